@@ -153,3 +153,126 @@ fn a_judgment_may_have_a_keyword_of_one_letter() {
     }
     run(&format!("{numbers}relation n plus m is n'\n"), &[]).failed("", &["unknown sort `m`"]);
 }
+
+const TUPLES: &str = r#"Int n ::= integer
+Exp e ::= n | e "+" e {left 1} | "(" e ")" | "(" e* by "," ")"
+Value v ::= n | "(" v* by "," ")"
+big-step e ⇓ v
+(Num)    n ⇓ n
+(Add)    e1 + e2 ⇓ n1 + n2   if e1 ⇓ n1 and e2 ⇓ n2
+(Tuple)  (e1, ..., en) ⇓ (v1, ..., vn)   if e1 ⇓ v1  ...  en ⇓ vn
+"#;
+
+#[test]
+fn parentheses_group_in_a_proof_and_in_a_rule_as_in_a_program() {
+    let proof = "1 + (2 + 3) ⇓ 6 by Add { 1 ⇓ 1 by Num {}; \
+                 (2 + 3) ⇓ 5 by Add { 2 ⇓ 2 by Num {}; 3 ⇓ 3 by Num {} } }";
+    let folder = Folder::with("tuples.lang", format!("lectern 2\nlanguage Tuples\n{TUPLES}"));
+    let ran = folder.write("sum.proof", proof).run(&["tuples.lang", "sum.proof"]);
+    assert_eq!((ran.err.as_str(), ran.code), ("", Some(0)));
+
+    let rules = format!("{TUPLES}relation e1 ~ e2\n(Assoc)  (e1 + e2) + e3 ~ e1 + (e2 + e3)\n");
+    run(&rules, &[":outcomes 1 + 2 + 3 ~ ?"]).printed("1 + 2 + 3 ~ 1 + (2 + 3)\n");
+}
+
+#[test]
+fn a_tuple_of_one_element_has_a_comma() {
+    run(TUPLES, &["(1 + 2,)", ":outcomes (1,) ⇓ (1,)"]).printed("(3,)\n(1,) ⇓ (1,)\n");
+}
+
+#[test]
+fn a_sign_that_only_judgments_have_ends_a_name() {
+    let rules = r#"Id x ::= name
+Word w ::= x*
+Re r ::= x | r "·" r {left 1} | r "ᴿ"
+relation w ∈ r
+(Char)     x ∈ x
+(Cat)      w1 w2 ∈ r1 · r2   if w1 ∈ r1 and w2 ∈ r2
+(Reverse)  x ∈ x ᴿ
+"#;
+    run(rules, &[":outcomes a b ∈ a·bᴿ"]).printed("a b ∈ a · b ᴿ\n");
+}
+
+#[test]
+fn an_equation_computes_a_form_that_it_could_not_equal() {
+    let rules = r#"Int n ::= integer
+Id x ::= name
+Exp e ::= n | "true" | "next" x | e "+" e {left 1} | e "*" e {left 2}
+Value v ::= n | "true"
+store σ default 3
+big-step ⟨e, σ⟩ ⇓ v
+(Value)  v ⇓ v
+(Next)   ⟨next x, σ⟩ ⇓ n   if n = 2 * σ(x) + 1
+(Add)    e1 + e2 ⇓ v   if e1 ⇓ v1 and e2 ⇓ v2 and v = v1 + v2
+"#;
+    run(rules, &["next a + 1", "1 + true"]).failed("8\n", &["1 + true"]);
+}
+
+#[test]
+fn a_metavariable_for_an_operator_computes_with_each_operator() {
+    let grammar = r#"Num n ::= decimal
+Op op ::= "+" {left 2} | "/" {left 3} | "<" {none 1}
+Exp e ::= v | e op e
+Value v ::= n | boolean
+"#;
+    let big_steps = "big-step e ⇓ v\n(Value)  v ⇓ v\n";
+    let small_steps = "small-step e → e'\n(Left)  e1 op e2 → e1' op e2   if e1 → e1'\n";
+    for rules in [
+        format!("{big_steps}(Op)  e1 op e2 ⇓ n1 op n2   if e1 ⇓ n1 and e2 ⇓ n2"),
+        format!("{big_steps}(Op)  e1 op e2 ⇓ v   if e1 ⇓ n1 and e2 ⇓ n2 and v = n1 op n2"),
+        format!("{small_steps}(Op)  n1 op n2 → n1 op n2"),
+        format!("{small_steps}(Op)  n1 op n2 → v   if v = n1 op n2"),
+    ] {
+        run(&format!("{grammar}{rules}\n"), &["1 / 4 + 0.5", "1 + 1 < 3"]).printed("0.75\ntrue\n");
+    }
+}
+
+#[test]
+fn an_error_in_an_axiom_does_not_blame_its_name() {
+    let ran = run("Int n ::= integer\nbig-step n ⇓ n'\n(N) n ⇓ n  if n ⊑ 3\n", &[]);
+    ran.failed("", &["`⊑`"]);
+}
+
+#[test]
+fn the_keywords_of_a_judgment_are_not_taken_for_names() {
+    let rules = r#"Id x ::= name
+Type T ::= "nat" | T "→" T {right 1}
+Exp e ::= x | e e {left 1}
+typing e has type T
+small-step e → e'
+(Any)  x has type T
+"#;
+    run(rules, &[":outcomes f has type a → b"]).printed("f has type a → b\n");
+}
+
+#[test]
+fn what_is_read_from_a_store_of_numbers_is_computed_with() {
+    let rules = r#"Int n ::= integer
+Id x ::= name
+Exp e ::= n | x | e "+" e {left 1}
+Com c ::= "bump" x | x ":=" e
+store σ default 1
+big-step ⟨c, σ⟩ ⇓ σ'
+(Bump)  ⟨bump x, σ⟩ ⇓ σ[x ↦ σ(x) + 1]
+"#;
+    run(&format!("{rules}(Set)  ⟨x := n, σ⟩ ⇓ σ[x ↦ n]\n"), &["bump a"]).printed("{a ↦ 2}\n");
+    run(&format!("{rules}(Set)  ⟨x := e, σ⟩ ⇓ σ[x ↦ e]\n"), &["bump a"]).printed("{a ↦ 1 + 1}\n");
+}
+
+#[test]
+fn a_new_store_may_stand_at_both_ends_of_an_inherited_step() {
+    let rules = r#"extends stlc
+Term t ::= ... | "tick"
+store k = 0
+small-step k ⊢ t → t' ⊣ k'
+(T-Tick)  Γ ⊢ tick : Nat
+(E-Tick)  k ⊢ tick → n ⊣ n   if n1 = k and n = n1 + 1
+"#;
+    run(rules, &["tick * tick * tick"]).printed("6 : Nat\n");
+}
+
+#[test]
+fn a_rule_may_be_named_as_in_ott() {
+    let rules = "Int n ::= integer\nbig-step n ⇓ n'\n\n----- :: E_Num\nn ⇓ n\n";
+    run(rules, &[":derive 1"]).printed("───── E_Num\n1 ⇓ 1\n");
+}

@@ -137,7 +137,7 @@ fn choose_arrow(
     Some(arrow_like.or(first_non_separator).unwrap_or(first).index)
 }
 
-fn looks_like_arrow(word: &str) -> bool {
+pub fn looks_like_arrow(word: &str) -> bool {
     const ARROWS: [char; 16] =
         ['→', '⇒', '⇓', '↦', '⟶', '⟹', '↝', '↓', '⟼', '⇝', '⇛', '↪', '⤳', '⇐', '↠', '⇉'];
     word.contains(ARROWS) || word.contains("->") || word.contains("=>")

@@ -129,8 +129,7 @@ fn add_form(relation: &mut Relation, mut addition: Relation) {
     let mut form = addition.forms.remove(0);
     let right_sorts = &addition.places[addition.left_places..];
     let has_same_right = |known: &&JudgmentForm| {
-        words_in(&known.segments[known.left_segments..])
-            .eq(words_in(&form.segments[form.left_segments..]))
+        words_in(right_side(known)).eq(words_in(right_side(&form)))
             && result_places(known).map(|place| &relation.places[place]).eq(right_sorts)
     };
     let (shape, right_places): (usize, Vec<usize>) =
@@ -162,6 +161,19 @@ fn add_places_of_new_shape(relation: &mut Relation, sorts: &[SortId]) -> Vec<usi
     let first = relation.places.len();
     relation.places.extend(sorts);
     (first..relation.places.len()).collect()
+}
+
+/// The segments from the arrow on, without a last word that only components follow, such as the `⊣`
+/// of `σ ⊢ t → t' ⊣ σ'`. A judgment may leave such an ending out.
+fn right_side(form: &JudgmentForm) -> &[Segment] {
+    match &form.segments[form.left_segments..] {
+        [rest @ .., Segment::Word { is_arrow: false, .. }, Segment::Group(last)]
+            if last.places().next().is_none() =>
+        {
+            rest
+        }
+        segments => segments,
+    }
 }
 
 fn words_in(segments: &[Segment]) -> impl Iterator<Item = &'static str> {

@@ -17,7 +17,7 @@ use lectern_kit::Diagnostic;
 use lectern_terms::grammar::Grammar;
 use lectern_terms::term::SortId;
 
-use super::arrows::{ArrowPosition, FoundPlaces, locate_arrow};
+use super::arrows::{ArrowPosition, FoundPlaces, locate_arrow, looks_like_arrow};
 use super::implicit::folded_row;
 use super::relations::{
     Group, JudgmentForm, JudgmentSide, Occupant, Relation, RelationStyle, Segment,
@@ -215,11 +215,27 @@ impl Example<'_> {
         let has_twin = self.row.iter().enumerate().any(|(twin, item)| {
             twin != index && item.sort() == Some(sort) && self.side_at(twin).is_input() == is_input
         });
-        if self.style == RelationStyle::Function || has_twin {
-            None
-        } else {
-            self.grammar[sort].component
-        }
+        let component = self.grammar[sort].component?;
+        let is_passed_along = is_input && self.grammar.components[component].is_environment;
+        let is_compared = self.compares_components() && !is_passed_along;
+        (self.style != RelationStyle::Function && !has_twin && !is_compared).then_some(component)
+    }
+
+    /// Whether the judgment says how stores or environments agree, as `Σ ⊨ s` and `Γ ⊢ σ1 ≈ σ2` do.
+    /// It runs no term, and has no arrow or prime to say that its right side is a result. Its
+    /// stores, and the environments on its right, are then places.
+    fn compares_components(&self) -> bool {
+        let on_side = |side| {
+            let indices = (0..self.row.len()).filter(move |index| self.side_at(*index) == side);
+            indices.map(|index| &self.row[index]).filter(|item| item.is_metavariable())
+        };
+        let is_component =
+            |item: &RowItem| item.sort().is_some_and(|sort| self.grammar[sort].component.is_some());
+        let is_primed = |item: &RowItem| item.span.text().ends_with(['\'', '′', '’']);
+        self.style.is_searching()
+            && !self.row.iter().filter_map(RowItem::word).any(looks_like_arrow)
+            && on_side(JudgmentSide::Left).all(is_component)
+            && on_side(JudgmentSide::Right).any(|item| is_component(item) && !is_primed(item))
     }
 
     /// A word of one letter is most likely a metavariable whose sort the author forgot to declare.

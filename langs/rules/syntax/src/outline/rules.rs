@@ -160,7 +160,16 @@ fn split_name_from_conditions(Bar { before, after }: Bar, format: Format) -> Nam
         Some(named) if is_condition(named.name) && compares(named.name) => nameless,
         Some(named) => named,
         None if is_condition(after) => trailing_name(after).unwrap_or(nameless),
-        None => first_word_as_name(after),
+        None => {
+            // Ott writes `----- :: Name`. But `::` may be the name of a rule for lists too.
+            let first = first_word_as_name(after);
+            let second = first_word_as_name(first.rest);
+            let is_as_in_ott = first.name.text == "::"
+                && second.name.text.starts_with(char::is_alphabetic)
+                && !second.name.text.contains('(')
+                && (second.rest.text.is_empty() || is_condition(second.rest));
+            if is_as_in_ott { second } else { first }
+        }
     }
 }
 

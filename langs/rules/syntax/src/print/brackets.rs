@@ -7,13 +7,14 @@
 //! (1 + 2) * 3                      + binds more loosely than the left side of * allows
 //! (λx. x) + 1                      the body of the λ would take in the +
 //! if a then (if b then c) else d   the inner `if` would take the `else`
+//! (p ?) q                          an infix `?` would take the `q`
 //! ```
 //!
 //! A *form* is a production, such as `e "+" e`. Its *items* are *words*, such as `+`, and *fields*,
 //! which hold subterms. An *operator* is a form that starts with a field of its own sort. A
 //! [`Fixity`] is a form with its level of precedence, and a higher level binds tighter.
 
-use lectern_terms::grammar::{Fixity, Grammar, Meaning, Production};
+use lectern_terms::grammar::{Fixity, Grammar, Meaning, Production, Symbol};
 use lectern_terms::term::{SortId, Term};
 
 /// The surroundings of a term in printed text.
@@ -168,9 +169,25 @@ impl Surroundings {
     }
 
     /// Whether the follower would turn the form into a longer form, as `else` does to
-    /// `if b then c`.
+    /// `if b then c`, and any term does to `p ?` if `e "?" e` is a form too.
     fn follower_lengthens(self, grammar: &Grammar, form: &Production) -> bool {
-        let Follower::Word(word) = self.follower else { return false };
-        grammar.continuations(form).any(|continuation| continuation == word)
+        let goes_on_with = |continuation: &Symbol| match (self.follower, continuation) {
+            (Follower::Word(word), Symbol::Word(next)) => word == *next,
+            (Follower::Word(word), Symbol::Field(next)) => may_start(grammar, next.sort, word),
+            (Follower::Term, Symbol::Field(_)) => true,
+            _ => false,
+        };
+        !matches!(self.follower, Follower::Nothing) && grammar.continuations(form).any(goes_on_with)
     }
+}
+
+/// Whether a term of the sort can start with the word.
+fn may_start(grammar: &Grammar, sort: SortId, word: &str) -> bool {
+    let first_sorts = grammar.transitive_closure(&[sort], |sort| {
+        let first_fields =
+            grammar.productions_in(sort).filter_map(|form| form.items.first()?.field());
+        first_fields.map(|field| field.sort).chain(grammar[sort].includes.iter().copied())
+    });
+    let mut forms = first_sorts.into_iter().flat_map(|sort| grammar.productions_in(sort));
+    forms.any(|form| form.first_word() == Some(word))
 }

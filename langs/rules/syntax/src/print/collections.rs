@@ -12,6 +12,7 @@
 //! way in which the rules write an entry of a typing context, such as `x:T` or `X<:T`.
 
 use lectern_kit::Role;
+use lectern_terms::grammar::Production;
 use lectern_terms::term::{Key, Map, SortId, Term};
 
 use super::brackets::{Follower, Surroundings};
@@ -48,19 +49,47 @@ impl<'g> Printer<'g> {
         } else if elements.is_empty() && around.is_whole {
             self.write_word("ε");
         } else if let Some(keyword) = signs::empty_keyword(style) {
-            self.write_word(keyword);
-            self.output.punctuation(separator.unwrap_or_default());
-            self.output.gap = Gap::Space;
             let around = Surroundings { sort: element_sort, level: 0, ..around };
-            self.write_elements(elements, separator, around);
+            self.write_after_empty_mark(keyword, elements, separator, around);
         } else if elements.len() > 1 && around.is_beside(separator) {
             // The judgment has the list's separator next to the list, as in `⟨(A, B), σ⟩`.
-            self.write_in_brackets(("(", ")"), elements, separator, element_sort);
+            let is_tuple = |form: &Production| {
+                form.first_word() == Some("(") && form.words().any(|word| Some(word) == separator)
+            };
+            let mut element_sorts = grammar.included_in(element_sort).into_iter();
+            if element_sorts.any(|sort| grammar.productions_in(sort).any(is_tuple)) {
+                // `(A, B)` would be one element, and `(ε, A, B)` cannot be.
+                self.output.token(Role::Plain, "(");
+                let mark = style.empty.unwrap_or("ε");
+                self.write_after_empty_mark(
+                    mark,
+                    elements,
+                    separator,
+                    Surroundings::alone(element_sort),
+                );
+                self.output.punctuation(")");
+            } else {
+                self.write_in_brackets(("(", ")"), elements, separator, element_sort);
+            }
         } else {
             // At the lowest level of precedence, an element needs no brackets for its operators.
             let around = Surroundings { sort: element_sort, level: 0, ..around };
             self.write_elements(elements, separator, around);
         }
+    }
+
+    /// Prints a list as an extension of the empty list: `empty, x:T`.
+    fn write_after_empty_mark(
+        &mut self,
+        mark: &'static str,
+        elements: &[Term],
+        separator: Option<&'static str>,
+        around: Surroundings,
+    ) {
+        self.write_word(mark);
+        self.output.punctuation(separator.unwrap_or_default());
+        self.output.gap = Gap::Space;
+        self.write_elements(elements, separator, around);
     }
 
     /// Prints elements with the separator between them, and with nothing around them.

@@ -102,7 +102,13 @@ impl<'g> Printer<'g> {
                         Some(repetition) => {
                             // `resolve` replaces an unknown that a search has solved by its value.
                             let list = self.solution.resolve(term).clone();
-                            self.write_elements(list.elements(), repetition.separator, around)
+                            self.write_elements(list.elements(), repetition.separator, around);
+                            if let [only] = list.elements()
+                                && only.constructor() != Some(ConstructorId::ELLIPSIS)
+                            {
+                                let mark = self.grammar.mark_of_lone_element(form);
+                                self.output.punctuation(mark.unwrap_or_default());
+                            }
                         }
                         None => self.write(term, around),
                     }

@@ -11,14 +11,21 @@
 //!                         the right side is built from two numbers, so it is their product
 //! t1 * t2 → t1' * t2      both sides are the form, since terms are not plain data
 //! ```
+//!
+//! A form that could not stand where it is written is computed too, if its operands may be data:
+//! `n = σ(x) + v` is a sum. If its sign is a metavariable, as in `n = n1 op n2`, the rule stands for
+//! one rule for each operator.
 
 use std::rc::Rc;
 
 use lectern_terms::grammar::{Grammar, Item};
-use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind, Syntax};
+use lectern_terms::rule::{
+    Form, Judgment, Metavariable, Operation, Pattern, Premise, PremiseKind, Syntax,
+};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::operators::INFIX_OPERATIONS;
+use super::rule::{Input, Rule};
 use crate::grammar::Signature;
 use crate::outline::Format;
 
@@ -99,6 +106,9 @@ impl ArithmeticResolver<'_> {
             side.constructor().is_none_or(|id| grammar.may_admit(opposite.sort, id.head()));
         if !could_be_form
             && let Some(operation) = as_operation(grammar, &side.map(|part| self.as_built(part)))
+                .or_else(|| {
+                    as_forced_operation(grammar, side).filter(|_| self.format == Format::Two)
+                })
         {
             operation
         } else if side.variables().iter().all(|(name, _)| self.determined.contains(name)) {
@@ -122,9 +132,159 @@ pub fn is_arithmetic(grammar: &Grammar, pattern: &Pattern) -> bool {
     as_nested_operations(grammar, pattern).is_some()
 }
 
+/// Makes a sum of the `σ(x) + 1` in `σ[x ↦ σ(x) + 1]`, unless the language puts other things than
+/// plain data in such a map. A symbolic store, which holds terms, gets a term.
+pub fn compute_with_stored_data(grammar: &Grammar, rules: &mut [Rule], inputs: &[Input]) {
+    let in_inputs = inputs
+        .iter()
+        .flat_map(|input| input.keeps.iter().map(|(_, value)| value).chain(input.body.patterns()));
+    let mut maps_of_terms = Vec::new();
+    let mut has_computations = false;
+    for pattern in rules.iter().flat_map(Rule::patterns).chain(in_inputs) {
+        pattern.visit(&mut |part| {
+            let Form::Apply(Operation::Update, operands) = &*part.form else { return };
+            let [map, _, value] = &operands[..] else { return };
+            let is_data = is_plain_operand(grammar, Operation::Equal, value);
+            let is_copied = matches!(*value.form, Form::Apply(Operation::Lookup, _));
+            if as_stored_operation(grammar, map, value).is_some() {
+                has_computations = true;
+            } else if !is_data && !is_copied {
+                maps_of_terms.push(map.sort);
+            }
+        });
+    }
+    if !has_computations {
+        return;
+    }
+    for rule in rules.iter_mut().filter(|rule| rule.body.format == Format::Two) {
+        let premises = rule.body.premises.iter_mut();
+        let in_premises = premises.flat_map(|premise| Rc::make_mut(premise).kind.patterns_mut());
+        for pattern in rule.conclusion.patterns_mut().chain(in_premises) {
+            *pattern = with_stored_operations(grammar, pattern, &maps_of_terms);
+        }
+    }
+}
+
+fn with_stored_operations(
+    grammar: &Grammar,
+    pattern: &Pattern,
+    maps_of_terms: &[SortId],
+) -> Pattern {
+    let pattern = pattern.map(|part| with_stored_operations(grammar, part, maps_of_terms));
+    if let Form::Apply(Operation::Update, operands) = &*pattern.form
+        && let [map, key, value] = &operands[..]
+        && !maps_of_terms.contains(&map.sort)
+        && let Some(operation) = as_stored_operation(grammar, map, value)
+    {
+        let operands = vec![map.clone(), key.clone(), operation];
+        return pattern.with_form(Form::Apply(Operation::Update, operands));
+    }
+    pattern
+}
+
+/// Returns a form as an operation, if each of its operands is plain data or is looked up in the map.
+fn as_stored_operation(grammar: &Grammar, map: &Pattern, value: &Pattern) -> Option<Pattern> {
+    let (operation, operands) = operation_and_operands(grammar, value)?;
+    let is_data = |operand: &Pattern| {
+        let uncast = match &*operand.form {
+            Form::Apply(Operation::Cast(_), inner) => &inner[0],
+            _ => operand,
+        };
+        matches!(&*uncast.form, Form::Apply(Operation::Lookup, looked_up) if looked_up[0].sort == map.sort)
+            || is_plain_operand(grammar, operation, operand)
+            || as_stored_operation(grammar, map, operand).is_some()
+    };
+    operands.iter().all(is_data).then(|| as_forced_operation(grammar, value))?
+}
+
+/// If a rule has a term such as `n1 op n2` that can only be meant to be computed, returns `op`, and
+/// each operator for which the term can be computed.
+pub fn operator_cases(
+    signature: &Signature,
+    conclusion: &Judgment,
+    premises: &[Premise],
+) -> Option<(Metavariable, Vec<ConstructorId>)> {
+    let grammar = &signature.grammar;
+    let cannot_be = |term: &Pattern, sort| {
+        term.constructor().is_some_and(|id| !grammar.may_admit(sort, id.head()))
+    };
+    // Each such term, with the sort that its value must have.
+    let mut computed = Vec::new();
+    let (given, results) = conclusion.places.split_at(signature[conclusion.relation].left_places);
+    for result in results {
+        let steps_to_itself = premises.is_empty() && given.contains(result);
+        if cannot_be(result, result.sort)
+            || (steps_to_itself && signature[conclusion.relation].stepping.is_some())
+        {
+            computed.push((result, result.sort));
+        }
+    }
+    for premise in premises {
+        if let PremiseKind::Equal(left, right) = &premise.kind {
+            computed.extend(cannot_be(left, right.sort).then_some((left, right.sort)));
+            computed.extend(cannot_be(right, left.sort).then_some((right, left.sort)));
+        }
+    }
+    computed.into_iter().find_map(|(term, sort)| {
+        let Form::Node(id, fields, _) = &*term.form else { return None };
+        let form = &grammar[*id];
+        let variable = fields.get(form.sign_index())?.as_variable()?;
+        let can_compute = |operator: &ConstructorId| {
+            let operation = as_operation(grammar, &with_operator(term, variable, *operator));
+            grammar.may_admit(fields[form.sign_index()].sort, operator.head())
+                && operation.is_some_and(|value| as_term_of_sort(grammar, value, sort).is_some())
+        };
+        let operators: Vec<_> =
+            form.signs.iter().map(|sign| sign.constructor).filter(can_compute).collect();
+        (!operators.is_empty()).then_some((variable, operators))
+    })
+}
+
+/// Returns the pattern with an operator, such as `+`, in place of a metavariable, such as `op`.
+pub fn with_operator(
+    pattern: &Pattern,
+    variable: Metavariable,
+    operator: ConstructorId,
+) -> Pattern {
+    pattern.replacing(&|part| {
+        let sign = || part.with_form(Form::Node(operator, Vec::new(), Syntax::Concrete(0)));
+        (part.as_variable() == Some(variable)).then(sign)
+    })
+}
+
 /// Returns the built-in operation that a form's sign stands for, applied to the form's fields.
 /// Returns `None` if the sign is no built-in one, or some operand is not plain data.
 fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
+    let (operation, operands) = operation_and_operands(grammar, pattern)?;
+    let has_plain_operands =
+        operands.iter().all(|operand| is_plain_operand(grammar, operation, operand));
+    has_plain_operands.then(|| Pattern::apply_sign(grammar, operation, operands, pattern.span))
+}
+
+/// Like [`as_operation`], for a pattern that cannot be meant as a form. An operand need only be able
+/// to be plain data, as `σ(x)` is, and the operands are computed in the same way.
+fn as_forced_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
+    let (operation, operands) = operation_and_operands(grammar, pattern)?;
+    let as_data = |operand: Pattern| match &*operand.form {
+        _ if is_plain_operand(grammar, operation, &operand) => Some(operand),
+        Form::Node(..) => as_forced_operation(grammar, &operand),
+        // The cast only made a term of the language of it.
+        Form::Apply(Operation::Cast(_), inner) => Some(inner[0].clone()),
+        _ => {
+            let sorts = operation.operand_sorts();
+            let may_be_data = sorts.iter().any(|sort| grammar.overlap(operand.sort, *sort));
+            (sorts.is_empty() || may_be_data).then_some(operand)
+        }
+    };
+    let operands = operands.into_iter().map(as_data).collect::<Option<_>>()?;
+    Some(Pattern::apply_sign(grammar, operation, operands, pattern.span))
+}
+
+/// Returns the built-in operation that a form's sign stands for, and the terms to apply it to.
+fn operation_and_operands(
+    grammar: &Grammar,
+    pattern: &Pattern,
+) -> Option<(Operation, Vec<Pattern>)> {
     // A term in abstract syntax, such as `Add(n1, n2)`, is always a form.
     let Form::Node(id, fields, Syntax::Concrete(_)) = &*pattern.form else { return None };
     let form = &grammar[*id];
@@ -147,11 +307,8 @@ fn as_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> {
         }
         _ => return None,
     };
-    let has_plain_operands =
-        operands.iter().all(|operand| is_plain_operand(grammar, operation, operand));
     // `∈` needs a collection, which plain data is not.
-    (has_plain_operands && operation != Operation::Member)
-        .then(|| Pattern::apply_sign(grammar, operation, operands, pattern.span))
+    (operation != Operation::Member).then_some((operation, operands))
 }
 
 /// Whether the operand is a number, a Boolean or a string, and the operation takes that sort.

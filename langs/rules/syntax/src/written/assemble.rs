@@ -10,6 +10,7 @@ use lectern_terms::rule::RelationId;
 use lectern_terms::term::{Map, Term};
 
 use super::analysis::Analysis;
+use super::arithmetic::compute_with_stored_data;
 use super::building::build_term;
 use super::definition::Definition;
 use super::file_context::FileContext;
@@ -50,6 +51,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         return Err(errors);
     }
 
+    compute_with_stored_data(&signature.grammar, &mut rules, &inputs);
     let analysis = Analysis::of(&mut signature, &rules, &inputs);
     signature.grammar.maps.defaults = defaults;
     signature.grammar.names_are_atoms = signature.options.lexicon.names == Names::Atoms;
@@ -61,7 +63,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
     let lexicon = lexicon_for_programs(&signature, &statements, &analysis.program_map_values);
     let prelude = outline.declared(Keyword::Prelude).map(Declaration::body).collect();
     let mut warnings = lints::warnings(&signature, &rules);
-    warnings.extend(unused_judgment_warning(&signature, outline, &rules, &inputs));
+    warnings.extend(unused_judgment_warning(&signature, outline, &rules, &inputs, &theorems));
     signature.warnings.extend(warnings);
     Ok(Definition {
         signature,

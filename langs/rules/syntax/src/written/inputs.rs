@@ -21,7 +21,7 @@ use lectern_terms::term::SortId;
 use super::default_inputs::default_inputs;
 use super::file_context::FileContext;
 use super::notation::{ComponentMention, Reader};
-use super::rule::{Action, Body, Input, Rule};
+use super::rule::{Action, Body, Input, Rule, Theorem};
 use crate::grammar::{Relation, RelationStyle, Signature};
 use crate::outline::{Declaration, Format, Keyword, Outline, before_comment, split_premises};
 
@@ -92,31 +92,38 @@ pub fn statement_sorts(grammar: &Grammar, inputs: &[Input]) -> Vec<SortId> {
 
 /// Warns if the file itself declares a judgment that no input leads to, although its author can
 /// hardly mean that: it is the only way to type programs, or it repeats an inherited judgment with
-/// other places, and so has none of the inherited rules.
+/// other places or words, and so has none of the inherited rules, and no theorem is about it.
 pub fn unused_judgment_warning(
     signature: &Signature,
     outline: &Outline,
     rules: &[Rule],
     inputs: &[Input],
+    theorems: &[Theorem],
 ) -> Option<Diagnostic> {
+    let is_in_theorem = |id: RelationId| {
+        let written = theorems.iter().filter(|theorem| theorem.is_written);
+        let bodies =
+            written.flat_map(|theorem| theorem.conclusions.iter().chain([&theorem.hypothesis]));
+        bodies.flat_map(Body::judgments).any(|judgment| judgment.relation == id)
+    };
     let used_ids = used_relations(rules, inputs);
     let used = || used_ids.iter().map(|id| &signature[*id]);
     let youngest = outline.declarations.iter().map(|line| line.origin.generation).max()?;
     let concluded = rules.iter().map(|rule| rule.conclusion.relation);
     let mut unused = concluded
         .filter(|id| !used_ids.contains(id))
-        .map(|id| &signature[id])
-        .filter(|relation| relation.generation == youngest && relation.is_declared());
+        .map(|id| (id, &signature[id]))
+        .filter(|(_, relation)| relation.generation == youngest && relation.is_declared());
     let is_typing = |relation: &Relation| relation.style == RelationStyle::Typing;
-    let warning = unused.find_map(|relation| {
+    let warning = unused.find_map(|(id, relation)| {
         let is_repeated = |inherited: &&Relation| {
             inherited.generation < youngest
                 && inherited.style == relation.style
-                && inherited.arrow == relation.arrow
-                && inherited.subject_sort() == relation.subject_sort()
+                && (inherited.arrow == relation.arrow || is_typing(relation))
+                && relation.places.contains(&inherited.subject_sort())
         };
-        if let Some(inherited) = used().find(is_repeated) {
-            let label = "it has other places, so it is a new judgment, with no inherited rules";
+        if let Some(inherited) = used().find(is_repeated) && !is_in_theorem(id) {
+            let label = "it has other places or words, so it is a new judgment, with no inherited rules";
             let help = "to add to the inherited judgment, declare what is new as an `environment` or a `store`";
             let warning = Diagnostic::new("no input uses this judgment", relation.span, label);
             return Some(warning.label(inherited.span, "programs are run by this").help(help));

@@ -14,8 +14,9 @@
 //! ```
 
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::{Position, Premise};
+use lectern_terms::rule::{Judgment, Position, Premise};
 
+use super::arithmetic::{operator_cases, with_operator};
 use super::file_context::FileContext;
 use super::lints;
 use super::notation::{ConclusionLine, Reader};
@@ -119,7 +120,7 @@ fn add_rule(
     Ok(())
 }
 
-/// Reads one rule, and returns a variant for each choice among its `or`s. There is at least one.
+/// Reads one rule, and returns a variant for each choice among its `or`s and its operators. There is at least one.
 fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagnostic> {
     let reader = file.reader(text.origin);
     let last_line = read_last_line(reader, text)?;
@@ -158,8 +159,9 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
     // Only the first variant has the source, so that the rule is listed once.
     let mut source = Some(RuleSource { last_line: last_line.span, disjunctions });
     let mut variants = Vec::new();
-    for premises in choices {
-        let mut conclusion = judgment.clone();
+    let cases =
+        choices.into_iter().flat_map(|premises| for_each_operator(file, &judgment, premises));
+    for (mut conclusion, premises) in cases {
         // Resolving works out the rule's shorthands, arithmetic and ellipses.
         let body = file.resolver(text.origin).resolve_rule(&mut conclusion, premises)?;
         let name = last_line.name.map(Span::quote).unwrap_or_default();
@@ -170,9 +172,31 @@ fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagn
     Ok(variants)
 }
 
+/// Returns the conclusion and the premises of a rule: once for each operator if the rule computes
+/// `n1 op n2`, and otherwise as they are.
+fn for_each_operator(
+    file: &FileContext,
+    conclusion: &Judgment,
+    premises: Vec<Premise>,
+) -> Vec<(Judgment, Vec<Premise>)> {
+    let Some((variable, operators)) = operator_cases(file.signature, conclusion, &premises) else {
+        return vec![(conclusion.clone(), premises)];
+    };
+    let case = |operator| {
+        let mut conclusion = conclusion.clone();
+        let mut premises = premises.clone();
+        let in_premises = premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut());
+        for pattern in conclusion.patterns_mut().chain(in_premises) {
+            *pattern = with_operator(pattern, variable, operator);
+        }
+        (conclusion, premises)
+    };
+    operators.into_iter().map(case).collect()
+}
+
 /// A bracket at the edge of a rule's last line may hold the rule's name, or be part of a term.
 /// `text.readings` has each way to divide the line, and the first that can be parsed is taken. If
-/// none can, returns the first error.
+/// none can, returns the error of the way that was read furthest, or of the first such way.
 fn read_last_line(reader: Reader, text: &RuleText) -> Result<LastLine, Diagnostic> {
     let mut attempts = text.readings.iter().map(|reading| {
         Ok(LastLine {
@@ -182,7 +206,22 @@ fn read_last_line(reader: Reader, text: &RuleText) -> Result<LastLine, Diagnosti
         })
     });
     let first_attempt = attempts.next().expect("a rule has a conclusion");
-    first_attempt.or_else(|error| attempts.find_map(Result::ok).ok_or(error))
+    let position = |error: &Diagnostic| {
+        let span = error.span();
+        span.source().map(|source| source.bytes(span).start)
+    };
+    let mut furthest = match first_attempt {
+        Ok(line) => return Ok(line),
+        Err(error) => error,
+    };
+    for attempt in attempts {
+        match attempt {
+            Ok(line) => return Ok(line),
+            Err(error) if position(&error) > position(&furthest) => furthest = error,
+            Err(_) => {}
+        }
+    }
+    Err(furthest)
 }
 
 /// Returns the names of rules in all `without` declarations. Commas separate the names, unless some

@@ -13,7 +13,7 @@
 //! ```
 
 use super::model::Grammar;
-use super::production::{Grouping, Precedence, Production, Sign};
+use super::production::{Grouping, Meaning, Precedence, Production, Sign, Symbol};
 use crate::term::{ConstructorId, SortId};
 
 /// The level of a term that has no operand at either end, and so never needs brackets.
@@ -154,11 +154,29 @@ impl Grammar {
         self.productions_in(sort).flat_map(Production::fixities).find(|fixity| fixity.is_negation())
     }
 
-    /// The words with which a longer form goes on from this form, as `else` does from
-    /// `if b then c`.
-    pub fn continuations<'g>(&'g self, form: &'g Production) -> impl Iterator<Item = &'static str> {
+    /// The items with which a longer form goes on from this form: the `else` after `if b then c`,
+    /// or the second `e` of `e "?" e` after `e "?"`.
+    pub fn continuations<'g>(&'g self, form: &'g Production) -> impl Iterator<Item = &'g Symbol> {
         let longer_forms = self.productions_in(form.sort).filter(|longer| longer.extends(form));
-        longer_forms.filter_map(|longer| longer.items[form.items.len()].word())
+        longer_forms.map(|longer| &longer.items[form.items.len()].symbol)
+    }
+
+    /// For a form such as `"(" e* by "," ")"`, the separator that must follow a lone element, as in
+    /// `(1,)`. There is one only if `(1)` is read with brackets that merely group.
+    pub fn mark_of_lone_element(&self, form: &Production) -> Option<&'static str> {
+        let [open, elements, close] = &form.items[..] else { return None };
+        let separator = elements.field()?.list?.separator?;
+        let Meaning::Builds(built) = form.meaning else { return None };
+        let sort = self[built].sort;
+        // A sort's forms are tried in order, and before those of the sorts that it includes.
+        let earlier_forms = self[sort].productions.iter().take_while(|id| **id != built);
+        let wider_sorts = self.sorts.iter().filter(|wider| wider.includes.contains(&sort));
+        let only_groups = |id: &ConstructorId| {
+            let Production { meaning, items, .. } = &self[*id];
+            *meaning == Meaning::Brackets && items[0].is_same_as(open) && items[2].is_same_as(close)
+        };
+        let mut rivals = earlier_forms.chain(wider_sorts.flat_map(|wider| &wider.productions));
+        rivals.any(only_groups).then_some(separator)
     }
 
     /// Whether the sort has an operator, of level `loosest` or higher, with this word after its

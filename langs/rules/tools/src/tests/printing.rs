@@ -1,22 +1,24 @@
 //! Tests that what Lectern prints can be read back as the same thing: a statement as a program, and a
-//! judgment at the prompt. The tests use every language of the project, and random grammars too.
+//! judgment at the prompt. Nor may one text mean one term in a program, and another at the prompt or
+//! in a proof. The tests use every language of the project, and random grammars too.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, Interpreter, Scope, State};
+use lectern_kit::syntax::Lexer;
 use lectern_kit::{Settings, Source};
 use lectern_syntax::written::{EntryKind, Prompt};
 use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{Key, Map, Solution, SortId, Term, head};
 
-use super::random_grammars::random_grammar;
-use super::{cases, every_language, parse, seed};
-use crate::RuleLanguage;
+use super::random_grammars::{random_ambiguous_grammar, random_grammar};
+use super::{cases, every_language, parse, seed, verdict};
 use crate::check::TermMaker;
 use crate::show::Presenter;
+use crate::{ProofVerdict, RuleLanguage};
 
 #[test]
 fn a_printed_statement_parses_as_itself() {
-    for (name, language) in every_language().into_iter().chain(random_languages()) {
+    for (name, language) in every_language().into_iter().chain(random_languages(random_grammar)) {
         let definition = language.definition();
         let maker = TermMaker::new(&definition.grammar, seed());
         for case in 0..cases(200) {
@@ -44,7 +46,7 @@ fn a_printed_judgment_reads_as_itself() {
     // `let-poly-unify.lang` has judgments, such as `a avoids τ`, that are terms too.
     let languages =
         every_language().into_iter().filter(|(name, _)| !name.ends_with("let-poly-unify.lang"));
-    for (name, language) in languages.chain(random_languages()) {
+    for (name, language) in languages.chain(random_languages(random_grammar)) {
         let definition = language.definition();
         let maker = JudgmentMaker {
             language: &language,
@@ -69,10 +71,105 @@ fn a_printed_judgment_reads_as_itself() {
     assert!(read > 100 * cases(40), "only {read} judgments were read");
 }
 
+#[test]
+fn a_term_reads_alike_in_a_program_at_the_prompt_and_in_a_proof() {
+    let mut faults = Vec::new();
+    let mut compared = 0;
+    let mut refused = Vec::new();
+    let random = random_languages(random_ambiguous_grammar);
+    for (name, language) in every_language().into_iter().chain(random) {
+        let definition = language.definition();
+        let maker = TermMaker::new(&definition.grammar, seed());
+        let programs = (0..cases(50)).filter_map(|case| {
+            let sort = *maker.pick(&definition.statement_sorts)?;
+            let mut printer = definition.printer(Solution::default(), 100_000);
+            let printed = printer.term_of(sort, &maker.term(sort, 1 + case % 10)?).to_string();
+            let text = with_other_parentheses(&language, &maker, &printed);
+            // `ε` is how the printer shows an empty list, and is not meant as a name.
+            let term = parse(&language, &text).ok().filter(|_| !text.contains('ε'))?;
+            definition.grammar.admits(sort, &term).then_some((text, sort, term))
+        });
+        for (text, sort, term) in programs {
+            compared += 1;
+            let source = Source::new("term", &text);
+            let report =
+                |fault: &str| format!("{text}\n  {fault}\n  in {}", name.replace('\n', " "));
+            match Prompt::new(definition, &[]).term(source.span(), sort) {
+                Ok(read) => {
+                    let fault = compare_readings(&language, &text, sort, &term, &read).err();
+                    faults.extend(fault.map(|fault| report(&fault)));
+                }
+                Err(error) => refused.push(report(&error.message)),
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    assert!(compared > 30 * cases(50), "only {compared} texts were compared");
+    // The prompt may ask for parentheses where only the greed of the parser of programs settles a
+    // text, as it does a chain of postfix operators of several levels.
+    assert!(refused.len() * 100 < compared, "{}", refused.join("\n"));
+}
+
+/// A program's text without some of its pairs of parentheses, and with some new ones. The result may
+/// be another term, or no program at all.
+fn with_other_parentheses(language: &RuleLanguage, dice: &TermMaker, text: &str) -> String {
+    let source = Source::new("program", text);
+    let mut tokens = Vec::new();
+    // For each parenthesis that is open, whether it is kept.
+    let mut open = Vec::new();
+    for token in Lexer::new(&language.definition().lexicon, &source) {
+        if token.text == "(" {
+            open.push(dice.one_in(2));
+        }
+        let is_kept = match token.text {
+            "(" => open.last().copied(),
+            ")" => open.pop(),
+            _ => None,
+        };
+        tokens.extend(is_kept.unwrap_or(true).then_some(token.text));
+    }
+    for _ in 0..dice.below(3) {
+        let start = dice.below(tokens.len() + 1);
+        let end = tokens.len().min(start + 1 + dice.below(4));
+        tokens.insert(end, ")");
+        tokens.insert(start, "(");
+    }
+    tokens.join(" ")
+}
+
+/// Checks that the text, which is `term` as a program and `pattern` at the prompt, has one meaning.
+/// If the language has the axiom `e ≈ e`, a proof by that axiom must be right too.
+fn compare_readings(
+    language: &RuleLanguage,
+    text: &str,
+    sort: SortId,
+    term: &Term,
+    pattern: &Pattern,
+) -> Result<(), String> {
+    let definition = language.definition();
+    let engine = Engine::new(&language.semantics, Settings::default());
+    let built = Interpreter::new(&engine).build(pattern, &mut Scope::new(&[], &State::new([])));
+    let read_term = built.map_err(|_| "has an unknown at the prompt")?;
+    let printer = || definition.printer(Solution::default(), 100_000);
+    if outline(&read_term, &mut Vec::new()) != outline(term, &mut Vec::new()) {
+        let [in_program, at_prompt] = [term, &read_term].map(|term| printer().abstract_term(term));
+        return Err(format!("is {in_program} in a program, and {at_prompt} at the prompt"));
+    }
+    let printed = printer().term_of(sort, term).to_string();
+    let has_axiom = definition.relations.iter().any(|relation| relation.arrow == "≈");
+    if has_axiom && parse(language, &printed).is_ok_and(|reread| reread == *term) {
+        let proof = format!("{text} ≈ {printed} by Same {{}}");
+        if verdict(language, &proof) != ProofVerdict::Right {
+            return Err(format!("is not right in `{proof}`"));
+        }
+    }
+    Ok(())
+}
+
 /// Languages with random grammars, each named by its whole text.
-fn random_languages() -> Vec<(String, RuleLanguage)> {
+fn random_languages(grammar_of_seed: fn(u64) -> String) -> Vec<(String, RuleLanguage)> {
     let load = |case| {
-        let rules = random_grammar(seed() * 1_000_000 + case as u64);
+        let rules = grammar_of_seed(seed() * 1_000_000 + case as u64);
         let language = super::loaded(&rules);
         (rules, language)
     };

@@ -71,7 +71,13 @@ impl TermParser<'_> {
                     if is_tail {
                         self.memoize_tails_backward(input, fixity);
                     }
-                    fields.push(self.field(input, fixity, index)?)
+                    let field = self.field(input, fixity, index)?;
+                    if matches!(field.as_list(), Some([_]))
+                        && let Some(mark) = self.grammar.mark_of_lone_element(fixity.form)
+                    {
+                        self.skip_if(input, |token| self.spells(token, mark));
+                    }
+                    fields.push(field)
                 }
             }
         }

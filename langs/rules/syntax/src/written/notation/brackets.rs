@@ -44,12 +44,38 @@ impl Parser<'_> {
         self.terms_and_closing(sort, inside)
     }
 
+    /// Returns the end of each reading from `at` of a term in parentheses, and the cost that another
+    /// form must beat to read the same text. Nothing beats what a program would read. In a rule, a
+    /// lone metavariable needs no grouping, so `(e)` is left to other forms.
+    pub fn grouped_ends_and_costs(&self, sort: SortId, at: usize) -> Vec<(usize, u32)> {
+        let is_notation = |part: &Pattern| part.as_variable().is_some() || part.is_computed();
+        let end_and_cost = |term: Reading<Pattern>| {
+            let is_program = self.is_prompt_text() && !term.value.any(&is_notation);
+            (term.end, if is_program { 0 } else { term.cost - self.cost_of_parentheses(sort) })
+        };
+        let grouped = self.parenthesised(sort, at).into_iter();
+        grouped
+            .filter(|term| self.is_prompt_text() || term.value.as_variable().is_none())
+            .map(end_and_cost)
+            .collect()
+    }
+
+    /// In Lisp, `(f)` is a call, so to read it as just `f` costs more. A language whose names are
+    /// atoms, such as `set-car!`, is taken for a Lisp. And no program has parentheses where only a
+    /// name may stand, as in `x "(" e ")"`.
+    fn cost_of_parentheses(&self, sort: SortId) -> u32 {
+        let is_lisp = self.prompt.is_some_and(|prompt| prompt.lexicon.names == Names::Atoms);
+        let is_around_name = self.is_prompt_text() && self.grammar.is_name_sort(sort);
+        if is_lisp || is_around_name {
+            costs::PARENTHESES_OF_NO_PROGRAM
+        } else {
+            costs::PARENTHESES
+        }
+    }
+
     /// Reads a term and the `)` after it. `inside` is the position after the `(`.
     fn terms_and_closing(&self, sort: SortId, inside: usize) -> Vec<Reading<Pattern>> {
-        // In Lisp, `(f)` is a call, so to read it as just `f` costs more. A language whose names
-        // are atoms, such as `set-car!`, is taken for a Lisp.
-        let is_lisp = self.prompt.is_some_and(|prompt| prompt.lexicon.names == Names::Atoms);
-        let cost = if is_lisp { costs::PARENTHESES_IN_LISP } else { costs::PARENTHESES };
+        let cost = self.cost_of_parentheses(sort);
         self.whole_terms(sort, inside)
             .into_iter()
             .filter_map(|term| Some(self.closed_by(term, ")")?.plus_cost(cost)))

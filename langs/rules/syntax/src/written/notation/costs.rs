@@ -69,6 +69,8 @@ pub const PLUG_OF_ANOTHER_SORT: u32 = 1;
 
 /// Each sign of a built-in operation, such as `+` or `¬`.
 pub const BUILT_IN_SIGN: u32 = 3;
+/// `n1 op n2` as a number, in a sort that has no form `e op e`.
+pub const OPERATOR_AS_SIGN: u32 = 2 * BUILT_IN_SIGN;
 /// A built-in operation that is called by name, as in `add(n1, n2)`, where a sort is wanted.
 pub const BUILT_IN_CALL: u32 = 3;
 /// `ρ(x)` as a lookup, in prompt text or in a list of entries.
@@ -174,14 +176,17 @@ pub const UNKNOWN_GROUP: u32 = 2;
 pub const LETTER_AS_UNKNOWN: u32 = 8;
 /// A type scheme, such as `∀a. a → a`.
 pub const SCHEME: u32 = 2;
-/// A name that could be notation: a word of a judgment, `ε`, `?x`, or a name with punctuation.
+/// A keyword of a judgment as a name. This outweighs many letters as unknowns, so that
+/// `e has type a → b` is no step from `e has type a` to `b`.
+pub const KEYWORD_AS_NAME: u32 = 10 * LETTER_AS_UNKNOWN;
+/// A name that could be notation: a word of the grammar, `ε`, `?x`, or a name with punctuation.
 pub const ODD_NAME: u32 = 5;
 /// `_` as a name, where other terms than names may stand.
 pub const UNDERSCORE_AS_NAME: u32 = 3 * UNKNOWN;
 /// A name that is spelled like a location, or like an abbreviation that a `where` line defines.
 pub const SHADOWED_NAME: u32 = 2;
-/// Parentheses that only group, in a language whose names are Lisp's.
-pub const PARENTHESES_IN_LISP: u32 = 8;
+/// Parentheses that only group, in a language whose names are Lisp's or where only a name may stand.
+pub const PARENTHESES_OF_NO_PROGRAM: u32 = 8;
 /// A form, of a term or of a judgment, that can be read but is always printed in another way.
 pub const SUPERSEDED_FORM: u32 = 1;
 /// A form that stops where it could go on, as `if b then c` does before an `else`.

@@ -42,6 +42,16 @@ struct PartialForm {
     open_ends: OpenEnds,
 }
 
+/// What the forms that were tried so far have read from one position. Of two forms that read the
+/// same text, the parser of programs takes the one that it tries first.
+#[derive(Default)]
+pub struct EarlierForms {
+    /// One of the forms is the sort's own `"(" e ")"`.
+    has_parentheses: bool,
+    /// The end and the cost of each reading of the other forms.
+    ends_and_costs: Vec<(usize, u32)>,
+}
+
 impl<'v> Parser<'v> {
     /// Adds the readings from `at` of the sort's forms that `is_wanted` accepts, apart from
     /// operators. A form for which `is_parsed` is false is left to the wider sort that has it too.
@@ -51,9 +61,15 @@ impl<'v> Parser<'v> {
         at: usize,
         is_wanted: fn(&Production) -> bool,
         readings: &mut Vec<Reading<ParsedTerm>>,
-    ) {
+    ) -> EarlierForms {
+        let mut earlier = EarlierForms::default();
         for id in &self.grammar[sort].productions {
             let form = &self.grammar[*id];
+            // `brackets.rs` reads plain parentheses for every sort.
+            if is_parentheses(form) {
+                earlier.has_parentheses = true;
+                continue;
+            }
             // In prompt text, `prompt_terms.rs` reads the forms that print unknown types and type
             // schemes, such as `'a`.
             let is_read_elsewhere = self.is_prompt_text()
@@ -68,9 +84,44 @@ impl<'v> Parser<'v> {
                 && !form.is_operator()
                 && is_wanted(form)
             {
-                self.add_form(*id, self.fixity(form, at), at, None, readings);
+                let later = self.form_readings(*id, self.fixity(form, at), at, None);
+                self.add_unless_read_earlier(sort, at, later, &mut earlier, readings);
             }
         }
+        earlier
+    }
+
+    /// Adds the `later` readings from `at`, but for those that a program would not have, since an
+    /// `earlier` form of the sort reads the same text.
+    pub fn add_unless_read_earlier(
+        &self,
+        sort: SortId,
+        at: usize,
+        mut later: Vec<Reading<ParsedTerm>>,
+        earlier: &mut EarlierForms,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        if later.is_empty() {
+            return;
+        }
+        if earlier.has_parentheses {
+            let grouped = self.grouped_ends_and_costs(sort, at);
+            later.retain(|term| !is_matched_by(term, &grouped));
+        }
+        // In a rule, or around an unknown, a tie between two forms is left to become an error.
+        if self.is_prompt_text() {
+            later.retain(|term| {
+                !is_matched_by(term, &earlier.ends_and_costs) || self.has_unknown(term)
+            });
+            earlier.ends_and_costs.extend(later.iter().map(|term| (term.end, term.cost)));
+        }
+        for term in later {
+            keep_best(readings, term);
+        }
+    }
+
+    fn has_unknown(&self, term: &Reading<ParsedTerm>) -> bool {
+        term.value.pattern.any(&|part| self.is_wildcard_or_unknown(part))
     }
 
     /// Adds the sort's operators that can have `left`, which starts at `at`, as their left operand.
@@ -90,12 +141,22 @@ impl<'v> Parser<'v> {
             return;
         }
         let operators = grammar[sort].productions.iter().filter(|id| grammar[**id].is_operator());
+        let mut earlier = EarlierForms::default();
         for id in operators.filter(|id| grammar.is_parsed(**id)) {
             let fixity = self.fixity(&grammar[*id], left.end);
-            // As in programs, an operator goes into the innermost term that will have it.
+            // As in programs, an operator goes into the innermost term that will have it. The `?`
+            // of `e "?" e` may also go there as the shorter operator `e "?"`.
+            let has_shorter_for = |open_end: &OpenEnd| {
+                let mut forms = grammar.productions_in(sort).filter(|form| form.is_operator());
+                forms.any(|shorter| {
+                    fixity.form.extends(shorter)
+                        && self.fixity(shorter, left.end).level() >= open_end.loosest
+                })
+            };
             let goes_into = |open_end: &OpenEnd| {
                 if open_end.sort == sort {
                     fixity.level() >= open_end.loosest
+                        || (self.is_prompt_text() && has_shorter_for(open_end))
                 } else {
                     grammar[open_end.sort].includes.contains(&sort)
                 }
@@ -110,7 +171,8 @@ impl<'v> Parser<'v> {
                 && edge.binds_at_least(fixity.operand_level(LEFT_OPERAND))
                 && !edge.open_ends.iter().any(goes_into)
             {
-                self.add_form(*id, fixity, at, Some(left), readings);
+                let later = self.form_readings(*id, fixity, at, Some(left));
+                self.add_unless_read_earlier(sort, at, later, &mut earlier, readings);
             }
         }
     }
@@ -145,24 +207,16 @@ impl<'v> Parser<'v> {
             && self.grammar.productions_in(sort).any(is_next)
     }
 
-    /// Adds the readings of one form that starts at `at`. For an operator, `left` is its left
+    /// Returns the readings of one form that starts at `at`. For an operator, `left` is its left
     /// operand.
-    fn add_form(
+    fn form_readings(
         &self,
         id: ConstructorId,
         fixity: Fixity,
         at: usize,
         left: Option<&Reading<ParsedTerm>>,
-        readings: &mut Vec<Reading<ParsedTerm>>,
-    ) {
+    ) -> Vec<Reading<ParsedTerm>> {
         let form = fixity.form;
-        // `brackets.rs` reads plain parentheses for every sort.
-        let is_parentheses = form.meaning == Meaning::Brackets
-            && form.first_word() == Some("(")
-            && form.fields().all(|field| field.sort == form.sort);
-        if is_parentheses {
-            return;
-        }
         let start = match left {
             Some(left) => {
                 let fields = vec![left.value.pattern.clone()];
@@ -182,13 +236,11 @@ impl<'v> Parser<'v> {
                 self.add_item(fixity, index, partial, &mut longer);
             }
             if longer.is_empty() {
-                return;
+                return Vec::new();
             }
             partials = longer;
         }
-        for partial in partials {
-            keep_best(readings, self.finish_form(id, fixity, at, partial));
-        }
+        partials.into_iter().map(|partial| self.finish_form(id, fixity, at, partial)).collect()
     }
 
     /// Extends `partial` with each reading of the form's item number `index`.
@@ -222,9 +274,15 @@ impl<'v> Parser<'v> {
                 let is_enclosed = index > 0 && next_item.is_some_and(|next| next.word().is_some());
                 for term in self.field_terms(field, fixity.operand_level(index), is_enclosed, at) {
                     let ParsedTerm { pattern, edge } = term.value.clone();
+                    let has_lone_element =
+                        matches!(&*pattern.form, Form::List(parts) if parts.len() == 1);
+                    let mark =
+                        has_lone_element.then(|| self.grammar.mark_of_lone_element(fixity.form));
+                    let after_mark = mark.flatten().and_then(|mark| self.word(term.end, mark));
                     let fields = partial.value.fields.iter().cloned().chain([pattern]).collect();
                     let extended = PartialForm { fields, glued, open_ends: edge.open_ends };
-                    keep_best(longer, partial.then(&term, extended));
+                    let extended = partial.then(&term, extended);
+                    keep_best(longer, extended.ending_at(after_mark.unwrap_or(term.end)));
                 }
             }
         }
@@ -322,10 +380,18 @@ impl<'v> Parser<'v> {
         if !self.is_prompt_text() {
             return false;
         }
-        let Some(last) = last_field(form) else { return false };
-        let separator =
-            last.list.map_or(self.grammar[last.sort].separator(), |list| list.separator);
-        self.grammar.continuations(form).chain(separator).any(|word| self.word(end, word).is_some())
+        let separator = last_field(form).and_then(|last| {
+            last.list.map_or(self.grammar[last.sort].separator(), |list| list.separator)
+        });
+        let comes_next = |continuation: &Symbol| match continuation {
+            Symbol::Word(word) => self.word(end, word).is_some(),
+            Symbol::Field(field) => self
+                .terms(field.sort, end)
+                .iter()
+                .any(|term| term.end > end && !self.has_unknown(term)),
+        };
+        separator.is_some_and(|separator| self.word(end, separator).is_some())
+            || (!form.items.is_empty() && self.grammar.continuations(form).any(comes_next))
     }
 
     /// Returns the extra cost of a form whose text is a term without the form too. That is so of
@@ -358,6 +424,17 @@ impl<'v> Parser<'v> {
             _ => 0,
         }
     }
+}
+
+fn is_parentheses(form: &Production) -> bool {
+    form.meaning == Meaning::Brackets
+        && form.first_word() == Some("(")
+        && form.fields().all(|field| field.sort == form.sort)
+}
+
+/// Whether one of the rivals, each an end and a cost, reads the same text as the term, and as well.
+fn is_matched_by(term: &Reading<ParsedTerm>, rivals: &[(usize, u32)]) -> bool {
+    rivals.iter().any(|(end, cost)| *end == term.end && *cost <= term.cost)
 }
 
 /// Returns the form's last item, if that is a field.

@@ -262,8 +262,10 @@ impl Parser<'_> {
         }
         match style.brackets {
             None => readings.extend(sequences_at(at).map(|parts| {
-                let is_shortened =
-                    style.empty.is_some() && !style.is_set && !extends_one_list(&parts.value);
+                let is_shortened = style.empty.is_some()
+                    && !style.is_set
+                    && !matches!(&parts.value[..], [only] if self.is_wildcard_or_unknown(only))
+                    && !extends_one_list(&parts.value);
                 parts.plus_cost(costs::when(is_shortened, costs::SHORTENED_CONTEXT))
             })),
             Some((open, close)) => {

@@ -85,22 +85,41 @@ impl Parser<'_> {
         };
         let Some(longest) = name_before(self.end) else { return Vec::new() };
         let start = self.skip(at);
+        // The lexicon has only the signs of programs. A letter such as the `ᴿ` of `aᴿ` may be a sign
+        // in a sort that only judgments have.
+        let may_end_name = |c: char| {
+            (lexicon.names == Names::Atoms && PUNCTUATION.contains(&c))
+                || (!c.is_ascii() && self.vocabulary.words.contains(&*c.encode_utf8(&mut [0; 4])))
+        };
         let as_reading = |Token { text, span, .. }: Token| {
             let could_be_notation = self.vocabulary.words.contains(text)
-                || (text.contains(PUNCTUATION) && text.contains(char::is_alphanumeric))
+                || (text.contains(may_end_name) && text.contains(char::is_alphanumeric))
                 || text.starts_with('?')
                 || text == "ε";
             let name = Pattern::literal(Term::name(Name::new(text), span), SortId::NAME, span);
-            Reading::new(name, start + text.len(), costs::when(could_be_notation, costs::ODD_NAME))
+            let cost = if self.is_keyword_of_judgment(text) {
+                costs::KEYWORD_AS_NAME
+            } else {
+                costs::when(could_be_notation, costs::ODD_NAME)
+            };
+            Reading::new(name, start + text.len(), cost)
         };
         let mut readings = Vec::new();
-        if lexicon.names == Names::Atoms && !self.vocabulary.words.contains(longest.text) {
-            for (length, _) in longest.text.match_indices(PUNCTUATION) {
+        if !self.vocabulary.words.contains(longest.text) {
+            for (length, _) in longest.text.match_indices(may_end_name) {
                 readings.extend(name_before(start + length).map(as_reading));
             }
         }
         readings.push(as_reading(longest));
         readings
+    }
+
+    fn is_keyword_of_judgment(&self, text: &str) -> bool {
+        let declared = self.relations.iter().filter(|relation| relation.is_declared());
+        let mut items = declared.flat_map(|relation| &relation.forms).flat_map(|form| &form.row);
+        self.vocabulary.words.contains(text)
+            && text.starts_with(char::is_alphabetic)
+            && items.any(|item| item.word() == Some(text))
     }
 
     /// Reads a location: `ℓ₀` or `l0`.

@@ -20,14 +20,16 @@
 use std::rc::Rc;
 
 use lectern_terms::grammar::Production;
-use lectern_terms::rule::{Form, Pattern};
-use lectern_terms::term::SortId;
+use lectern_terms::rule::{Form, Pattern, Syntax};
+use lectern_terms::term::{ConstructorId, SortId};
 
 use super::contexts::has_hole;
 use super::costs;
+use super::forms::EarlierForms;
 use super::parsed_term::{Edge, ParsedTerm, extend_repeatedly};
 use super::parser::{ANY_TERM, Parser, SharedReadings, Sought};
 use super::reading::{Flaw, Reading, best_of, keep_best};
+use crate::outline::Format;
 use crate::written::arithmetic::is_arithmetic;
 
 impl Parser<'_> {
@@ -127,8 +129,12 @@ impl Parser<'_> {
         self.add_map_literals(sort, at, &mut readings);
         self.add_lists(sort, at, &mut readings);
         self.add_contexts(sort, at, &mut readings);
-        self.add_forms(sort, at, |_any_form| true, &mut readings);
-        self.add_terms_of_narrower_sorts(sort, at, &mut readings);
+        self.add_arithmetic_by_operator(sort, at, &mut readings);
+        let earlier = self.add_forms(sort, at, |_any_form| true, &mut readings);
+        self.add_terms_of_narrower_sorts(sort, at, earlier, &mut readings);
+        if self.is_prompt_text() {
+            self.charge_for_stopping_in_forms(at, &mut readings);
+        }
         self.add_terms_of_hosts(sort, at, &mut readings);
         self.add_terms_of_wrong_sorts(sort, at, &mut readings);
         if readings.is_empty() {
@@ -139,11 +145,76 @@ impl Parser<'_> {
         readings
     }
 
+    /// Adds `n1 op n2` as a number or a Boolean, for a sort that lacks the form `e op e`. It is read
+    /// as that form all the same, and `arithmetic.rs` computes it for each operator.
+    fn add_arithmetic_by_operator(
+        &self,
+        sort: SortId,
+        at: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) {
+        let grammar = self.grammar;
+        let is_data =
+            |sort| grammar.overlap(sort, SortId::DECIMAL) || grammar.overlap(sort, SortId::BOOLEAN);
+        let has_signs = |id: &ConstructorId| !grammar[*id].signs.is_empty();
+        if self.is_prompt_text() || self.format == Format::One || !is_data(sort) {
+            return;
+        }
+        for id in grammar.constructors().filter(has_signs) {
+            let mut fields = Vec::new();
+            let mut end = at;
+            for item in &grammar[id].items {
+                let Some((field, variable)) = item.field().zip(self.metavariable(end)) else {
+                    break;
+                };
+                let is_sign = fields.len() == grammar[id].sign_index();
+                let found = variable.value.sort;
+                let is_operand = [SortId::DECIMAL, SortId::BOOLEAN]
+                    .iter()
+                    .any(|data| grammar.is_subsort(found, *data));
+                let fits = if is_sign { self.fits(found, field.sort) } else { is_operand };
+                if !fits {
+                    break;
+                }
+                end = variable.end;
+                fields.push(variable.value);
+            }
+            if fields.len() == grammar[id].items.len() && !grammar.may_admit(sort, id.head()) {
+                let form = Form::Node(id, fields, Syntax::Concrete(0));
+                let term = Pattern::new(form, sort, self.span(at, end));
+                let term = Reading::new(term, end, costs::OPERATOR_AS_SIGN);
+                keep_best(readings, term.with_edge(Edge::loosest_generic()));
+            }
+        }
+    }
+
+    /// A program takes the longest first operand. So where `x "(" e ")"` is a form, the `f` of
+    /// `f (a)` is no term by itself, and such a reading costs more.
+    fn charge_for_stopping_in_forms(&self, at: usize, first_operands: &mut [Reading<ParsedTerm>]) {
+        let end_of_first_field = |term: &Reading<ParsedTerm>| {
+            let Form::Node(id, fields, Syntax::Concrete(_)) = &*term.value.pattern.form else {
+                return None;
+            };
+            let form = &self.grammar[*id];
+            let starts_with_field = form.items.len() > 1 && form.first_word().is_none();
+            let is_form = starts_with_field && !form.is_operator() && !term.value.edge.is_generic;
+            // A first field in parentheses, which only prompt text allows, starts later.
+            let first = self.source.bytes(fields.first().filter(|_| is_form)?.span);
+            (first.start == self.skip(at) && first.end < term.end).then_some(first.end)
+        };
+        let early_ends: Vec<_> = first_operands.iter().filter_map(end_of_first_field).collect();
+        for term in first_operands {
+            term.cost += costs::when(early_ends.contains(&term.end), costs::STOPPING_EARLY);
+        }
+    }
+
     /// Adds the terms of the sorts that `sort` includes, or of every sort if any term is wanted.
+    /// `earlier` is what the sort's own forms have read.
     fn add_terms_of_narrower_sorts(
         &self,
         sort: SortId,
         at: usize,
+        mut earlier: EarlierForms,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let grammar = self.grammar;
@@ -175,6 +246,7 @@ impl Parser<'_> {
             } else {
                 costs::GUESSED_SORT
             };
+            let mut later = Vec::new();
             for term in self.terms_of_included(narrower, sort, at).iter() {
                 // The notation that all sorts share has already been read for `sort` itself.
                 if term.value.edge.is_generic && narrower != SortId::ANY {
@@ -193,8 +265,11 @@ impl Parser<'_> {
                 }
                 // The levels of one sort mean nothing in another.
                 let edge = Edge { open_ends: term.value.edge.open_ends.clone(), ..Edge::default() };
-                keep_best(readings, term.without_edge().with_edge(edge).plus_cost(cost));
+                let term = term.without_edge().with_edge(edge).plus_cost(cost);
+                // No order among guesses says which is meant.
+                keep_best(if is_any_sort { readings } else { &mut later }, term);
             }
+            self.add_unless_read_earlier(sort, at, later, &mut earlier, readings);
         }
     }
 
