@@ -112,6 +112,8 @@ impl InstanceCheck<'_> {
             }
             // The rule says `undecided`: the language gives no verdict here.
             PremiseKind::Fail(message) if message.is_undecided => Err(Rejection::Undecided),
+            // Elaboration leaves neither of these in a core rule.
+            PremiseKind::ForAll(..) | PremiseKind::Not(_) => Err(Rejection::Undecided),
             // A rule that reports an error proves nothing.
             PremiseKind::Fail(_) => Err(Rejection::DoesNotFit),
             // Output is no part of a judgment. `Fresh` and `Unknown` only tell a search to make up

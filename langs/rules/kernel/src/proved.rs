@@ -109,6 +109,19 @@ impl Kernel<'_> {
 }
 
 impl Inference {
+    /// Like [`Inference::conclude`], but finds the proof of each premise among `proofs`. The
+    /// premises of `for each x ∈ S` may be written in another order than the rule takes them in.
+    pub fn conclude_in_any_order(self, proofs: &[&Proved]) -> Option<Proved> {
+        // The search starts at the premise's own place, where its proof nearly always is.
+        let proof_of = |(index, premise): (usize, &Statement)| {
+            let mut candidates = proofs.iter().cycle().skip(index).take(proofs.len());
+            candidates.find(|proof| proof.statement == *premise).copied()
+        };
+        let in_order: Vec<_> =
+            self.premises.iter().enumerate().map(proof_of).collect::<Option<_>>()?;
+        self.conclude(&in_order)
+    }
+
     /// Proves the conclusion of this node. Returns `None` unless `proofs` prove exactly the node's
     /// premises, in order and in the same theory.
     pub fn conclude(self, proofs: &[&Proved]) -> Option<Proved> {

@@ -5,6 +5,9 @@
 //! not show how a call is worked out, and working one out means searching for the first equation
 //! that applies. The kernel never searches, so it asks the engine through [`Functions`]. A wrong
 //! answer there can make a wrong derivation pass.
+//!
+//! A negated premise, such as `not t → t'`, is a call too. Its function is true if a complete search
+//! refutes the premise, just as an equation with `otherwise` applies if the earlier ones do not.
 
 use lectern_terms::primitives::Computed;
 use lectern_terms::rule::RelationId;

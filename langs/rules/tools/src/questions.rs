@@ -165,9 +165,11 @@ impl RuleLanguage {
         let is_shown = |rule: &Rule| match form {
             RuleForm::Written => rule.source.is_some(),
             // Each side of an `or` has a rule of its own, with no source, and is shown too. The
-            // rules that Lectern adds for `final` and `→*` are not.
+            // rules that Lectern adds for `final`, `→*` and `not` are not.
             RuleForm::Explicit => {
-                definition[rule.conclusion.relation].is_declared() || definition.is_equation(rule)
+                let relation = rule.conclusion.relation;
+                let is_negation = self.semantics.definition.core.negations.contains(&relation);
+                definition[relation].is_declared() || (definition.is_equation(rule) && !is_negation)
             }
         };
         let rules = definition.rules.iter().enumerate();

@@ -130,9 +130,9 @@ impl<'a> Certifier<'a> {
         let node =
             NodeToCheck { engine: self.engine, conclusion, premises: Premises::Stated(&stated) };
         Ok(match node.judge(&[rule], &start)? {
-            NodeOutcome::Instance(_, inference) => {
-                inference.conclude(premises).map_or(Certificate::Unchecked, Certificate::Proved)
-            }
+            NodeOutcome::Instance(_, inference) => inference
+                .conclude_in_any_order(premises)
+                .map_or(Certificate::Unchecked, Certificate::Proved),
             NodeOutcome::Mismatch(_, mismatch) if !mismatch.is_undecided() => {
                 Certificate::MisusesRule(rule)
             }

@@ -35,6 +35,8 @@ pub struct PartialInstance {
     pub scope: Scope,
     /// The statements that the rule's premises have been paired with so far.
     pub premises: Vec<Statement>,
+    /// The index of each of those statements among the premises of the node.
+    pub paired: Vec<usize>,
     /// How many obligations have been met. The number also goes into the names of new variables,
     /// to make them unique.
     pub progress: usize,
@@ -77,6 +79,7 @@ impl PartialInstance {
             obligations: Vec::new(),
             scope,
             premises: Vec::new(),
+            paired: Vec::new(),
             progress: 0,
             is_provisional: false,
         };
@@ -113,10 +116,16 @@ impl PartialInstance {
         }
     }
 
-    /// Pairs the rule's next judgment with a premise of the node. The judgment's first `left`
-    /// places are on the left of its arrow.
-    pub fn add_judgment(&mut self, judgment: &Judgment, left: usize, stated: Statement) {
-        let number = self.premises.len() + 1;
+    /// Pairs the rule's next judgment with the premise of the node at `index`. The judgment's first
+    /// `left` places are on the left of its arrow.
+    pub fn add_judgment(
+        &mut self,
+        judgment: &Judgment,
+        left: usize,
+        stated: Statement,
+        index: usize,
+    ) {
+        let number = index + 1;
         let inputs = judgment.inputs.iter().map(|(_, input)| input);
         let outputs = judgment.outputs.iter().map(|(_, output)| output);
         self.add_places(&judgment.places, 0..left, number, &stated);
@@ -124,6 +133,12 @@ impl PartialInstance {
         self.add_places(&judgment.places, left..judgment.places.len(), number, &stated);
         self.add_components(outputs, Slot::After, number, &stated);
         self.premises.push(stated);
+        self.paired.push(index);
+    }
+
+    /// The index of the first premise of the node that has not been paired.
+    pub fn first_unpaired(&self) -> usize {
+        (0..).find(|index| !self.paired.contains(index)).expect("only finitely many are paired")
     }
 
     /// Adds the obligations of the conclusion's right side.

@@ -3,7 +3,8 @@
 //!
 //! Only judgments are paired, since a node does not list side conditions. A judgment under
 //! `for each` is *unrolled* into one copy, or *turn*, for each element of its lists, and each turn
-//! is paired with a premise of the node.
+//! is paired with a premise of the node. The members of a set have no order, so a turn of
+//! `for each x ∈ S` may be paired with any premise.
 //!
 //! The node's premises are either *stated*, as in a student's proof, or *to be found*, as when a
 //! rule is applied to a goal. A [`PartialInstance`] is the work so far: the premises that have been
@@ -41,7 +42,8 @@ impl Matcher<'_> {
             PremiseKind::Judgment(judgment) => {
                 let statement = self.statement_for(judgment, &mut instance)?;
                 let left_place_count = self.engine.definition[judgment.relation].left_places;
-                instance.add_judgment(judgment, left_place_count, statement);
+                let index = instance.first_unpaired();
+                instance.add_judgment(judgment, left_place_count, statement, index);
             }
             for_each if for_each.judgment().is_some() => {
                 // If the number of turns were not known, the matcher would have called
@@ -54,6 +56,51 @@ impl Matcher<'_> {
         // Pairing the remaining premises is itself an obligation, which leads back here.
         instance.add(Requirement::Premises(remaining), MismatchReason::PremiseCount(None));
         Ok(instance)
+    }
+
+    /// If a premise of the rule is a turn of `for each x ∈ S`, returns its judgment and the indices
+    /// of the stated premises that it may be paired with. Equal premises count once.
+    pub fn candidates_for<'p>(
+        &self,
+        premise: &'p Premise,
+        instance: &PartialInstance,
+    ) -> Option<(&'p Judgment, Vec<usize>)> {
+        let (PremiseKind::Judgment(judgment), Premises::Stated(stated)) =
+            (&premise.kind, self.premises)
+        else {
+            return None;
+        };
+        premise.kind.variables().iter().find_map(|(name, _)| name.quantifier())?;
+        let mut candidates: Vec<usize> = Vec::new();
+        for (index, statement) in stated.iter().enumerate() {
+            if statement.relation == judgment.relation
+                && !instance.paired.contains(&index)
+                && candidates.iter().all(|earlier| stated[*earlier] != *statement)
+            {
+                candidates.push(index);
+            }
+        }
+        (!candidates.is_empty()).then_some((judgment, candidates))
+    }
+
+    /// Makes a branch in which a judgment is paired with each of the [`Self::candidates_for`] it.
+    /// `later` has the rule's premises after the judgment, in reverse.
+    pub fn try_each_candidate(
+        &self,
+        judgment: &Judgment,
+        candidates: &[usize],
+        later: &[Rc<Premise>],
+        instance: &PartialInstance,
+    ) -> Vec<PartialInstance> {
+        let Premises::Stated(stated) = self.premises else { return Vec::new() };
+        let left_place_count = self.engine.definition[judgment.relation].left_places;
+        let branch_with = |index: &usize| {
+            let mut branch = instance.clone();
+            branch.add_judgment(judgment, left_place_count, stated[*index].clone(), *index);
+            branch.add(Requirement::Premises(later.to_vec()), MismatchReason::PremiseCount(None));
+            branch
+        };
+        candidates.iter().map(branch_with).collect()
     }
 
     /// Makes a branch for each number of premises that a judgment under `for each` could stand
@@ -89,8 +136,8 @@ impl Matcher<'_> {
         let Premises::Stated(stated) = self.premises else {
             return Ok(open_statement(self.engine, judgment.relation, &mut instance.scope.state));
         };
-        let paired = instance.premises.len();
-        let Some(statement) = stated.get(paired) else {
+        let index = instance.first_unpaired();
+        let Some(statement) = stated.get(index) else {
             return Err(MismatchReason::PremiseCount(self.premise_count()));
         };
         if statement.relation == judgment.relation {
@@ -99,7 +146,7 @@ impl Matcher<'_> {
         // If the count is wrong too, a premise left out or added is the likelier mistake.
         match self.premise_count() {
             Some(count) if count != stated.len() => Err(MismatchReason::PremiseCount(Some(count))),
-            _ => Err(MismatchReason::WrongRelation(paired + 1, judgment.relation)),
+            _ => Err(MismatchReason::WrongRelation(index + 1, judgment.relation)),
         }
     }
 

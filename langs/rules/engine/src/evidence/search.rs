@@ -143,6 +143,12 @@ impl Matcher<'_> {
         instance: PartialInstance,
     ) -> Branches {
         match &obligation.requirement {
+            Requirement::Premises(remaining)
+                if let Some((next, later)) = remaining.split_last()
+                    && let Some((judgment, candidates)) = self.candidates_for(next, &instance) =>
+            {
+                Ok(self.try_each_candidate(judgment, &candidates, later, &instance))
+            }
             // In these two, it is not known how many times a `for each` repeats.
             Requirement::Premises(remaining)
                 if let Some((for_each, later)) = remaining.split_last() =>

@@ -57,6 +57,13 @@ impl Matcher<'_> {
     fn tactic_for(&self, obligation: &Obligation, instance: &PartialInstance) -> Tactic {
         let direct_tactic = match &obligation.requirement {
             Requirement::BoundName { .. } => Some(Tactic::NameBinder),
+            Requirement::Premises(remaining)
+                if remaining
+                    .last()
+                    .is_some_and(|next| self.candidates_for(next, instance).is_some()) =>
+            {
+                Some(Tactic::Enumerate)
+            }
             Requirement::Premises(remaining) => Some(tactic_for_premises(remaining, instance)),
             Requirement::Match(pattern, _) => self.tactic_for_pattern(pattern, instance),
             Requirement::Condition(_)

@@ -79,13 +79,16 @@ impl<'a> Interpreter<'a> {
         }
         // A clash is counted whenever something fails only because of a parameter.
         let clashes_before = primitives.clashes();
+        // A doubt is counted whenever something that might hold is left untried.
+        let doubts_before = primitives.doubts();
         // A segment is a parameter that stands for any number of the elements of a list. Without
         // the list's length, no equation can be chosen.
         if self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
             return Ok(CallOutcome::Waits);
         }
         let outcome = self.call_with_unknowns(goal);
-        let has_failed_on_parameter = primitives.clashes() != clashes_before;
+        let has_failed_on_parameter =
+            primitives.clashes() != clashes_before || primitives.doubts() != doubts_before;
         if has_failed_on_parameter { Ok(CallOutcome::Waits) } else { outcome }
     }
 

@@ -18,7 +18,7 @@ use std::rc::Rc;
 use lectern_kit::Limit;
 use lectern_terms::primitives::PrimitiveFailure;
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};
-use lectern_terms::term::{SortId, Term};
+use lectern_terms::term::{Map, SortId, Term};
 
 use super::base::Interpreter;
 use super::building::BuildError;
@@ -193,7 +193,7 @@ impl Interpreter<'_> {
         result: &Term,
         state: &State,
     ) -> Result<Option<Vec<State>>, Limit> {
-        use Operation::{Concatenate, Differs, Equal, Length, Member, Unequal};
+        use Operation::{Concatenate, Differs, Domain, Equal, Length, Member, Subset, Unequal};
         let primitives = &self.engine.primitives;
         let grammar = &self.engine.definition.grammar;
         let result = state.resolve(result);
@@ -226,9 +226,44 @@ impl Interpreter<'_> {
             (Concatenate, parts, _) if let Some(elements) = result.as_list() => {
                 self.split_into_parts(parts, elements, state)?
             }
+            // The map has just these keys, and a new unknown at each. If one map may have names of
+            // several sorts as keys, a bare name does not say which key it is.
+            (Domain, [map], _)
+                if let Some(keys) = primitives.filled(result, state)?.as_list()
+                    && !keys.iter().any(Term::has_unknowns)
+                    && grammar.maps.key_space_sorts.is_empty() =>
+            {
+                Vec::from_iter(self.give_keys(map, keys, state.clone())?)
+            }
+            // Each value of the first map is the second map's value at the same key.
+            (Subset, [small, large], _)
+                if is_true
+                    && let Term::Map(small) = state.resolve(small)
+                    && let Term::Map(large) = state.resolve(large) =>
+            {
+                let shared_part = large.retain(|key| small.get(key).is_some());
+                Vec::from_iter(unified(&Term::Map(small.clone()), &shared_part.into())?)
+            }
             _ => return Ok(None),
         };
         Ok(Some(ways))
+    }
+
+    /// Solves the unknown `map` so that `keys` is its domain. `None` if that is no map's domain.
+    fn give_keys(
+        &self,
+        map: &Term,
+        keys: &[Term],
+        mut state: State,
+    ) -> Result<Option<State>, Limit> {
+        let primitives = &self.engine.primitives;
+        let entry = |key| Some((primitives.key(key, SortId::ANY)?, state.new_unknown(SortId::ANY)));
+        let Some(solved) = keys.iter().map(entry).collect::<Option<Map>>() else { return Ok(None) };
+        // A domain is in order, and has no repeats.
+        let domain = primitives.entries(&solved, SortId::ANY).map(|(key, _)| key);
+        let holds =
+            domain.eq(keys.iter().cloned()) && primitives.unify(map, &solved.into(), &mut state)?;
+        Ok(holds.then_some(state))
     }
 
     /// A state for each way to split `elements` into consecutive lists that unify with `parts`.

@@ -14,6 +14,7 @@
 //! result     T12
 //! ```
 
+use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{JudgmentSide, Relation, RelationStyle};
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Clause, CoreRule, Metavariable, Pattern};
@@ -28,7 +29,7 @@ use super::moded_rule::{Conjunct, ModedRule, Task, given_variable};
 /// Analyses a rule for goals of one mode. A mode says which places of the judgment, such as the `t`
 /// and the `T` of `t : T`, are given. The other places are *found*.
 pub fn analyse_rule(
-    definition: &Definition,
+    definition: &Elaborated,
     footprints: &Footprints,
     rule: &CoreRule,
     mode: Mode,
@@ -39,6 +40,12 @@ pub fn analyse_rule(
     let mut analysis = ModeAnalysis::new(definition, footprints, clause);
     analysis.clause_use = clause_use;
     analysis.may_be_unknown = unknowns_allowed_in(clause, relation, mode, clause_use);
+    // A negated search may leave terms unknown, as the `T` of `not x:T ⊢ t : T`.
+    if definition.core.negations.contains(&rule.relation)
+        && clause.judgments().all(|judgment| definition[judgment.relation].style.is_searching())
+    {
+        analysis.may_be_unknown = MayBeUnknown::All;
+    }
 
     analysis.match_conclusion(relation, mode);
     let head_length = analysis.conjuncts.len();

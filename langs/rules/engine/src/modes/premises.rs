@@ -65,6 +65,7 @@ impl ModeAnalysis<'_> {
             PremiseKind::Entry { key, value, map } => self.add_entry(key, value, &map)?,
             PremiseKind::Emit(message) => self.add_message(message, Task::Emit)?,
             PremiseKind::Fail(message) => self.add_message(message, Task::Fail)?,
+            PremiseKind::ForAll(..) | PremiseKind::Not(_) => unreachable!("no core rule has this"),
         }
         Ok(())
     }

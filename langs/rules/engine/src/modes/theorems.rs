@@ -82,12 +82,21 @@ impl TheoremAnalysis<'_> {
         // The variables that only carry environments and stores along are never inputs.
         analysis.bound = hypothesis.hints.threaded.clone();
         let mut inputs = Vec::new();
-        // Loading adds premises of its own. `chosen_freely` has an entry for each written line.
-        let lines = hypothesis.premises.iter().filter(|premise| premise.is_written);
-        for (line, chosen_freely) in lines.zip(&self.theorem.chosen_freely) {
+        // Loading adds premises of its own. Of those, only the listing of a `for each x ∈ S` needs
+        // anything that a written line does not.
+        let lines =
+            hypothesis.premises.iter().filter(|line| line.is_written || line.kind.is_listing());
+        let mut chosen_in_lines = self.theorem.chosen_freely.iter();
+        for line in lines {
             let mut needed = analysis.needs(&line.kind);
             // A search could find these terms, but the theorem is about all of their values.
-            needed.extend(chosen_freely.iter().flat_map(|term| analysis.missing(term)));
+            let chosen_freely = if line.is_written { chosen_in_lines.next() } else { None };
+            let chosen =
+                chosen_freely.into_iter().flatten().flat_map(|term| analysis.missing(term));
+            // An element of a `for each` is chosen with the rest of its list.
+            let outer_names: Vec<_> = line.kind.variables().iter().map(|(name, _)| *name).collect();
+            needed.extend(chosen.filter(|unbound| outer_names.contains(&unbound.name)));
+            needed.retain(|unbound| unbound.name.quantifier().is_none());
             for Unbound { name, occurrence } in needed {
                 let input = (name, occurrence.sort);
                 if !inputs.contains(&input) {
@@ -106,11 +115,16 @@ impl TheoremAnalysis<'_> {
 
     fn backward(&self, inputs: &[Metavariable]) -> Option<ModedRule> {
         let hypothesis = &self.theorem.hypothesis;
+        // A line about each member of a collection needs the collection first.
+        let can_invent = |line: &Premise| {
+            self.is_search(line)
+                && line.kind.variables().iter().all(|(name, _)| name.quantifier().is_none())
+        };
         let premises: Vec<Rc<Premise>> = hypothesis
             .premises
             .iter()
-            .skip_while(|premise| !self.is_search(premise))
-            .take_while(|premise| self.is_search(premise))
+            .skip_while(|premise| !can_invent(premise))
+            .take_while(|premise| can_invent(premise))
             .cloned()
             .collect();
         if premises.is_empty() {

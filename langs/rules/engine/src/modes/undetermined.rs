@@ -158,7 +158,7 @@ impl ModeAnalysis<'_> {
         let mut names = self.bound.clone();
         // The optional variables only pass environments and stores along, which are added below.
         names.retain(|name| !self.optional.contains(name));
-        names.sort_by_key(|name| (name.name.as_str(), name.kind as u8, name.list_depth));
+        names.sort_by_key(|name| (name.name.as_str(), name.kind, name.list_depth));
         names.dedup();
         let mut variables: Vec<_> =
             names.into_iter().map(|name| variable(name, SortId::ANY, span)).collect();

@@ -60,6 +60,8 @@ pub fn demand(operation: Operation, index: usize, operands: &[Term]) -> Demand {
         // each element.
         (Member | Absent, 0) if is_map(1) => Demand::Everything,
         (Member | Absent, 0) if !is_map(0) => Demand::AsNeeded,
+        (Subset, _) if is_map(0) && is_map(1) => Demand::AsNeeded,
+        (Matching, 0) if is_list(0) => Demand::AsNeeded,
         // These work on maps by their keys, and on lists by comparing elements.
         (Member | Absent | Union | Override | Intersection | Difference | Subset | Disjoint, _)
             if is_map(index) || is_unknown(index) =>

@@ -4,8 +4,7 @@
 //! because it needs the printer.
 //!
 //! ```text
-//! Entries      of {x ↦ 1, y ↦ 2}    gives   [[x, 1], [y, 2]]
-//! Partitions   of the set {a}       gives   [[{}, {a}], [{a}, {}]]
+//! Partitions   of the set {a}   gives   [[{}, {a}], [{a}, {}]]
 //! ```
 
 use lectern_kit::Limit;
@@ -25,14 +24,9 @@ impl Unifier<'_> {
     #[inline]
     pub fn perform(&self, operation: Operation, sorts: &[SortId], operands: &[&Term]) -> Computed {
         match operation {
-            StringOf
-            | Elements
-            | Entries
-            | Partitions
-            | RenameApart { .. }
-            | RenameTo
-            | RenameLike
-            | Splits(_) => self.perform_for_search(operation, sorts, operands),
+            StringOf | Partitions | RenameApart { .. } | RenameTo | RenameLike | Splits(_) => {
+                self.perform_for_search(operation, sorts, operands)
+            }
             _ => self.compute(operation, sorts, operands),
         }
     }
@@ -52,12 +46,6 @@ impl Unifier<'_> {
                 let after = "";
                 let text = self.message([(before, sorts[0], *term)], after, &State::new([]))?;
                 Term::string(text.to_string())
-            }
-            // In these two, the second operand is there only to give the sort of the keys.
-            (Elements, [collection, _]) => self.elements(collection, sorts[1])?,
-            (Entries, [collection, _]) => {
-                let entries = self.entries(expect_map(collection)?, sorts[1]);
-                Term::list(entries.map(|(key, value)| Term::list([key, value.clone()])))
             }
             (Partitions, [collection]) => partitions(collection)?,
             // Renames the term's bound names that are free in an `avoided` term.
@@ -83,7 +71,7 @@ fn partitions(collection: &Term) -> Computed {
     // Only one of the two counts is not 0: a map has no fields, and a set has no entries.
     let size = entries.len() + collection.fields().len();
     if size > MOST_MEMBERS_TO_PARTITION {
-        return Err(Limit::Memory.into());
+        return Err(Limit::Undecided.into());
     }
     let subset = |mask: u32| match collection.as_list() {
         Some(elements) => Term::list(selected(elements, mask).cloned()),

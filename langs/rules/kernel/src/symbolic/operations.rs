@@ -123,6 +123,10 @@ impl Symbolic<'_> {
             }
             // A `Term::Map` may have parameters among its values, but never as keys.
             (Size | Domain | Values | Override | Union | Disjoint, maps) => maps.iter().all(is_map),
+            (Elements | Entries, [collection, _]) => is_map(collection) || is_list(collection),
+            // These two wait by themselves, if a parameter could make a difference.
+            (Matching, [list, _]) => is_list(list),
+            (Subset, maps) => maps.iter().all(is_map),
             (Remove, [map, key]) => is_map(map) && !key.has_unknowns(),
             (Repeat, [_, Term::Integer(_)]) => true,
             // `E[e]` can be built if the hole of `E` is not hidden inside a parameter.

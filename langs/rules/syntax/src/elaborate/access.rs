@@ -9,7 +9,9 @@
 //! among its `outputs`. Each is stored as the component's index and a pattern. The terms `e` and
 //! `v` are the judgment's `places`.
 
-use lectern_terms::rule::{ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind};
+use lectern_terms::rule::{
+    ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind, RelationId,
+};
 
 use crate::grammar::{Relation, Signature};
 use crate::written::Rule;
@@ -25,8 +27,13 @@ pub struct Access {
 }
 
 impl Access {
-    /// The access of each relation and function, indexed by relation.
-    pub(super) fn of_all(signature: &Signature, rules: &[Rule]) -> Vec<Access> {
+    /// The access of each relation and function, indexed by relation. `negations` has the functions
+    /// that stand for negated premises.
+    pub(super) fn of_all(
+        signature: &Signature,
+        rules: &[Rule],
+        negations: &[RelationId],
+    ) -> Vec<Access> {
         let mut all = vec![Access::default(); signature.relations.len()];
         let mut calls = Vec::new();
         for rule in rules {
@@ -50,6 +57,10 @@ impl Access {
             // A change to an environment usually ends with the judgment, and is then no write.
             for (access, relation) in all.iter_mut().zip(&signature.relations) {
                 access.writes = access.writes.intersection(lasting_components(signature, relation));
+            }
+            // A negation keeps nothing of what its search has stored or invented.
+            for negation in negations {
+                all[negation.0] = Access { reads: all[negation.0].touches(), ..Access::default() };
             }
             if all == previous {
                 return all;

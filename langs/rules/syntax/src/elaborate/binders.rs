@@ -191,7 +191,9 @@ impl ClauseDraft<'_> {
         match self.role {
             ClauseRole::Search(_) => true,
             ClauseRole::Evaluation(_) => occurrences.iter().any(is_bound_again),
-            ClauseRole::Equation(_) | ClauseRole::TopLevel { .. } => false,
+            ClauseRole::Equation(_) | ClauseRole::Negation(_) | ClauseRole::TopLevel { .. } => {
+                false
+            }
         }
     }
 

@@ -18,6 +18,9 @@ use lectern_terms::term::{ConstructorId, head};
 use super::access::Access;
 use super::draft::{ClauseDraft, ClauseRole};
 use super::linearity::Linearity;
+use super::negations::lower_negations;
+use super::quantifiers::lower_quantifiers;
+use super::stratification::check_stratified;
 use crate::grammar::{RelationStyle, Signature};
 use crate::written::{Action, Body, Definition, Input, Rule, Theorem};
 
@@ -32,6 +35,8 @@ pub struct CoreLanguage {
     pub theorems: Vec<CoreTheorem>,
     /// Which components each relation reads and writes, indexed by relation.
     pub access: Vec<Access>,
+    /// The functions that stand for negated premises. No file declares them.
+    pub negations: Vec<RelationId>,
     /// Which contexts are *linear*: every entry counts, so none may be hidden by a newer entry.
     linearity: Linearity,
 }
@@ -50,14 +55,16 @@ pub struct CoreTheorem {
     pub hypothesis: Clause,
     /// Each conclusion may use every metavariable that the hypothesis determines.
     pub conclusions: Vec<Clause>,
-    /// For each `if` line, the terms that a random test of the theorem should choose, although a
-    /// search could find them.
+    /// For each `if` line that is written, the terms that a random test of the theorem should
+    /// choose, although a search could find them.
     pub chosen_freely: Vec<Vec<Pattern>>,
 }
 
 impl Elaborated {
-    pub fn of(written: Definition) -> Result<Elaborated, Vec<Diagnostic>> {
-        Ok(Elaborated { core: CoreLanguage::of(&written)?, written })
+    pub fn of(mut written: Definition) -> Result<Elaborated, Vec<Diagnostic>> {
+        let negations = lower_negations(&mut written);
+        check_stratified(&written, &negations)?;
+        Ok(Elaborated { core: CoreLanguage::of(&written, negations)?, written })
     }
 
     /// The *subject* of a rule: the term that its conclusion is about, such as the `t` of
@@ -102,10 +109,14 @@ impl CoreLanguage {
         self.clause_of_input(signature, input, ClauseRole::TopLevel { allows_unknowns: true })
     }
 
-    fn of(definition: &Definition) -> Result<CoreLanguage, Vec<Diagnostic>> {
+    fn of(
+        definition: &Definition,
+        negations: Vec<RelationId>,
+    ) -> Result<CoreLanguage, Vec<Diagnostic>> {
         let mut core = CoreLanguage {
-            access: Access::of_all(definition, &definition.rules),
+            access: Access::of_all(definition, &definition.rules, &negations),
             linearity: Linearity::of(definition, &definition.rules),
+            negations,
             ..CoreLanguage::default()
         };
         let mut errors = Vec::new();
@@ -133,6 +144,7 @@ impl CoreLanguage {
     fn core_rule(&self, signature: &Signature, rule: &Rule) -> Result<CoreRule, Diagnostic> {
         let Judgment { relation, places, inputs, outputs, .. } = rule.conclusion.clone();
         let role = match signature[relation].style {
+            _ if self.negations.contains(&relation) => ClauseRole::Negation(relation),
             RelationStyle::Function => ClauseRole::Equation(relation),
             style if style.is_searching() => ClauseRole::Search(relation),
             _ => ClauseRole::Evaluation(relation),
@@ -231,7 +243,7 @@ impl CoreLanguage {
             results: Vec::new(),
             before: Vec::new(),
             after: Vec::new(),
-            premises: body.premises.iter().map(|premise| (**premise).clone()).collect(),
+            premises: lower_quantifiers(&signature.grammar, &body.premises),
             taken: Vec::new(),
         }
     }
@@ -268,9 +280,7 @@ impl CoreLanguage {
             if !body.declares_unknowns {
                 hints.inventable = draft.inventable(&occurrences);
             }
-            if draft.role.relation().is_some() {
-                // Only a rule, and no input or theorem, gets the variable convention: conditions
-                // such as `x ≠ y` and `x ∉ FV(t)` that textbooks leave unsaid.
+            if draft.role.has_variable_convention() {
                 draft.keep_binders_apart(&occurrences, &self.linearity);
                 draft.keep_new_names_distinct(&hints.inventable, &schedule, &occurrences);
                 draft.keep_fresh_names_apart(&occurrences);
@@ -278,7 +288,11 @@ impl CoreLanguage {
         }
         // `Γ1, Γ2` splits into disjoint parts, and `Γ, x:A` hides no entry of a linear context.
         draft.keep_parts_disjoint(&collections);
-        draft.keep_entries_visible(&self.linearity);
+        // An unsaid condition that failed would make a negation true, for a reason that it does
+        // not give.
+        if !matches!(draft.role, ClauseRole::Negation(_)) {
+            draft.keep_entries_visible(&self.linearity);
+        }
         // Only a file that starts with `lectern 1` declares its unknowns. In such a file, an
         // ellipsis takes as many elements as it can.
         if body.declares_unknowns {

@@ -48,6 +48,8 @@ pub enum ClauseRole {
     Search(RelationId),
     /// An equation of a function.
     Equation(RelationId),
+    /// An equation of the function that stands for a negated premise.
+    Negation(RelationId),
     /// An input, a question at the prompt, or some lines of a theorem.
     TopLevel {
         /// A metavariable to which nothing gives a value may be left for a search to find.
@@ -59,11 +61,18 @@ impl ClauseRole {
     /// The relation or function that the clause is a rule of, if it is a rule.
     pub fn relation(self) -> Option<RelationId> {
         match self {
-            ClauseRole::Evaluation(id) | ClauseRole::Search(id) | ClauseRole::Equation(id) => {
-                Some(id)
-            }
+            ClauseRole::Evaluation(id)
+            | ClauseRole::Search(id)
+            | ClauseRole::Equation(id)
+            | ClauseRole::Negation(id) => Some(id),
             ClauseRole::TopLevel { .. } => None,
         }
+    }
+
+    /// Whether the clause gets conditions such as `x ≠ y` and `x ∉ FV(t)`, which textbooks leave
+    /// unsaid. Those of a negation are in the rule that has the negation.
+    pub fn has_variable_convention(self) -> bool {
+        !matches!(self, ClauseRole::Negation(_) | ClauseRole::TopLevel { .. })
     }
 
     pub fn is_search(self) -> bool {

@@ -253,7 +253,7 @@ fn for_each_element(
 /// The pattern with each of these metavariables replaced by a wildcard for its sort. A wildcard is
 /// encoded as a `WILDCARD` node that holds the number of the sort, and any number of elements as an
 /// `ELLIPSIS` node. `shape_of` decodes both when the test runs.
-fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
+pub fn with_wildcards(pattern: &Pattern, wildcards: &[Metavariable]) -> Pattern {
     let node = |id, field| pattern.with_form(Form::Node(id, vec![field], Syntax::Abstract));
     match &*pattern.form {
         _ if pattern.variables().iter().all(|(name, _)| !wildcards.contains(name)) => {

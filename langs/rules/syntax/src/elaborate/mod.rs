@@ -1,8 +1,9 @@
 //! The last stage of reading a rule file: turning each rule as it was written into a
 //! [core rule](lectern_terms::rule::CoreRule), in which nothing is left unsaid.
 //!
-//! Every convention of the notation is worked out here, and nowhere else. First, two analyses look
-//! at all the rules, for what one rule alone cannot tell:
+//! Every convention of the notation is worked out here, and nowhere else. First, `negations` makes
+//! a function of each `not`, and `stratification` checks that no relation depends on its own
+//! negation. Two analyses then look at all the rules, for what one rule alone cannot tell:
 //!
 //! - `access` finds which environments and stores each relation or function reads and writes, and
 //!   whether it invents anything, such as a new name.
@@ -11,7 +12,8 @@
 //!
 //! Then `clauses` makes a `draft` of each rule, and takes the draft through these steps:
 //!
-//! 1. `lowering` rewrites shorthands, such as a `≠` with a wildcard, as plainer premises.
+//! 1. `quantifiers` and `lowering` rewrite `for each x ∈ S`, and shorthands such as a `≠` with a
+//!    wildcard, as plainer premises.
 //! 2. `schedule` finds the order in which the premises can run, and which metavariables each
 //!    premise gives values to.
 //! 3. `threading` passes each environment and store from the conclusion through the premises.
@@ -28,9 +30,12 @@ mod contexts;
 mod draft;
 mod linearity;
 mod lowering;
+mod negations;
 mod new_names;
 mod occurrences;
+mod quantifiers;
 mod schedule;
+mod stratification;
 mod threading;
 
 pub use access::Access;

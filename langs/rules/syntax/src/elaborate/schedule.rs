@@ -16,7 +16,7 @@
 use lectern_terms::rule::{ComponentSet, Metavariable, Pattern, Position, PremiseKind};
 
 use super::access::Access;
-use super::draft::{ClauseDraft, add_matched_names};
+use super::draft::{ClauseDraft, add_matched_names, has_variable};
 
 pub struct Schedule {
     /// The premises in an order in which they can run, given the conclusion's left side.
@@ -25,6 +25,8 @@ pub struct Schedule {
     pub undetermined: Vec<Metavariable>,
     /// The metavariables that the conclusion's left side or some premise determines.
     pub matched: Vec<Metavariable>,
+    /// The environments whose names some premise waits for, since an equation defines them.
+    pub defined: ComponentSet,
 }
 
 pub struct ScheduledPremise {
@@ -39,8 +41,46 @@ pub struct ScheduledPremise {
 
 impl ClauseDraft<'_> {
     pub fn schedule(&self) -> Schedule {
-        let mut schedule =
-            Schedule { steps: Vec::new(), undetermined: Vec::new(), matched: Vec::new() };
+        let schedule = self.schedule_awaiting(&[]);
+        let defined = self.environments_defined_late(&schedule);
+        if defined.is_empty() { schedule } else { self.schedule_awaiting(&defined) }
+    }
+
+    /// The names of environments that an equation defines, and that an earlier step of `schedule`
+    /// uses. In `Γ ⊢ t : T  where Γ = x:T1`, the premise means that `Γ`, and not the present one.
+    /// Only above the bar of a rule that evaluates does the order say otherwise.
+    fn environments_defined_late(&self, schedule: &Schedule) -> Vec<Metavariable> {
+        let components = &self.signature.grammar.components;
+        let mut defined = Vec::new();
+        for (count_before, step) in schedule.steps.iter().enumerate() {
+            let premise = &self.premises[step.premise];
+            let PremiseKind::Equal(a, b) = &premise.kind else { continue };
+            let (side, value) = if step.matches[0] { (a, b) } else { (b, a) };
+            let Some(name) = side.as_variable() else { continue };
+            let is_definition =
+                self.component_named(name).is_some_and(|index| components[index].is_environment)
+                    && (premise.position == Position::Aside || self.role.is_search())
+                    && value.as_variable().is_none()
+                    && !self.left_side().chain([value]).any(|pattern| has_variable(pattern, name));
+            let uses_name = |earlier: &ScheduledPremise| {
+                let patterns = self.premises[earlier.premise].kind.patterns();
+                patterns.iter().any(|pattern| has_variable(pattern, name))
+            };
+            if is_definition && schedule.steps[..count_before].iter().any(uses_name) {
+                defined.push(name);
+            }
+        }
+        defined
+    }
+
+    /// `defined` has the names of the components that must wait for a premise to give them values.
+    fn schedule_awaiting(&self, defined: &[Metavariable]) -> Schedule {
+        let mut schedule = Schedule {
+            steps: Vec::new(),
+            undetermined: Vec::new(),
+            matched: Vec::new(),
+            defined: defined.iter().filter_map(|name| self.component_named(*name)).collect(),
+        };
         for pattern in self.left_side() {
             add_matched_names(pattern, &mut schedule.matched);
         }
@@ -48,7 +88,7 @@ impl ClauseDraft<'_> {
             (0..self.premises.len()).map(|premise| Waiting { premise, slot: None }).collect();
         // The premises above the bar come first, and then the side conditions.
         queue.sort_by_key(|waiting| self.premises[waiting.premise].position);
-        let mut scheduler = Scheduler { draft: self, schedule, queue };
+        let mut scheduler = Scheduler { draft: self, schedule, queue, defined };
         while !scheduler.queue.is_empty() {
             scheduler.schedule_next();
         }
@@ -65,6 +105,8 @@ struct Scheduler<'a> {
     schedule: Schedule,
     /// The premises that have not been scheduled yet, in the order in which they stand.
     queue: Vec<Waiting>,
+    /// The names of components that an equation defines.
+    defined: &'a [Metavariable],
 }
 
 struct Waiting {
@@ -194,14 +236,15 @@ impl Scheduler<'_> {
     }
 
     /// The metavariables of a pattern that no earlier step has met. A component's name, such as
-    /// `σ`, is never missing: until a match binds `σ`, it stands for the present store.
+    /// `σ`, is missing only if an equation defines it. Otherwise, until a match binds `σ`, it
+    /// stands for the present store.
     fn missing(&self, pattern: &Pattern) -> Vec<Metavariable> {
         let mut names = Vec::new();
         pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)));
         names.retain(|name| {
             !self.schedule.matched.contains(name)
                 && !self.schedule.undetermined.contains(name)
-                && self.draft.component_named(*name).is_none()
+                && (self.draft.component_named(*name).is_none() || self.defined.contains(name))
         });
         names
     }

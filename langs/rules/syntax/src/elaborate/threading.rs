@@ -71,6 +71,9 @@ impl ClauseDraft<'_> {
                 // A condition that changes nothing sees the state at the point where it is written,
                 // even if it has had to wait for a later premise.
                 let mut where_written = states[step.slot].clone();
+                // But it sees a name that it has waited for an equation to define.
+                where_written.rebound =
+                    where_written.rebound.union(current.rebound.intersection(schedule.defined));
                 threader.thread_premise(&mut kind, &step.matches, &mut where_written);
                 current.rebound = current.rebound.union(where_written.rebound);
             }
@@ -124,10 +127,11 @@ impl Threader<'_, '_> {
         let draft = &*self.draft;
         let signature = draft.signature;
         let final_value = |index: usize| {
-            // An environment goes back to its first value, unless the relation may change it.
+            // An environment goes back to its first value, unless the relation may change it. After
+            // a negation, so does a store.
             let is_restored = signature.grammar.components[index].is_environment
                 && draft.role.relation().is_some_and(|id| !signature[id].writable.contains(&index));
-            if is_restored {
+            if is_restored || matches!(draft.role, ClauseRole::Negation(_)) {
                 let (_, first_value) = &draft.before[index];
                 first_value.clone()
             } else if let Some(written) = pattern_for(&draft.after, index) {

@@ -127,8 +127,11 @@ impl VariableUsage {
         } else {
             let role =
                 if kind.judgment().is_some() { PatternRole::Matched } else { PatternRole::Built };
-            for pattern in kind.patterns() {
+            for pattern in kind.direct_patterns() {
                 self.count(pattern, enclosing, role);
+            }
+            for inner in kind.inner_premises() {
+                self.count_premise(&inner.kind, enclosing);
             }
         }
     }
@@ -182,8 +185,11 @@ impl VariableUsage {
                 &entering(enclosing, repeated, *index),
             );
         } else {
-            for pattern in premise.kind.patterns_mut() {
+            for pattern in premise.kind.direct_patterns_mut() {
                 *pattern = self.without_indices(pattern, enclosing);
+            }
+            for inner in premise.kind.inner_premises_mut() {
+                self.remove_indices_in_premise(inner, enclosing);
             }
         }
     }
@@ -276,10 +282,11 @@ impl VariableUsage {
 
     fn set_ranges_in_premise(&self, premise: &mut Premise) -> Result<(), Diagnostic> {
         let PremiseKind::Each { repeated, index, premise: inner, .. } = &mut premise.kind else {
-            for pattern in premise.kind.patterns_mut() {
+            for pattern in premise.kind.direct_patterns_mut() {
                 *pattern = self.with_ranges(pattern)?;
             }
-            return Ok(());
+            let mut inner = premise.kind.inner_premises_mut().iter_mut();
+            return inner.try_for_each(|inner| self.set_ranges_in_premise(inner));
         };
         self.set_ranges_in_premise(Rc::make_mut(inner))?;
         if let PremiseKind::Each { repeated: inner_repeated, .. } = &inner.kind {

@@ -14,6 +14,7 @@
 //!         sugar          expands the forms that abbreviate others
 //!         arithmetic     decides whether `n1 + n2` is a program's text or a sum
 //!         ellipses       works out which metavariables stand for lists
+//!         quantifiers    works out what each `for each x ∈ S` covers
 //!         format_one     translates a rule of the older file format into the newer
 //!     lints          looks for likely mistakes
 //! a `Rule`
@@ -40,6 +41,7 @@ mod notation;
 mod operators;
 mod placeholders;
 mod prompt;
+mod quantifiers;
 mod resolve;
 mod rule;
 mod rule_reading;
@@ -55,4 +57,4 @@ pub use definition::Definition;
 pub use notation::{Abbreviation, EntryKind};
 pub use operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 pub use prompt::{Prompt, input_with_premise};
-pub use rule::{Action, Body, Input, Rule, RuleSource, Theorem};
+pub use rule::{Action, Body, Input, Rule, RuleSource, Theorem, alternatives};

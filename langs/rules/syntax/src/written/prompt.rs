@@ -26,7 +26,7 @@ use super::notation::{Abbreviation, BracketCache, PromptContext, Reader, Vocabul
 use super::resolve::Resolver;
 use super::rule::{Body, Input};
 use super::unknowns::{give_sorts_to_unknowns, with_sorted_unknowns};
-use crate::grammar::{Relation, RelationStyle, RowItem, Segment, Stepping, signs};
+use crate::grammar::{Relation, RelationStyle, RowItem, Segment, Stepping, is_name_part, signs};
 use crate::outline::{Format, Origin};
 
 /// Reads the lines of one question or one file of proofs, which share abbreviations and a budget.
@@ -138,6 +138,29 @@ impl<'d> Prompt<'d> {
         let results = Vec::new();
         let body = resolver.resolve_body(given, premises, results)?;
         Ok(input_for_any_statement(body, span))
+    }
+
+    /// Reads `not J`, `¬(J)` or `t ↛`, and returns an input whose premises are what the text denies.
+    /// That is one judgment, or some side conditions.
+    pub fn denied(&self, span: Span) -> Option<Input> {
+        let as_input = |judgment| input_with_premise(PremiseKind::Judgment(judgment), span);
+        let step =
+            self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.impossible_step(span));
+        if let Ok(step) = step {
+            return Some(as_input(step));
+        }
+        let source = span.source()?;
+        let bytes = source.bytes(span);
+        let text = source.text()[bytes.clone()].trim_end();
+        let after_word = text.strip_prefix("not").filter(|rest| !rest.starts_with(is_name_part));
+        let rest = after_word.or(text.strip_prefix('¬'))?.trim_start();
+        let end = bytes.start + text.len();
+        let start = end - rest.len();
+        let is_in_parentheses = rest.starts_with('(') && rest.ends_with(')');
+        let ranges = [start..end].into_iter().chain(is_in_parentheses.then(|| start + 1..end - 1));
+        ranges.map(|range| source.span_of(range)).find_map(|denied| {
+            self.judgment(denied).map(as_input).or_else(|_| self.conditions(denied)).ok()
+        })
     }
 
     /// Returns the byte range of each comment in the text.

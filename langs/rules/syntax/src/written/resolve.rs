@@ -2,12 +2,13 @@
 //! `input` declarations, which say how to run a program, are treated in the same way.
 //!
 //! The parser sees one line at a time, but some questions depend on the whole rule. The patterns go
-//! through four passes, each in a file of its own:
+//! through five passes, each in a file of its own:
 //!
 //! 1. `sugar` expands the forms that abbreviate others.
 //! 2. `arithmetic` decides whether a form such as `n1 + n2` is a program's text or a sum.
 //! 3. `ellipses` works out which metavariables stand for lists, and what each index refers to.
-//! 4. `format_one` converts a rule of the older file format.
+//! 4. `quantifiers` works out what each `for each x ∈ S` covers, and what it binds.
+//! 5. `format_one` converts a rule of the older file format.
 
 use std::rc::Rc;
 
@@ -17,6 +18,7 @@ use lectern_terms::rule::{Judgment, Metavariable, Pattern, Premise, PremiseKind}
 use super::arithmetic::ArithmeticResolver;
 use super::ellipses::{RulePatterns, resolve_ellipses};
 use super::format_one;
+use super::quantifiers::resolve_quantifiers;
 use super::rule::Body;
 use super::sugar::Sugar;
 use crate::grammar::Signature;
@@ -73,7 +75,7 @@ impl Resolver<'_> {
             **pattern = arithmetic.as_built(pattern);
         }
         for premise in &mut premises {
-            arithmetic.resolve_premise(&mut premise.kind);
+            resolve_arithmetic(&arithmetic, &mut premise.kind);
         }
 
         resolve_ellipses(RulePatterns {
@@ -81,6 +83,9 @@ impl Resolver<'_> {
             premises: premises.iter_mut().collect(),
             results: results.iter_mut().map(|pattern| &mut **pattern).collect(),
         })?;
+
+        let around_premises = given.iter().chain(&results).map(|pattern| &**pattern);
+        resolve_quantifiers(&signature.grammar, around_premises, &mut premises)?;
 
         if format == Format::One {
             given.into_iter().chain(results).for_each(format_one::convert_pattern);
@@ -92,24 +97,39 @@ impl Resolver<'_> {
     }
 }
 
+/// Resolves the arithmetic in a premise, and in the premises inside it.
+fn resolve_arithmetic(arithmetic: &ArithmeticResolver, kind: &mut PremiseKind) {
+    if kind.inner_premises().is_empty() {
+        return arithmetic.resolve_premise(kind);
+    }
+    if let PremiseKind::ForAll(quantifier, _) = kind {
+        quantifier.collection = arithmetic.as_built(&quantifier.collection);
+    }
+    for inner in kind.inner_premises_mut() {
+        resolve_arithmetic(arithmetic, &mut inner.kind);
+    }
+}
+
 /// Returns the metavariables that get their values from the given terms, from a judgment, from a
-/// lookup such as `x:T ∈ Γ`, or from an equation with a computed side, such as `v = f(e)`.
+/// quantifier, from a lookup such as `x:T ∈ Γ`, or from an equation with a computed side, such as
+/// `v = f(e)`.
 fn determined_variables(given: &[&mut Pattern], premises: &[Premise]) -> Vec<Metavariable> {
-    let judgments = premises.iter().filter_map(|premise| premise.kind.judgment());
-    // `innermost` is the premise inside any `for each`.
-    let in_conditions = premises.iter().flat_map(|premise| match premise.kind.innermost() {
+    let given = given.iter().map(|pattern| &**pattern);
+    let in_premises = premises.iter().flat_map(|premise| determined_patterns(&premise.kind));
+    given.chain(in_premises).flat_map(Pattern::variables).map(|(name, _)| name).collect()
+}
+
+fn determined_patterns(kind: &PremiseKind) -> Vec<&Pattern> {
+    let mut patterns = match kind {
+        PremiseKind::Judgment(judgment) => judgment.patterns().collect(),
         PremiseKind::Equal(left, right) if left.is_computed() || right.is_computed() => {
             vec![left, right]
         }
         PremiseKind::Entry { value, .. } => vec![value],
+        PremiseKind::ForAll(quantifier, _) => quantifier.bound_patterns().collect(),
         _ => Vec::new(),
-    });
-    given
-        .iter()
-        .map(|pattern| &**pattern)
-        .chain(judgments.flat_map(Judgment::patterns))
-        .chain(in_conditions)
-        .flat_map(Pattern::variables)
-        .map(|(name, _)| name)
-        .collect()
+    };
+    patterns
+        .extend(kind.inner_premises().iter().flat_map(|inner| determined_patterns(&inner.kind)));
+    patterns
 }

@@ -152,7 +152,9 @@ fn malformed(span: Span, label: &str) -> Diagnostic {
 fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Pattern> {
     let mut evaluations: Vec<&mut Judgment> = premises
         .iter_mut()
-        .filter_map(|premise| match &mut premise.kind {
+        .filter(|premise| !is_repeated(&premise.kind))
+        .flat_map(|premise| premise.kind.simple_premises_mut())
+        .filter_map(|kind| match kind {
             PremiseKind::Judgment(judgment) => Some(judgment),
             _ => None,
         })
@@ -196,6 +198,12 @@ fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Patt
         starting_values.push(at_start());
     }
     starting_values
+}
+
+/// Whether a premise has a `for each`, whose turns pass the components on to each other.
+fn is_repeated(kind: &PremiseKind) -> bool {
+    matches!(kind, PremiseKind::Each { .. } | PremiseKind::ForAll(..))
+        || kind.inner_premises().iter().any(|inner| is_repeated(&inner.kind))
 }
 
 /// Returns, for each evaluation, the latest earlier evaluation whose result it starts from, if any.

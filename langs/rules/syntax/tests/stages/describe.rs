@@ -218,6 +218,8 @@ fn premise(definition: &Definition, kind: &PremiseKind) -> String {
         PremiseKind::Unknown(_) => "Unknown",
         PremiseKind::Emit(_) => "Emit",
         PremiseKind::Fail(_) => "Fail",
+        PremiseKind::ForAll(..) => "ForAll",
+        PremiseKind::Not(_) => "Not",
     };
     format!(
         "{variant}({})",

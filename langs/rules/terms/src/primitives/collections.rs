@@ -14,6 +14,7 @@ use smallvec::SmallVec;
 
 use super::base::Primitives;
 use super::failure::{Computed, PrimitiveFailure, Refusal};
+use crate::grammar::Shape;
 use crate::term::{Key, Map, SortId, Term};
 
 /// The elements of a term, which must be a list.
@@ -181,6 +182,33 @@ impl Primitives<'_> {
             Term::Map(map) => Ok(Term::list(self.entries(map, key_sort).map(|(key, _)| key))),
             _ => expect_list(collection).map(|_| collection.clone()),
         }
+    }
+
+    /// The list of the elements that have a shape.
+    pub(super) fn elements_of_shape(&self, elements: &[Term], shape: &Shape) -> Computed {
+        let mut selected = Vec::new();
+        for element in elements {
+            if self.grammar.has_shape(shape, element) && !element.is_segment() {
+                selected.push(element.clone());
+            } else if element.has_unknowns() {
+                return Err(PrimitiveFailure::Waits);
+            }
+        }
+        Ok(Term::list(selected))
+    }
+
+    /// Whether the map `large` has every key of `small`, with the same value.
+    pub(super) fn is_submap(&self, small: &Map, large: &Map) -> Computed<bool> {
+        let mut outcome = Ok(true);
+        for (key, value) in small.iter() {
+            match large.get(key).map_or(Ok(false), |other| self.are_equal(value, other)) {
+                Ok(true) => {}
+                // A later entry may still settle the matter.
+                Err(PrimitiveFailure::Waits) => outcome = Err(PrimitiveFailure::Waits),
+                settled => return settled,
+            }
+        }
+        outcome
     }
 
     /// For two maps, the entries of both, where the second map wins. For two lists, the first list

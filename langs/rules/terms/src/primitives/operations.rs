@@ -97,12 +97,22 @@ impl Primitives<'_> {
             (Union | Override, [a, b]) => self.union(a, b)?,
             (Intersection, [a, b]) => self.intersection(a, b)?,
             (Difference, [a, b]) => self.difference(a, b)?,
+            (Subset, [Term::Map(a), Term::Map(b)]) => Term::boolean(self.is_submap(a, b)?),
             (Subset, [a, b]) => {
                 let only_in_a = self.difference(&self.elements(a, SortId::ANY)?, b)?;
                 Term::boolean(only_in_a.fields().is_empty())
             }
             (Distinct, [elements]) => Term::boolean(self.are_distinct(expect_list(elements)?)?),
             (Disjoint, collections) => Term::boolean(self.are_disjoint(collections)?),
+            // In these two, the second operand is there only to give the sort of the keys.
+            (Elements, [collection, _]) => self.elements(collection, sorts[1])?,
+            (Entries, [bindings, _]) => {
+                let entries = self.entries(expect_map(bindings)?, sorts[1]);
+                Term::list(entries.map(|(key, value)| Term::list([key, value.clone()])))
+            }
+            (Matching, [elements, template]) => {
+                self.elements_of_shape(expect_list(elements)?, &shape_of(template))?
+            }
 
             // Maps.
             (Lookup, [bindings, key]) => self.lookup(bindings, key, sorts)?,

@@ -27,7 +27,7 @@ pub struct Metavariable {
 }
 
 /// Where a metavariable comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum MetavariableKind {
     /// Spelled as an author writes it, such as `e1` or `Γ`. Messages and figures may show it.
     Written,
@@ -35,6 +35,10 @@ pub enum MetavariableKind {
     TypicalElement,
     /// The `n` of `t1, ..., tn`.
     Length,
+    /// Has another value for each member of a collection, as `ℓ` has in `for each ℓ ∈ dom σ`. The
+    /// quantifiers of a rule are numbered, so that each may use the same letter. One inside another
+    /// has the greater number.
+    Quantified(u16),
     /// `_` in a rule. Each has a name of its own, so that two wildcards need not be equal.
     Wildcard,
     /// A temporary name in the expansion of *sugar*, a form that abbreviates another term. If
@@ -82,6 +86,11 @@ impl Metavariable {
         self.list_depth > 0
     }
 
+    /// The number of the quantifier, such as `for each ℓ ∈ dom σ`, that binds the metavariable.
+    pub fn quantifier(self) -> Option<u16> {
+        if let MetavariableKind::Quantified(number) = self.kind { Some(number) } else { None }
+    }
+
     pub fn is_named_unknown(self) -> bool {
         self.kind == MetavariableKind::NamedUnknown
     }
@@ -98,7 +107,9 @@ impl fmt::Display for Metavariable {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         use MetavariableKind::*;
         match self.kind {
-            Written | TypicalElement | Length | Hidden => write!(f, "{}", self.name)?,
+            Written | TypicalElement | Length | Quantified(_) | Hidden => {
+                write!(f, "{}", self.name)?
+            }
             Wildcard | PrivateToSugar => write!(f, "_")?,
             AnonymousUnknown => write!(f, "?")?,
             NamedUnknown => write!(f, "?{}", self.name)?,

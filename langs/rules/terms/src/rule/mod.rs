@@ -30,5 +30,7 @@ pub use core_rule::{Clause, ComponentSet, CoreRule, SearchHints};
 pub use metavariable::{Metavariable, MetavariableKind};
 pub use operation::{Apartness, Operation};
 pub use pattern::{Form, Pattern, RelationId, Repeated, Syntax};
-pub use premise::{ComponentChain, Judgment, Message, Position, Premise, PremiseKind, Threading};
+pub use premise::{
+    ComponentChain, Judgment, Message, Position, Premise, PremiseKind, Quantifier, Threading,
+};
 pub use set_patterns::SetParts;

@@ -67,6 +67,7 @@ pub enum Operation {
     Union,
     Intersection,
     Difference,
+    /// `a ⊆ b`. Of two maps, the second must have every entry of the first.
     Subset,
 
     // Maps.
@@ -130,6 +131,12 @@ pub enum Operation {
     /// of the sort, or the end if all are. In matching `v1 ... vk e ...`, this finds where the
     /// values end.
     Leading(SortId),
+    /// The list of a map's keys. A list is given back unchanged.
+    Elements,
+    /// The list of a map's entries, each as a list of the key and the value.
+    Entries,
+    /// A list, and a term with wildcards. Gives the elements that match that term.
+    Matching,
 
     // The remaining operations say how a condition is worked out, or are steps of a search.
     /// The current value of the component with this index.
@@ -142,10 +149,6 @@ pub enum Operation {
     Unlike,
     /// Like `Lookup`, but a missing key always fails, even if the map has a default.
     Entry,
-    /// The list of a map's keys. A list is given back unchanged.
-    Elements,
-    /// The list of a map's entries, each as a list of the key and the value.
-    Entries,
     /// The list of all the ways to cut a map or a set in two.
     Partitions,
     /// The list of all the ways to see a term as `E[e]`, with a context `E` of the sort.
@@ -204,9 +207,8 @@ impl Operation {
             Cast(sort) | NewUnknown(sort) | NewKey(sort) => sort,
             Differs | Absent | Unlike | Apart(_) | Disjoint => SortId::BOOLEAN,
             Leading(_) => SortId::INTEGER,
-            Elements | Entries | Partitions | Splits(_) | Slice | AsSet | BoundNames(_) => {
-                SortId::LIST
-            }
+            Elements | Entries | Matching | Partitions | Splits(_) | Slice | AsSet
+            | BoundNames(_) => SortId::LIST,
             AsMap => SortId::MAP,
             Within | Present(_) | Entry | Plug | RenameApart { .. } | RenameTo | RenameLike => {
                 SortId::ANY

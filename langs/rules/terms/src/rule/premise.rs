@@ -13,7 +13,8 @@ use std::rc::Rc;
 use lectern_kit::Span;
 
 use super::metavariable::Metavariable;
-use super::pattern::{Pattern, RelationId, Repeated};
+use super::operation::Operation;
+use super::pattern::{Form, Pattern, RelationId, Repeated};
 use crate::term::{SortId, Term};
 
 /// One premise, with where it stands in its rule.
@@ -104,6 +105,22 @@ pub enum PremiseKind {
         premise: Rc<Premise>,
         threading: Threading,
     },
+    /// `for each ℓ ∈ dom σ`, and a premise. No core rule has this: elaboration lists the members of
+    /// the collection, and repeats the premise over that list with [`PremiseKind::Each`].
+    ForAll(Quantifier, Rc<Premise>),
+    /// `not t → t'`: the premises do not all hold. No core rule has this: elaboration makes it a
+    /// call of a function that searches for a way in which they do.
+    Not(Vec<Premise>),
+}
+
+/// The `ℓ ∈ dom σ` or the `x:T ∈ Γ` of a [`PremiseKind::ForAll`].
+#[derive(Clone, PartialEq)]
+pub struct Quantifier {
+    /// The pattern for an element of the collection, or for a key if the collection is a map.
+    pub element: Pattern,
+    /// The pattern for the value at that key, if there is one.
+    pub value: Option<Pattern>,
+    pub collection: Pattern,
 }
 
 /// How the components pass from turn to turn of a [`PremiseKind::Each`]. Elaboration fills this in,
@@ -181,6 +198,21 @@ impl Premise {
     }
 }
 
+impl Quantifier {
+    /// The patterns whose metavariables the quantifier binds.
+    pub fn bound_patterns(&self) -> impl Iterator<Item = &Pattern> {
+        [&self.element].into_iter().chain(&self.value)
+    }
+
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.bound_patterns().chain([&self.collection])
+    }
+
+    pub fn patterns_mut(&mut self) -> impl Iterator<Item = &mut Pattern> {
+        [&mut self.element].into_iter().chain(&mut self.value).chain([&mut self.collection])
+    }
+}
+
 impl Judgment {
     /// A judgment that mentions no component.
     pub fn new(relation: RelationId, places: Vec<Pattern>, span: Span) -> Judgment {
@@ -228,6 +260,12 @@ impl PremiseKind {
                 }
                 patterns
             }
+            PremiseKind::ForAll(quantifier, premise) => {
+                quantifier.patterns().chain(premise.kind.patterns()).collect()
+            }
+            PremiseKind::Not(premises) => {
+                premises.iter().flat_map(|premise| premise.kind.patterns()).collect()
+            }
         }
     }
 
@@ -258,7 +296,61 @@ impl PremiseKind {
                 }
                 patterns
             }
+            PremiseKind::ForAll(quantifier, premise) => {
+                quantifier.patterns_mut().chain(Rc::make_mut(premise).kind.patterns_mut()).collect()
+            }
+            PremiseKind::Not(premises) => {
+                premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut()).collect()
+            }
         }
+    }
+
+    /// The premises immediately inside a `for each` or a `not`.
+    pub fn inner_premises(&self) -> &[Premise] {
+        match self {
+            PremiseKind::Each { premise, .. } | PremiseKind::ForAll(_, premise) => {
+                std::slice::from_ref(premise)
+            }
+            PremiseKind::Not(premises) => premises,
+            _ => &[],
+        }
+    }
+
+    pub fn inner_premises_mut(&mut self) -> &mut [Premise] {
+        match self {
+            PremiseKind::Each { premise, .. } | PremiseKind::ForAll(_, premise) => {
+                std::slice::from_mut(Rc::make_mut(premise))
+            }
+            PremiseKind::Not(premises) => premises,
+            _ => &mut [],
+        }
+    }
+
+    /// The patterns of the premise that are in none of its [inner premises](Self::inner_premises).
+    /// The components that elaboration passes through an ellipsis are left out.
+    pub fn direct_patterns(&self) -> Vec<&Pattern> {
+        match self {
+            PremiseKind::Each { .. } | PremiseKind::Not(_) => Vec::new(),
+            PremiseKind::ForAll(quantifier, _) => quantifier.patterns().collect(),
+            simple => simple.patterns(),
+        }
+    }
+
+    pub fn direct_patterns_mut(&mut self) -> Vec<&mut Pattern> {
+        match self {
+            PremiseKind::Each { .. } | PremiseKind::Not(_) => Vec::new(),
+            PremiseKind::ForAll(quantifier, _) => quantifier.patterns_mut().collect(),
+            simple => simple.patterns_mut(),
+        }
+    }
+
+    /// The premises at any depth that have no premise inside them, negated or not.
+    pub fn simple_premises_mut(&mut self) -> Vec<&mut PremiseKind> {
+        if self.inner_premises().is_empty() {
+            return vec![self];
+        }
+        let inner = self.inner_premises_mut().iter_mut();
+        inner.flat_map(|premise| premise.kind.simple_premises_mut()).collect()
     }
 
     /// Every occurrence of a metavariable, as its name and the pattern in which it stands. Inside
@@ -266,7 +358,9 @@ impl PremiseKind {
     /// that exist only within one turn of an ellipsis are left out.
     pub fn variables(&self) -> Vec<(Metavariable, &Pattern)> {
         let PremiseKind::Each { repeated, index, premise, threading } = self else {
-            return self.patterns().into_iter().flat_map(Pattern::variables).collect();
+            let direct = self.direct_patterns().into_iter().flat_map(Pattern::variables);
+            let inner = self.inner_premises().iter().flat_map(|premise| premise.kind.variables());
+            return direct.chain(inner).collect();
         };
         let mut occurrences = Vec::new();
         for (name, occurrence) in premise.kind.variables() {
@@ -286,8 +380,11 @@ impl PremiseKind {
     /// ellipsis of premises keeps to itself: its index, and the locals of its threading.
     pub fn rename(&mut self, new_name: &dyn Fn(Metavariable) -> Metavariable) {
         let PremiseKind::Each { repeated, premise, threading, .. } = self else {
-            for pattern in self.patterns_mut() {
+            for pattern in self.direct_patterns_mut() {
                 *pattern = pattern.renamed(new_name);
+            }
+            for premise in self.inner_premises_mut() {
+                premise.kind.rename(new_name);
             }
             return;
         };
@@ -305,16 +402,30 @@ impl PremiseKind {
         }
     }
 
-    /// The premise inside all the ellipses, or this premise itself if it is not an ellipsis.
+    /// The premise inside every `for each`, or this premise itself if it is not repeated.
     pub fn innermost(&self) -> &PremiseKind {
-        if let PremiseKind::Each { premise, .. } = self { premise.kind.innermost() } else { self }
+        match self {
+            PremiseKind::Each { premise, .. } | PremiseKind::ForAll(_, premise) => {
+                premise.kind.innermost()
+            }
+            innermost => innermost,
+        }
     }
 
     pub fn innermost_mut(&mut self) -> &mut PremiseKind {
         match self {
-            PremiseKind::Each { premise, .. } => Rc::make_mut(premise).kind.innermost_mut(),
+            PremiseKind::Each { premise, .. } | PremiseKind::ForAll(_, premise) => {
+                Rc::make_mut(premise).kind.innermost_mut()
+            }
             innermost => innermost,
         }
+    }
+
+    /// Whether this is the equation that lists the members of a collection, for a premise such as
+    /// `for each ℓ ∈ dom σ`.
+    pub fn is_listing(&self) -> bool {
+        matches!(self.innermost(), PremiseKind::Equal(members, _)
+            if matches!(*members.form, Form::Apply(Operation::Matching, _)))
     }
 
     /// Whether the premise can give a metavariable a value. If not, the premise only tests or
@@ -323,11 +434,12 @@ impl PremiseKind {
         use PremiseKind::*;
         !matches!(
             self.innermost(),
-            Differ(..) | Unlike(..) | NotIn(..) | Holds(_) | Emit(_) | Fail(_)
+            Differ(..) | Unlike(..) | NotIn(..) | Holds(_) | Emit(_) | Fail(_) | Not(_)
         )
     }
 
-    /// The judgment of this premise, looking inside any ellipses. Returns `None` for a condition.
+    /// The judgment of this premise, looking inside any `for each`. Returns `None` for a condition,
+    /// and a negated judgment is a condition.
     pub fn judgment(&self) -> Option<&Judgment> {
         if let PremiseKind::Judgment(judgment) = self.innermost() { Some(judgment) } else { None }
     }

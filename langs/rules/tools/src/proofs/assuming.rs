@@ -100,6 +100,12 @@ impl ProofReader<'_, '_> {
             |judgment: Judgment| !judgment.patterns().any(|place| place.any(&Pattern::is_computed));
         let is_plain_judgment = || self.prompt.judgment(span).is_ok_and(has_no_computation);
         let is_condition = conditions.is_ok() && !is_plain_judgment();
+        if conditions.is_err()
+            && self.parse_judgment(span).is_err()
+            && let Some(denied) = self.read_denial(span)
+        {
+            return self.assume_denial(&denied, span);
+        }
         let conditions = match self.parse_judgment(span) {
             Ok(judgment) if !is_condition => return self.assume_judgment(judgment),
             Err(error) if conditions.is_err() && self.prompt.looks_like_judgment(&span.text()) => {

@@ -20,6 +20,7 @@ mod assuming;
 mod checker;
 mod checking;
 mod components;
+mod denials;
 mod difference;
 mod draft;
 mod exercise;

@@ -21,10 +21,12 @@ use lectern_engine::evidence::{MismatchReason, NodeMismatch, NodeOutcome, NodeTo
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
 use lectern_kernel::{Inference, Proved, Rejection, Statement};
 use lectern_kit::{Diagnostic, Limit, Span, deep, interrupt};
+use lectern_syntax::written::Input;
 use lectern_terms::term::Term;
 
 use super::checker::ProofChecker;
 use super::components::SidesToFill;
+use super::denials::Denial;
 use super::exercise::{ProofClaim, ProofVerdict};
 use super::messages;
 use super::outline::Citation;
@@ -71,6 +73,9 @@ impl ProofChecker<'_, '_> {
         });
         let conditions = match conditions {
             Ok(conditions) => conditions,
+            Err(_) if let Some(denied) = self.reader.read_denial(span) => {
+                return self.check_negation(index, &denied);
+            }
             Err(condition_error) => {
                 let is_meant_as_judgment = self.reader.prompt.looks_like_judgment(&span.text());
                 let error = if is_meant_as_judgment { judgment_error } else { condition_error };
@@ -99,6 +104,24 @@ impl ProofChecker<'_, '_> {
             }
         }
         interrupt::check()
+    }
+
+    /// Checks a side condition such as `not s z even`, given what it denies.
+    fn check_negation(&mut self, index: usize, denied: &Input) -> Result<(), Limit> {
+        if !self.start_work_on(index) {
+            return Ok(());
+        }
+        match self.reader.check_denial(denied)? {
+            Denial::Stands => {}
+            Denial::Contradicted => {
+                let span = self.lines[index].text;
+                let error =
+                    Diagnostic::new("this side condition is false", span, "what it denies holds");
+                self.mark(index, ProofVerdict::Wrong, error);
+            }
+            Denial::Undecided => self.leave_undecided(index, "it could not be worked out"),
+        }
+        Ok(())
     }
 
     /// Checks the premises of a node from left to right, and then the node. The order matters,
@@ -198,7 +221,7 @@ impl ProofChecker<'_, '_> {
         premises: &[Option<Proved>],
     ) -> Option<Proved> {
         let premises: Vec<_> = premises.iter().map(Option::as_ref).collect::<Option<_>>()?;
-        let proved = inference.conclude(&premises);
+        let proved = inference.conclude_in_any_order(&premises);
         if proved.is_none() {
             self.leave_undecided(index, "a component that it leaves out cannot be worked out");
         }

@@ -74,6 +74,10 @@ impl Presenter<'_> {
         };
         match premise {
             PremiseKind::Judgment(judgment) => self.explicit_judgment(judgment),
+            // The listing of a `for each x ∈ S`.
+            PremiseKind::Equal(members, list) if premise.is_listing() => {
+                self.explicit_infix(list, "=", members)
+            }
             PremiseKind::Equal(left, right) => self.explicit_infix(left, "=", right),
             // `Unlike` has wildcards on its right, as in `v ≠ (cons _ _)`.
             PremiseKind::Differ(left, right) | PremiseKind::Unlike(left, right) => {
@@ -99,16 +103,67 @@ impl Presenter<'_> {
                 }
                 text
             }
-            PremiseKind::Holds(test) => self.explicit_term(test),
+            PremiseKind::Holds(test) => {
+                self.explicit_negation(test).unwrap_or_else(|| self.explicit_term(test))
+            }
             PremiseKind::Fresh(variable) | PremiseKind::Unknown(variable) => {
                 Text::of(Role::Keyword, "fresh ").then(&self.explicit_term(variable))
             }
             PremiseKind::Emit(message) => self.explicit_message("emit", message),
             PremiseKind::Fail(message) => self.explicit_message(message.keyword(), message),
-            PremiseKind::Each { index, premise, threading, .. } => {
-                self.explicit_for_each(*index, premise, threading)
+            PremiseKind::Each { repeated, index, premise, threading } => {
+                // A premise about each member of a collection has no index to be named by.
+                let member = repeated.over.first().filter(|name| name.quantifier().is_some());
+                self.explicit_for_each(index.or(member.copied()), premise, threading)
+            }
+            PremiseKind::ForAll(..) | PremiseKind::Not(_) => unreachable!("no core rule has this"),
+        }
+    }
+
+    /// Prints a test as the premises that it denies, if it calls the function of a negation.
+    fn explicit_negation(&mut self, test: &Pattern) -> Option<Text> {
+        let core = &self.engine.definition.core;
+        let (call, components) = match &*test.form {
+            Form::Apply(Operation::Within, operands) => (&operands[0], &operands[1..]),
+            _ => (test, &[][..]),
+        };
+        let function = call.called_function().filter(|id| core.negations.contains(id))?;
+        let mut text = Text::of(Role::Keyword, "not ").and(Role::Plain, "(");
+        // There is an equation for each side of an `or`, and a last one with no premises.
+        for (side, (_, equation)) in core.rules_of(function).enumerate() {
+            let clause = &equation.clause;
+            // The `σ1` that the negated search leaves is not the rule's own `σ1`.
+            let apart_from_rule = |name: Metavariable| {
+                let is_initial =
+                    clause.before.iter().any(|first| first.as_variable() == Some(name));
+                let is_in_turn = clause.premises.iter().any(|premise| {
+                    matches!(&premise.kind,
+                    PremiseKind::Each { threading, .. } if threading.locals.contains(&name))
+                });
+                if is_initial || is_in_turn || !clause.hints.threaded.contains(&name) {
+                    return name;
+                }
+                Metavariable::new(name.kind, format!("{}'", name.name))
+            };
+            let with_arguments = |part: &Pattern| {
+                let arguments = clause.places.iter().zip(call.parts());
+                let mut values = arguments.chain(clause.before.iter().zip(components));
+                let (_, value) = values.find(|(parameter, _)| *parameter == part)?;
+                Some(value.clone())
+            };
+            for (index, premise) in clause.premises.iter().enumerate() {
+                if index > 0 || side > 0 {
+                    text.push(Role::Keyword, if index > 0 { " and " } else { " or " });
+                }
+                let mut kind = premise.kind.clone();
+                kind.rename(&apart_from_rule);
+                for pattern in kind.patterns_mut() {
+                    *pattern = pattern.replacing(&with_arguments);
+                }
+                text.append(&self.explicit_premise(&kind));
             }
         }
+        Some(text.and(Role::Plain, ")"))
     }
 
     /// Whether the rules of a relation read or write the component with this index.

@@ -15,7 +15,7 @@
 use lectern_kit::Span;
 use lectern_syntax::written::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern};
-use lectern_terms::term::{ConstructorId, Term};
+use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::presenter::Presenter;
 use super::templates::Looseness::{Closed, Infix, Open};
@@ -58,9 +58,14 @@ impl Presenter<'_> {
             |side: &Pattern| side.as_variable().is_some() && grammar.is_name_sort(side.sort);
         match operation {
             // These conversions are never written.
-            Operation::Cast(_) | Operation::AsSet | Operation::AsMap => {
+            Operation::Cast(_) | Operation::AsSet | Operation::AsMap | Operation::Matching => {
                 self.pattern_as_term(&operands[0])
             }
+            Operation::Elements if grammar.is_subsort(operands[0].sort, SortId::MAP) => {
+                self.named_operation("dom", &operands[..1])
+            }
+            Operation::Elements => self.pattern_as_term(&operands[0]),
+            Operation::Entries => self.named_operation("entries", &operands[..1]),
             Operation::Lookup | Operation::Entry => {
                 template(Closed, [operand(0), text("("), operand(1), text(")")])
             }

@@ -98,6 +98,11 @@ impl Reader<'_> {
         self.read(span, |parser, at| parser.judgments(at))
     }
 
+    /// Reads `t ↛` as the step that it denies.
+    pub fn impossible_step(&self, span: Span) -> Result<Judgment, Diagnostic> {
+        self.read(span, |parser, at| parser.impossible_steps(at))
+    }
+
     /// Reads `f(x) = y` as a judgment of the function `f`.
     pub fn equation(&self, span: Span) -> Result<Judgment, Diagnostic> {
         self.read(span, |parser, at| parser.equations(at))
