@@ -1,6 +1,6 @@
 //! Premises and theorems: negation, and ranging over a collection.
 
-use crate::support::{Folder, Ran, assert_in_order};
+use crate::support::{Folder, Ran, assert_in_order, project, read};
 
 const NUMBERS: &str = r#"lectern 2
 language Numbers
@@ -253,4 +253,47 @@ fn theorems_have_negations_and_quantifiers() {
 theorem Members\n  if for each n ∈ S  n odd\n  then S evens";
     let ran = run(NUMBERS, theorems, ":check Wrong\n:check Members\n");
     ran.complained(&["counterexample to Wrong: `s z`", "counterexample to Members: `{s z}`"]);
+}
+
+#[test]
+fn a_parameter_may_hide_a_redex_or_equal_another_member_of_a_set() {
+    let rules = r#"Term t ::= "tick" | "tock" | "box" t
+Value v ::= "box" t
+Context E ::= "□" | "box" E
+small-step t → t'
+relation t normal
+relation S several
+(Tick) E[tick] → E[tock]
+(Normal) t normal  if not t → t'
+(Several) S several  if not S = {n}"#;
+    let derivations = [
+        "box tock normal by Normal\n  not box tock → t'",
+        "for all v\nv normal by Normal",
+        "for all v\nassume v ↛\nv normal by Normal",
+        "{z, s z} several by Several",
+        "for all n, m\n{n, m} several by Several",
+    ];
+    assert_eq!(verdicts(rules, &derivations).join(" "), "right unfinished right right unfinished");
+}
+
+#[test]
+fn a_theorem_may_be_about_two_stores() {
+    let theorems = "theorem Same\n  for all σ1, σ2\n  if σ1(x) = σ2(x)\n  then σ1 = σ2
+theorem Sizes\n  ∀σ1, σ2.\n  if dom(σ1) ⊆ dom(σ2)\n  then size(σ1) = size(σ2)";
+    let ran = run(COMMANDS, theorems, ":check Same\n:check Sizes\n");
+    ran.complained(&["counterexample to Same", "σ2 = {", "counterexample to Sizes", "σ2 = {"]);
+}
+
+#[test]
+fn a_larger_store_typing_is_found() {
+    let l3 = read(project("tests/cases/first-drafts/l3.lang"));
+    let rules = "relation Σ; s ⊢ t keeps T
+(keeps) Σ; s ⊢ t keeps T  if ⟨t, s⟩ → ⟨t', s'⟩ and ∅; Σ' ⊢ t' : T and Σ' ⊨ s' and Σ ⊆ Σ'";
+    let lines = ":derive {ℓ₀ ↦ Nat}; {ℓ₀ ↦ 1} ⊢ ref ℓ₀ keeps ?
+:derive {ℓ₀ ↦ Nat}; {ℓ₀ ↦ 1} ⊢ ℓ₀ := true keeps unit\n";
+    let ran = run(&l3, &format!("\n{rules}"), lines);
+    assert_in_order(&ran.out, ["keeps Nat ref ref", "{ℓ₀ ↦ Nat} ⊆ {ℓ₀ ↦ Nat, ℓ₁ ↦ Nat ref}"]);
+    // The second step changes the type of a cell, so no larger store typing fits.
+    assert_eq!(ran.err.matches("Error").count(), 1, "{}", ran.err);
+    ran.complained(&["input 2"]);
 }

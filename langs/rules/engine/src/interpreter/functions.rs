@@ -83,7 +83,16 @@ impl<'a> Interpreter<'a> {
         let doubts_before = primitives.doubts();
         // A segment is a parameter that stands for any number of the elements of a list. Without
         // the list's length, no equation can be chosen.
-        if self.unknowns_seen_by(goal)?.iter().any(|unknown| unknown.is_segment()) {
+        let unknowns = self.unknowns_seen_by(goal)?;
+        if unknowns.iter().any(|unknown| unknown.is_segment()) {
+            return Ok(CallOutcome::Waits);
+        }
+        // A negation must hold for every value of the parameters, so its search must miss no case.
+        let core = &self.engine.definition.core;
+        if core.negations.contains(&goal.relation)
+            && core.access[goal.relation.0].overlooks_parameters
+            && unknowns.iter().any(|unknown| unknown.is_parameter())
+        {
             return Ok(CallOutcome::Waits);
         }
         let outcome = self.call_with_unknowns(goal);

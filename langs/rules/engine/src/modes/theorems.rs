@@ -96,6 +96,9 @@ impl TheoremAnalysis<'_> {
             // An element of a `for each` is chosen with the rest of its list.
             let outer_names: Vec<_> = line.kind.variables().iter().map(|(name, _)| *name).collect();
             needed.extend(chosen.filter(|unbound| outer_names.contains(&unbound.name)));
+            needed.extend(
+                self.only_computed_with(line).filter(|unbound| !analysis.is_bound(unbound.name)),
+            );
             needed.retain(|unbound| unbound.name.quantifier().is_none());
             for Unbound { name, occurrence } in needed {
                 let input = (name, occurrence.sort);
@@ -111,6 +114,28 @@ impl TheoremAnalysis<'_> {
             }
         }
         inputs
+    }
+
+    /// The variables that a line only computes with, and so cannot find, as `σ1(x) = σ2(x)` cannot
+    /// find `σ2`. A search is left to find any that is no map, and that `for all` does not list.
+    fn only_computed_with<'l>(&'l self, line: &'l Premise) -> impl Iterator<Item = Unbound> {
+        let is_listed = |name| {
+            self.theorem.quantified.iter().any(|variable| variable.as_variable() == Some(name))
+        };
+        line.kind.variables().into_iter().filter_map(move |(name, occurrence)| {
+            let is_map = self.definition.grammar.is_subsort(occurrence.sort, SortId::MAP);
+            // The `j` of `lj` is tried at each position of its list.
+            let is_index = occurrence.sort == SortId::INTEGER;
+            let is_left_to_search =
+                (is_index || (self.is_search(line) && !is_map)) && !is_listed(name);
+            let is_opaque = |part: &Pattern| {
+                part.is_computed() && (is_listed(name) || !part.can_be_taken_apart())
+            };
+            let is_found =
+                line.kind.patterns().iter().any(|pattern| is_matched_in(pattern, name, &is_opaque));
+            (!is_found && !is_left_to_search)
+                .then(|| Unbound { name, occurrence: occurrence.clone() })
+        })
     }
 
     fn backward(&self, inputs: &[Metavariable]) -> Option<ModedRule> {
@@ -179,4 +204,14 @@ impl TheoremAnalysis<'_> {
         let judgment = line.kind.judgment();
         judgment.is_some_and(|judgment| self.definition[judgment.relation].style.is_searching())
     }
+}
+
+/// Whether a variable, or an element of it, stands in a pattern outside all the opaque parts.
+fn is_matched_in(
+    pattern: &Pattern,
+    name: Metavariable,
+    is_opaque: &dyn Fn(&Pattern) -> bool,
+) -> bool {
+    pattern.as_variable().is_some_and(|variable| variable.innermost() == name.innermost())
+        || (!is_opaque(pattern) && pattern.parts().any(|part| is_matched_in(part, name, is_opaque)))
 }

@@ -12,8 +12,9 @@
 use lectern_terms::rule::{
     ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind, RelationId,
 };
+use lectern_terms::term::SortId;
 
-use crate::grammar::{Relation, Signature};
+use crate::grammar::{Group, Relation, Signature};
 use crate::written::Rule;
 
 /// What using a relation or calling a function may do, beyond giving a result.
@@ -24,6 +25,10 @@ pub struct Access {
     /// A name, a location or an unknown (a term for unification to find) may be invented, so the
     /// arguments do not fix the result.
     pub chooses: bool,
+    /// A rule has an evaluation context, a set, or the greedy matching of format 1. These take a
+    /// parameter of a proof for one indivisible term that differs from all others. So a search that
+    /// fails may succeed for some value of the parameter, with nothing to say so.
+    pub overlooks_parameters: bool,
 }
 
 impl Access {
@@ -60,7 +65,10 @@ impl Access {
             }
             // A negation keeps nothing of what its search has stored or invented.
             for negation in negations {
-                all[negation.0] = Access { reads: all[negation.0].touches(), ..Access::default() };
+                let access = &mut all[negation.0];
+                access.reads = access.touches();
+                access.writes = ComponentSet::EMPTY;
+                access.chooses = false;
             }
             if all == previous {
                 return all;
@@ -88,7 +96,27 @@ impl Access {
         self.reads = self.reads.union(more.reads);
         self.writes = self.writes.union(more.writes);
         self.chooses |= more.chooses;
+        self.overlooks_parameters |= more.overlooks_parameters;
     }
+}
+
+/// The places among a conclusion's `results` that hold a store or an environment for the rule to
+/// compare, as the `s` of `Σ ⊨ s` does. The name there is a plain metavariable, and does not mean
+/// the present store.
+pub fn compared_maps<'p>(
+    signature: &'p Signature,
+    relation: &'p Relation,
+    results: &'p [Pattern],
+) -> impl Iterator<Item = &'p Pattern> {
+    let is_compared = |(_, sort): &(&Pattern, &SortId)| {
+        let mut shown =
+            relation.forms.iter().flat_map(|form| form.groups()).flat_map(Group::components);
+        let component = signature.grammar[**sort].component;
+        relation.style.is_searching()
+            && component.is_some_and(|index| shown.all(|other| other != index))
+    };
+    let sorts = &relation.places[relation.left_places..];
+    results.iter().zip(sorts).filter(is_compared).map(|(place, _)| place)
 }
 
 /// The components whose changes outlast a judgment of the relation: all the stores, and the
@@ -115,10 +143,20 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
         |part: &Pattern| matches!(*part.form, Form::Apply(Operation::Instantiate, _));
     let chooses = rule.body.premises.iter().any(|premise| invents_value(premise.kind.innermost()))
         || rule.patterns().any(|pattern| pattern.any(&instantiates));
+    let is_context_or_set = |part: &Pattern| {
+        matches!(*part.form, Form::Plug(..)) || signature.grammar[part.sort].list_style.is_set
+    };
+    let overlooks_parameters = rule.body.declares_unknowns
+        || rule.patterns().any(|pattern| pattern.any(&is_context_or_set));
     if signature.grammar.components.is_empty() {
-        return Access { chooses, ..Access::default() };
+        return Access { chooses, overlooks_parameters, ..Access::default() };
     }
-    Access { reads: reads(signature, rule, left), writes: writes(signature, rule), chooses }
+    Access {
+        reads: reads(signature, rule, left),
+        writes: writes(signature, rule),
+        chooses,
+        overlooks_parameters,
+    }
 }
 
 /// The components whose values a rule receives: on the left of its conclusion, or on the right of a
@@ -131,8 +169,11 @@ fn matched_components(rule: &Rule) -> impl Iterator<Item = &(usize, Pattern)> {
 fn reads(signature: &Signature, rule: &Rule, left: &[Pattern]) -> ComponentSet {
     let components = &signature.grammar.components;
     // A map that is passed as an argument, as `s` is in `A⟦a⟧s`, merely shares a component's name.
-    let is_argument =
-        |name: Metavariable| left.iter().any(|place| place.as_variable() == Some(name));
+    let relation = &signature[rule.conclusion.relation];
+    let is_argument = |name: Metavariable| {
+        let compared = compared_maps(signature, relation, &rule.conclusion.places[left.len()..]);
+        left.iter().chain(compared).any(|place| place.as_variable() == Some(name))
+    };
     let mut read: Vec<_> = matched_components(rule).map(|(index, _)| *index).collect();
     for pattern in rule.patterns() {
         pattern.visit(&mut |part| {

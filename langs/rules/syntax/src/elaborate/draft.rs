@@ -13,7 +13,7 @@ use lectern_terms::rule::{
 };
 use lectern_terms::term::SortId;
 
-use super::access::Access;
+use super::access::{Access, compared_maps};
 use crate::grammar::Signature;
 
 pub struct ClauseDraft<'a> {
@@ -89,6 +89,14 @@ impl ClauseDraft<'_> {
     /// The right side of the conclusion, with its components.
     pub fn right_side(&self) -> impl Iterator<Item = &Pattern> {
         self.results.iter().chain(self.after.iter().map(|(_, pattern)| pattern))
+    }
+
+    /// The [`compared_maps`] of the conclusion.
+    pub fn compared_maps(&self) -> impl Iterator<Item = &Pattern> {
+        let relation = self.role.relation().map(|id| &self.signature[id]);
+        relation
+            .into_iter()
+            .flat_map(|relation| compared_maps(self.signature, relation, &self.results))
     }
 
     /// The patterns of the conclusion and of all the premises.

@@ -81,7 +81,7 @@ impl ClauseDraft<'_> {
             matched: Vec::new(),
             defined: defined.iter().filter_map(|name| self.component_named(*name)).collect(),
         };
-        for pattern in self.left_side() {
+        for pattern in self.left_side().chain(self.compared_maps()) {
             add_matched_names(pattern, &mut schedule.matched);
         }
         let mut queue: Vec<_> =

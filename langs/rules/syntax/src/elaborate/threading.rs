@@ -111,7 +111,9 @@ impl Threader<'_, '_> {
                 }
             });
         }
-        self.draft.left_side().for_each(|pattern| self.note_rebound(pattern, &mut state));
+        for pattern in self.draft.left_side().chain(self.draft.compared_maps()) {
+            self.note_rebound(pattern, &mut state);
+        }
         self.draft.given = self
             .draft
             .given

@@ -100,12 +100,11 @@ fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic
         let (keyword, rest) = split_first_word(*line);
         let is_after_then = theorem.then_line.is_some();
         match keyword.as_str() {
-            "for" => {
-                let (second_word, variables) = split_first_word(rest);
-                if index > 0 || second_word != "all" {
+            _ if matches!(keyword.as_str(), "for" | "forall") || line.text().starts_with('∀') => {
+                if index > 0 {
                     return Err(malformed(*line, "`for all` goes on its first line"));
                 }
-                theorem.quantified = reader.metavariables(variables)?;
+                theorem.quantified = reader.quantified_variables(*line)?;
                 continue;
             }
             "and" => {}

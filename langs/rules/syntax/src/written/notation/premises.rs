@@ -373,7 +373,7 @@ impl Parser<'_> {
     }
 
     /// Returns where `for each`, `for all`, `for every` or `∀` ends, if one comes next.
-    fn for_each(&self, at: usize) -> Option<usize> {
+    pub fn for_each(&self, at: usize) -> Option<usize> {
         self.word(at, "for")
             .and_then(|end| self.any_word(end, &["each", "all", "every"]))
             .or_else(|| self.word(at, "∀"))

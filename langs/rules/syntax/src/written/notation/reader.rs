@@ -52,11 +52,14 @@ impl Reader<'_> {
         })
     }
 
-    /// Reads one or more metavariables, such as `s, n` or `s and n`.
-    pub fn metavariables(&self, span: Span) -> Result<Vec<Pattern>, Diagnostic> {
+    /// Reads a line such as `for all σ1, σ2` or `∀x.`, and returns its metavariables.
+    pub fn quantified_variables(&self, span: Span) -> Result<Vec<Pattern>, Diagnostic> {
         let parser = self.parser(span);
         let mut variables = Vec::new();
-        let mut at = parser.start;
+        let after_quantifier =
+            parser.for_each(parser.start).or(parser.word(parser.start, "forall"));
+        let mut at = after_quantifier
+            .ok_or_else(|| Diagnostic::new("malformed theorem", span, "expected `for all`"))?;
         while variables.is_empty() || !parser.is_at_end(at) {
             let variable = parser.metavariable(at).ok_or_else(|| {
                 Diagnostic::new(
@@ -65,7 +68,7 @@ impl Reader<'_> {
                     "this is none",
                 )
             })?;
-            at = parser.any_word(variable.end, &[",", "and"]).unwrap_or(variable.end);
+            at = parser.any_word(variable.end, &[",", "and", ".", ":"]).unwrap_or(variable.end);
             variables.push(variable.value);
         }
         Ok(variables)
