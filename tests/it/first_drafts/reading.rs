@@ -276,3 +276,11 @@ fn a_rule_may_be_named_as_in_ott() {
     let rules = "Int n ::= integer\nbig-step n ⇓ n'\n\n----- :: E_Num\nn ⇓ n\n";
     run(rules, &[":derive 1"]).printed("───── E_Num\n1 ⇓ 1\n");
 }
+
+#[test]
+fn a_list_in_a_rule_is_shown_without_the_marks_of_a_list_in_a_term() {
+    let contexts = lambda(r#""empty" | G "," x ":" T"#, WEAKENING);
+    run(&contexts, &[":rules --explicit Var"]).printed("────────────── Var\nG, x:T ⊢ x : T\n");
+    let shown = run(TUPLES, &[":rules --explicit Tuple"]).out;
+    assert!(shown.contains("(eᵢ...) ⇓ (vᵢ...)"), "{shown}");
+}

@@ -19,6 +19,7 @@ use super::brackets::{Follower, Surroundings};
 use super::output::Gap;
 use super::printer::{Printer, TermNotation};
 use super::spacing::Assumption;
+use super::templates::is_rule_notation;
 use crate::grammar::signs;
 
 impl<'g> Printer<'g> {
@@ -48,7 +49,9 @@ impl<'g> Printer<'g> {
             self.write_in_brackets(brackets, elements, separator, element_sort);
         } else if elements.is_empty() && around.is_whole {
             self.write_word("ε");
-        } else if let Some(keyword) = signs::empty_keyword(style) {
+        } else if let Some(keyword) = signs::empty_keyword(style)
+            && !is_rule_notation(&elements[0])
+        {
             let around = Surroundings { sort: element_sort, level: 0, ..around };
             self.write_after_empty_mark(keyword, elements, separator, around);
         } else if elements.len() > 1 && around.is_beside(separator) {

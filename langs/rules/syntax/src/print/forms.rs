@@ -17,6 +17,7 @@ use lectern_terms::term::{ConstructorId, SortId, Term};
 use super::brackets::Surroundings;
 use super::output::Gap;
 use super::printer::{Printer, TermNotation};
+use super::templates::is_rule_notation;
 
 impl<'g> Printer<'g> {
     /// Prints `name(field, ...)`, or only the name if the constructor has no fields.
@@ -104,7 +105,7 @@ impl<'g> Printer<'g> {
                             let list = self.solution.resolve(term).clone();
                             self.write_elements(list.elements(), repetition.separator, around);
                             if let [only] = list.elements()
-                                && only.constructor() != Some(ConstructorId::ELLIPSIS)
+                                && !is_rule_notation(only)
                             {
                                 let mark = self.grammar.mark_of_lone_element(form);
                                 self.output.punctuation(mark.unwrap_or_default());

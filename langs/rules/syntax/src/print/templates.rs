@@ -21,6 +21,12 @@ use super::printer::Printer;
 const OPEN_AT_ONE_END: i64 = 1;
 const INFIX: i64 = 2;
 
+/// Whether the term shows a piece of a rule, such as `Γ` or `e...`. In a list, such a term may stand
+/// for any number of elements.
+pub(super) fn is_rule_notation(term: &Term) -> bool {
+    matches!(term.constructor(), Some(ConstructorId::TEMPLATE | ConstructorId::ELLIPSIS))
+}
+
 impl Printer<'_> {
     /// An infix template gets brackets as a field of any form, and one that is open at one end only
     /// as an argument, as in `f (dom σ)`.
