@@ -111,17 +111,14 @@ impl<'v> Parser<'v> {
         // In a rule, or around an unknown, a tie between two forms is left to become an error.
         if self.is_prompt_text() {
             later.retain(|term| {
-                !is_matched_by(term, &earlier.ends_and_costs) || self.has_unknown(term)
+                !is_matched_by(term, &earlier.ends_and_costs)
+                    || term.value.pattern.any(&|part| self.is_wildcard_or_unknown(part))
             });
             earlier.ends_and_costs.extend(later.iter().map(|term| (term.end, term.cost)));
         }
         for term in later {
             keep_best(readings, term);
         }
-    }
-
-    fn has_unknown(&self, term: &Reading<ParsedTerm>) -> bool {
-        term.value.pattern.any(&|part| self.is_wildcard_or_unknown(part))
     }
 
     /// Adds the sort's operators that can have `left`, which starts at `at`, as their left operand.
@@ -385,10 +382,11 @@ impl<'v> Parser<'v> {
         });
         let comes_next = |continuation: &Symbol| match continuation {
             Symbol::Word(word) => self.word(end, word).is_some(),
-            Symbol::Field(field) => self
-                .terms(field.sort, end)
-                .iter()
-                .any(|term| term.end > end && !self.has_unknown(term)),
+            Symbol::Field(field) => {
+                // A language's own `?` is more likely that than an unknown.
+                let is_sign = self.anonymous_unknown(end).is_some() && self.grammar.has_word("?");
+                !is_sign && self.terms(field.sort, end).iter().any(|term| term.end > end)
+            }
         };
         separator.is_some_and(|separator| self.word(end, separator).is_some())
             || (!form.items.is_empty() && self.grammar.continuations(form).any(comes_next))
