@@ -117,6 +117,9 @@ impl Screen for Console {
                 }
             }
             Event::Error(error) => {
+                if error.severity != Severity::Warning {
+                    self.watchdog.end_statement();
+                }
                 if error.severity == Severity::Interrupted && self.is_interactive {
                     self.streams.set_mid_line(true);
                 }

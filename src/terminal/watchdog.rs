@@ -1,11 +1,10 @@
 //! What goes on beside a running statement: Ctrl-C, the memory limit, and showing signs of life.
 
 use std::cell::Cell;
-
 use std::rc::Rc;
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -20,6 +19,10 @@ pub struct Watchdog {
     current: Arc<AtomicU64>,
     started: Rc<Cell<u64>>,
 }
+
+/// Held to raise the flag for lack of memory, and to change the statement that is running. So the
+/// flag is never raised against a statement that has just ended.
+static MEMORY_FLAG: Mutex<()> = Mutex::new(());
 
 const IDLE: u64 = 0;
 const TICK: Duration = Duration::from_millis(25);
@@ -48,14 +51,28 @@ impl Watchdog {
 
     pub fn begin_statement(&self) {
         self.started.update(|started| started + 1);
-        self.current.store(self.started.get(), Relaxed);
-        if interrupt::check() == Err(Limit::Memory) {
-            interrupt::clear();
+        self.move_on_to(self.started.get());
+    }
+
+    /// Says that a statement has ended. What follows, such as reading the next statement, is
+    /// watched as a statement of its own.
+    pub fn end_statement(&self) {
+        if self.current.load(Relaxed) != IDLE {
+            self.begin_statement();
         }
     }
 
     pub fn rest(&self) {
-        self.current.store(IDLE, Relaxed);
+        self.move_on_to(IDLE);
+    }
+
+    /// Lack of memory stops only the statement that caused it, whereas Ctrl-C stays raised.
+    fn move_on_to(&self, statement: u64) {
+        let _held = MEMORY_FLAG.lock();
+        self.current.store(statement, Relaxed);
+        if interrupt::check() == Err(Limit::Memory) {
+            interrupt::clear();
+        }
     }
 }
 
@@ -74,7 +91,10 @@ fn watch(current: &AtomicU64, streams: &Streams, is_interactive: bool) {
         while current.load(Relaxed) == statement {
             streams.flush();
             if memory() > ceiling && interrupt::check().is_ok() {
-                interrupt::raise(Reason::Memory);
+                let _held = MEMORY_FLAG.lock();
+                if current.load(Relaxed) == statement {
+                    interrupt::raise(Reason::Memory);
+                }
                 ceiling = usize::MAX;
             }
             let status =
