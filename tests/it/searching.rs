@@ -116,7 +116,7 @@ input n1 to n2
 
 #[test]
 fn subsumption_gives_up_and_names_its_rule() {
-    typed(&case("textbooks/dsub"), "(λx:Bool. x) 1")
+    typed(&case("textbooks/dsub"), "(λf:Top → Bool. f) (λx:Top. 1) 1")
         .failed("", &["undecided", "gives up", "S-Trans", "there may still be one"]);
 }
 

@@ -47,6 +47,8 @@ pub struct Engine<'r> {
     /// The reading of the effort counter at which the current search will have used up its budget.
     /// The fuel's `effort_ceiling` is a second such limit, for all searches together.
     pub(crate) deadline: Cell<u64>,
+    /// The effort that the statement may still spend on hard searches. See `budget.rs`.
+    pub(crate) hard_effort_left: Cell<u64>,
     /// The goals whose searches are running, outermost first.
     running: RefCell<Vec<Rc<Goal>>>,
     /// Receives output once no backtracking can undo it. If `None`, output stays in the state.
@@ -65,6 +67,8 @@ pub(crate) enum Reentry {
 
 /// How many searches may be running, each inside the one before.
 const MAX_NESTED_SEARCHES: usize = 20_000;
+/// The effort for all the hard searches of one statement, which is spent in some seconds.
+const HARD_EFFORT: u64 = 160_000_000;
 /// How many comparisons of answers go with each unit of fuel in [`Engine::set_allowance`].
 const COMPARISONS_PER_RULE: u64 = 10;
 
@@ -81,6 +85,7 @@ impl<'r> Engine<'r> {
             failure_cache: RefCell::default(),
             comparisons_left: Cell::new(u64::MAX),
             deadline: Cell::new(u64::MAX),
+            hard_effort_left: Cell::new(0),
             running: RefCell::default(),
             print: None,
             printed: Cell::new(0),
@@ -114,6 +119,11 @@ impl<'r> Engine<'r> {
     /// they may print or `fail`.
     pub fn effects(&self, relation: RelationId) -> Effects {
         self.semantics.moded_rules.footprints[relation].effects
+    }
+
+    /// Whether a relation is searched on a budget, as opposed to run for as long as there is fuel.
+    pub(crate) fn is_searched(&self, relation: RelationId) -> bool {
+        self.semantics.moded_rules.footprints[relation].is_searched
     }
 
     /// Prints the output that `state` holds, and removes that output from the state.
@@ -229,11 +239,22 @@ impl Engine<'_> {
             Some(fuel) => fuel,
         };
         self.fuel().applications_left.set(fuel);
+        self.renew_hard_effort();
+    }
+
+    fn renew_hard_effort(&self) {
+        // A user who has set the fuel has said how long to search.
+        self.hard_effort_left.set(if self.settings.fuel.is_some() {
+            u64::MAX
+        } else {
+            HARD_EFFORT
+        });
     }
 
     /// Limits the work from now on to `rules` applications of rules and `visits` units of effort.
     pub fn set_allowance(&self, rules: u64, visits: u64) {
         self.fuel().applications_left.set(rules);
+        self.renew_hard_effort();
         self.comparisons_left.set(rules.saturating_mul(COMPARISONS_PER_RULE));
         self.fuel().effort_ceiling.set(self.fuel().effort().saturating_add(visits));
     }

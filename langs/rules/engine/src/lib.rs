@@ -8,7 +8,8 @@
 //! |---|---|
 //! | `goal`, `state`, `verdict` | What a search is asked, carries along, and gives |
 //! | `semantics`, `engine` | A loaded language; the caches and limits that searches share |
-//! | `cycles` | Notices a goal that comes up again |
+//! | `budget`, `cycles` | Say when a search gives up; notice a goal that comes up again |
+//! | `partitions` | The ways to divide a context, as in `Γ1, Γ2`, one at a time |
 //! | `modes` | Puts the premises of a core rule in an order in which they can run |
 //! | `unknowns` | Unification, and operations on terms that are only partly known |
 //! | `interpreter` | Runs one rule, whose terms may have unknowns |
@@ -17,6 +18,7 @@
 //! | `search` | Chooses how to search for a goal, and runs statements and small steps |
 //! | `evidence` | Hands derivations to `lectern_kernel`, the small trusted checker |
 
+mod budget;
 mod chain;
 mod constraint;
 mod cycles;
@@ -26,6 +28,7 @@ mod goal;
 mod interpreter;
 mod machine;
 pub mod modes;
+mod partitions;
 pub mod plan;
 mod redexes;
 mod refocusing;
@@ -53,6 +56,6 @@ pub use semantics::Semantics;
 pub use state::State;
 pub use unknowns::{Guesser, Unifier};
 pub use verdict::{
-    Answers, Blame, Control, Halt, Reason, Request, Solver, Stop, Undecided, Verdict, Wanted,
-    first_of,
+    Answers, Blame, Control, Halt, LinearFault, Reason, Request, Solver, Stop, Undecided, Verdict,
+    Wanted, first_of,
 };

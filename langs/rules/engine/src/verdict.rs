@@ -9,7 +9,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Span};
+use lectern_kit::{Limit, Name, Span};
 use lectern_syntax::written::Definition;
 use lectern_terms::term::{SortId, Term};
 
@@ -44,6 +44,8 @@ pub enum Reason {
     /// The search used up its budget or went too deep. The index, if there is one, is of the rule
     /// that kept recurring.
     Unending(Option<usize>),
+    /// The search used up its budget on the ways to divide a collection, as in `Γ1, Γ2`.
+    TooManyPartitions { members: usize },
     /// The goal came up inside its own search, as when a condition of an equation makes the very
     /// call that the equation is to answer.
     NeedsItself,
@@ -100,6 +102,19 @@ pub struct Blame {
     pub needed_by: Option<usize>,
     /// Whether the blamed goal is an evaluation that came up again inside itself.
     pub needs_itself: bool,
+    /// What is wrong with the blamed goal's use of its context, if that is why it fails.
+    pub linear_fault: Option<LinearFault>,
+}
+
+/// A variable is misused, in a type system whose rules divide a context among their premises.
+#[derive(Clone, Copy)]
+pub enum LinearFault {
+    /// Two premises of a rule need the variable, and only one can have it.
+    UsedTwice { name: Name, rule: usize, first_use: Span, second_use: Span },
+    /// The variable occurs nowhere in its scope.
+    NeverUsed { name: Name, binder: Span },
+    /// The variable is used elsewhere, but the blamed goal's term must use it and does not.
+    NotUsedHere { name: Name },
 }
 
 /// Which of a goal's answers the caller wants.
@@ -230,7 +245,14 @@ impl Reason {
 impl Blame {
     /// Blames the goal itself, rather than any premise of a rule for the goal.
     pub fn of(definition: &Definition, goal: Rc<Goal>) -> Blame {
-        Blame { span: goal.span(definition), goal, depth: 0, needed_by: None, needs_itself: false }
+        Blame {
+            span: goal.span(definition),
+            goal,
+            depth: 0,
+            needed_by: None,
+            needs_itself: false,
+            linear_fault: None,
+        }
     }
 
     /// Chooses which of two explanations of a failure to report. If both or neither are cycles, the

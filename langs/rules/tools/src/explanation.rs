@@ -103,6 +103,7 @@ impl Explanation {
                 style(phase).is_evaluation() || !has_evaluation
             }
         });
+        Engine::new(&semantics, settings).prepare_to_show(&mut phases);
         let content =
             ExplanationContent::Execution { view, phases, is_judgment, initial, settings };
         Explanation { semantics, content }

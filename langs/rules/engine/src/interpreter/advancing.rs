@@ -27,7 +27,8 @@ use super::scope::{Scope, Then};
 use super::thread::{Thread, Threads};
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
-use crate::modes::{Conjunct, Mode, NumberedRule, Task};
+use crate::modes::{Conjunct, Mode, NumberedRule, Task, operands_of_partitions};
+use crate::partitions::Partitions;
 use crate::verdict::{Control, Failed, Halt, Reason, propagate_halt};
 
 /// What came of advancing a thread by one conjunct.
@@ -97,6 +98,11 @@ impl Interpreter<'_> {
                 Ok(halt) | Err(BuildError::Halted(halt)) => return Err(halt),
                 Err(BuildError::Refused(..)) => dead_end(),
             },
+            Task::Choose { list, pattern }
+                if let Some(threads) = self.try_partitions(list, pattern, &thread)? =>
+            {
+                ThreadProgress::Branches(threads)
+            }
             task => {
                 let scope = thread.scope.clone();
                 let condition = |then: Then| self.run_condition(task, scope, then);
@@ -148,6 +154,38 @@ impl Interpreter<'_> {
             Ok(interrupt::check()?)
         }))?;
         Ok(threads)
+    }
+
+    /// Advances a choice among the ways to divide a collection. They are too many to list, so a
+    /// thread hands half of its ways to each of two threads, until a thread has just one.
+    ///
+    /// `None` if this is another choice, or must be made as any other is: where the collection is
+    /// not known yet, or where a `guesser` makes random test terms.
+    fn try_partitions<'r>(
+        &self,
+        list: &Pattern,
+        halves: &Pattern,
+        thread: &Thread<'r>,
+    ) -> Result<Option<Threads<'r>>, Halt> {
+        let primitives = &self.engine.primitives;
+        let operands = operands_of_partitions(list).filter(|_| primitives.guesser.is_none());
+        let mut scope = thread.scope.clone();
+        let Some(Ok(operands)) = operands.map(|operands| self.build(&operands, &mut scope)) else {
+            return Ok(None);
+        };
+        let operands = primitives.filled(&operands, &scope.state)?;
+        let Some(partitions) = Partitions::of(&operands) else { return Ok(None) };
+        let numbers = thread.partitions_to_try.clone().unwrap_or(0..partitions.count() as u32);
+        if numbers.len() > 1 {
+            let middle = numbers.start.midpoint(numbers.end);
+            let thread_for =
+                |numbers| Thread { partitions_to_try: Some(numbers), ..thread.clone() };
+            return Ok(Some(
+                [numbers.start..middle, middle..numbers.end].map(thread_for).into_iter().collect(),
+            ));
+        }
+        let partition = partitions.nth(self.engine, numbers.start as usize)?;
+        self.threads_after(thread, |then| self.matches(halves, &partition, scope, then)).map(Some)
     }
 
     /// Runs a task that asks for no judgment. Each such task builds one term, and then uses it.

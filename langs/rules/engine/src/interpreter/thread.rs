@@ -23,6 +23,9 @@ pub struct Thread<'r> {
     /// When the next conjunct is a `for each` premise over lists of unknown length, the lengths
     /// are tried in increasing order, and this is the length to try next. Otherwise it is zero.
     pub length_to_try: usize,
+    /// When the next conjunct divides a collection in two, and other threads have some of the ways
+    /// to do so: the numbers of this thread's ways.
+    pub(super) partitions_to_try: Option<Range<u32>>,
 }
 
 /// The alternatives with which a search can go on, in order. Most often there is just one.
@@ -61,12 +64,14 @@ impl<'r> Thread<'r> {
     }
 
     pub(super) fn at(cursor: Cursor<'r>, scope: Scope) -> Self {
-        Thread { cursor, scope, length_to_try: 0 }
+        Thread { cursor, scope, length_to_try: 0, partitions_to_try: None }
     }
 
-    /// How many of the rule's conjuncts are done. `None` in the middle of a `for each` premise.
+    /// How many of the rule's conjuncts are done. `None` in the middle of a conjunct.
     pub fn position(&self) -> Option<usize> {
-        let is_between_conjuncts = self.cursor.enclosing_loop.is_none() && self.length_to_try == 0;
+        let is_between_conjuncts = self.cursor.enclosing_loop.is_none()
+            && self.length_to_try == 0
+            && self.partitions_to_try.is_none();
         is_between_conjuncts.then_some(self.cursor.next)
     }
 

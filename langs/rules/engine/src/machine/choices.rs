@@ -23,7 +23,8 @@ use smallvec::SmallVec;
 
 use super::frames::{ChoicePoint, Frame, Retry, SharedMemo};
 use super::stacks::{Flow, Machine};
-use crate::plan::{Exit, Op};
+use crate::partitions::Partitions;
+use crate::plan::{Alternatives, Exit, Op};
 use crate::verdict::Halt;
 
 impl Machine<'_> {
@@ -55,16 +56,29 @@ impl Machine<'_> {
         Flow::Forward
     }
 
-    /// Pushes the element of `list` at `index`, and leaves a choice point for the next element.
-    /// `rules` are the rules that share the choice.
-    pub(super) fn choose(&mut self, list: Term, index: usize, rules: &[u32]) -> Flow {
-        let Some(element) = list.fields().get(index).cloned() else { return Flow::Backtrack };
-        if index + 1 < list.fields().len() {
+    /// Pushes the alternative at `index`, of those that `list` stands for, and leaves a choice
+    /// point for the next. `rules` are the rules that share the choice.
+    pub(super) fn choose(
+        &mut self,
+        list: Term,
+        among: Alternatives,
+        index: usize,
+        rules: &[u32],
+    ) -> Result<Flow, Halt> {
+        let (element, count) = match among {
+            Alternatives::Elements => (list.fields().get(index).cloned(), list.fields().len()),
+            Alternatives::Partitions => match Partitions::of(&list) {
+                Some(partitions) => (Some(partitions.nth(self.engine, index)?), partitions.count()),
+                None => (None, 0),
+            },
+        };
+        let Some(element) = element else { return Ok(Flow::Backtrack) };
+        if index + 1 < count {
             self.take_turns(rules, &Retry::Element { list: list.clone(), index: 0 });
             self.push_choice_here(Retry::Element { list, index: index + 1 });
         }
         self.slots.push(element);
-        Flow::Forward
+        Ok(Flow::Forward)
     }
 
     /// Gives the running frame answer number `index` to its pending call, and leaves a choice point
@@ -124,7 +138,9 @@ impl Machine<'_> {
             // The operation that made this choice point is the one just before `pc`.
             Retry::Element { list, index } => {
                 match self.frame.code.ops.get(choice.pc.wrapping_sub(1)) {
-                    Some(Op::Choose { rules, .. }) => self.choose(list, index, rules),
+                    Some(Op::Choose { among, rules, .. }) => {
+                        self.choose(list, *among, index, rules)?
+                    }
                     _ => Flow::Forward,
                 }
             }

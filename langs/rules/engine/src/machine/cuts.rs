@@ -24,7 +24,7 @@ use crate::plan::{CallSite, Code, Purpose};
 use crate::verdict::{Blame, Halt, Reason};
 
 /// A search has a budget of *effort*, whose unit is a visit to a node of a term. This is the cost
-/// of a goal of a *searching* style (`typing` or plain `relation`) while there is a choice point.
+/// of a goal of a *searched* relation (see `modes/footprint.rs`) while there is a choice point.
 const EFFORT_WITH_CHOICE: u64 = 30;
 /// The effort that such a goal costs while there is no choice point.
 const EFFORT_WITHOUT_CHOICE: u64 = 4;
@@ -61,7 +61,9 @@ impl Machine<'_> {
         call_depth: u32,
     ) -> Result<bool, Halt> {
         if !call.is_structural {
-            let outer_goals = self.frames().map(|frame| frame.goal().map(|goal| &**goal));
+            let outer_goals = self.frames().map(|frame| {
+                frame.goal().map(|outer| &**outer).filter(|outer| goal.may_repeat(outer))
+            });
             let distance = nearest_repeat(goal, outer_goals.enumerate(), NEARBY_GOALS);
             if let Some(distance) = distance {
                 self.cut(call, goal.clone(), distance)?;
@@ -69,9 +71,12 @@ impl Machine<'_> {
             }
         }
 
-        let style = self.program.procedures[call.procedure].style;
+        let procedure = &self.program.procedures[call.procedure];
         let failures = self.engine.failure_cache.borrow();
-        if self.caches_failures_of(style) && !failures.is_empty() && failures.contains(goal) {
+        if self.caches_failures_of(procedure.style)
+            && !failures.is_empty()
+            && failures.contains(goal)
+        {
             return Ok(false);
         }
 
@@ -79,7 +84,7 @@ impl Machine<'_> {
         // free. So is a premise that asks for only its first answer (`is_once`).
         let has_choice = !self.choices.is_empty();
         let is_on_budget =
-            style.is_searching() && !call.is_once && (has_choice || !call.is_structural);
+            procedure.is_searched && !call.is_once && (has_choice || !call.is_structural);
         if is_on_budget {
             let effort = if has_choice { EFFORT_WITH_CHOICE } else { EFFORT_WITHOUT_CHOICE };
             if !self.engine.can_afford(effort) || (has_choice && call_depth > self.depth_bound) {

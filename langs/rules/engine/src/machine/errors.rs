@@ -5,7 +5,7 @@
 //! frames from the innermost outward. The position of a halt is the span of a goal's *subject*: the
 //! term that the goal is about, as `e` in `e ⇓ v`.
 
-use lectern_kit::Span;
+use lectern_kit::{Limit, Span};
 use lectern_syntax::grammar::RelationStyle;
 
 use super::frames::Frame;
@@ -13,11 +13,21 @@ use super::stacks::Machine;
 use crate::plan::FormatString;
 use crate::verdict::{Failed, Halt, Reason, Verdict};
 
+/// The effort that a frame has cost, if its search is given up.
+const ABANDONED_FRAME_EFFORT: u64 = 100;
+
 impl Machine<'_> {
     /// Turns the halt that has ended the main loop into the result of the search: an undecided
     /// verdict, or an error.
     #[cold]
     pub(super) fn handle_halt(&mut self, halt: Halt) -> Result<Verdict, Halt> {
+        // Deep recursion is cheap while it may be an honest run. If it has led nowhere, the
+        // statement pays what it really cost, and so cannot try it over and over.
+        if matches!(halt, Halt::Limit(Limit::Depth, _))
+            || matches!(&halt, Halt::Undecided(undecided) if matches!(undecided.reason, Reason::Unending(_)))
+        {
+            self.engine.charge_statement(ABANDONED_FRAME_EFFORT * self.callers.len() as u64);
+        }
         match halt {
             Halt::Undecided(undecided) => Ok(Verdict::Undecided(*undecided)),
             Halt::Limit(limit, _) => Err(Halt::Limit(limit, self.current_span())),

@@ -53,7 +53,7 @@ impl Machine<'_> {
         let goal_span = goal.span(self.engine.definition);
         let is_in_source = goal_span != Span::default();
         let span = if is_in_source { goal_span } else { self.current_span() };
-        Blame { span, goal, depth, needed_by, needs_itself: false }
+        Blame { span, goal, depth, needed_by, needs_itself: false, linear_fault: None }
     }
 
     /// Notes why a premise of the running frame failed, unless the frame has a better explanation.

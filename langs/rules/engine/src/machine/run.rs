@@ -120,9 +120,9 @@ impl Machine<'_> {
                     let next_rule = if is_last_needed { None } else { *next_rule };
                     self.enter(rules, *exit, next_rule, *shared_slots)
                 }
-                Op::Choose { list, rules } => {
+                Op::Choose { list, among, rules } => {
                     let first_index = 0;
-                    self.choose(self.read(list).clone(), first_index, rules)
+                    self.choose(self.read(list).clone(), *among, first_index, rules)?
                 }
                 Op::Set(component, value) => {
                     let value = self.build(value);

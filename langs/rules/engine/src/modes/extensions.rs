@@ -10,11 +10,25 @@
 //! a set S against Γ, A        A ∈ S,  and Γ = the rest of S
 //! ```
 
+use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Form, Operation, Pattern, Position, PremiseKind, SetParts};
-use lectern_terms::term::SortId;
+use lectern_terms::term::{SortId, Term};
 
 use super::analysis::ModeAnalysis;
 use super::matches::Timing;
+
+/// If a choice is among the ways to divide a collection, the list of that collection and its guide.
+/// The guide is kept as the second operand of `Elements`, which has no use for it.
+pub fn operands_of_partitions(list: &Pattern) -> Option<Pattern> {
+    if let Form::Apply(Operation::Elements, operands) = &*list.form
+        && let [partitions, guide] = &operands[..]
+        && let Form::Apply(Operation::Partitions, collection) = &*partitions.form
+    {
+        Some(list.with_form(Form::List(vec![collection[0].clone(), guide.clone()])))
+    } else {
+        None
+    }
+}
 
 impl ModeAnalysis<'_> {
     /// Whether a pattern is an extension whose parts can be found by taking a term apart.
@@ -93,12 +107,62 @@ impl ModeAnalysis<'_> {
     fn take_join_apart(&mut self, map: Pattern, join: &Pattern, halves: &[Pattern]) {
         let disjointness = join.with_form(Form::Apply(Operation::Disjoint, halves.to_vec()));
         self.drop_implied(&PremiseKind::Holds(disjointness));
-        // In `Γ1, x:T, Γ2` with `Γ2` unused, it is enough to look for `x:T` in the whole map.
-        if self.is_unused(&halves[1]) && self.is_extension(&halves[0]) {
-            return self.take_apart(map, &halves[0]);
+        // `Γ1, x:T, Γ2` is matched as `Γ1, Γ2, x:T`: first the entry is found, and then the rest
+        // is divided.
+        if self.is_extension(&halves[0])
+            && let Form::Apply(Operation::Update, operands) = &*halves[0].form
+            && let [first, key, value] = &operands[..]
+        {
+            self.drop_implied(&PremiseKind::NotIn(key.clone(), first.clone()));
+            let rest = match &*first.form {
+                Form::Literal(Term::Map(map)) if map.len() == 0 => halves[1].clone(),
+                _ => join.with_form(Form::Apply(
+                    Operation::Override,
+                    vec![first.clone(), halves[1].clone()],
+                )),
+            };
+            let operands = vec![rest, key.clone(), value.clone()];
+            return self.take_apart(map, &join.with_form(Form::Apply(Operation::Update, operands)));
         }
-        let pair = Pattern::new(Form::List(halves.to_vec()), SortId::LIST, join.span);
-        self.choose_from(self.apply(Operation::Partitions, vec![map], join.span), &pair);
+        // The first half starts empty. So a half that nothing uses goes first, and the other half
+        // is first tried with every entry.
+        let mut halves = halves.to_vec();
+        if self.is_unused(&halves[1]) {
+            halves.reverse();
+        }
+        let pair = Pattern::new(Form::List(halves), SortId::LIST, join.span);
+        let partitions = self.apply(Operation::Partitions, vec![map], join.span);
+        self.add_pending(PremiseKind::In(pair, partitions), Timing::AsSoonAsPossible);
+    }
+
+    /// Gives a choice among partitions its guide (see `partitions.rs`): the known terms that are
+    /// typed in the first of the two `halves`. Any other choice is returned as it is.
+    pub fn with_guide(&self, list: Pattern, halves: &Pattern) -> Pattern {
+        let (Some(_), Form::List(halves)) = (operands_of_partitions(&list), &*halves.form) else {
+            return list;
+        };
+        let in_first_half = halves[0].variables();
+        let mentions_first_half = |pattern: &Pattern| {
+            let is_in_first_half = |name| in_first_half.iter().any(|(part, _)| *part == name);
+            pattern.variables().into_iter().any(|(name, _)| is_in_first_half(name))
+        };
+        let mut subjects = Vec::new();
+        for premise in self.clause.judgments() {
+            let relation = &self.definition[premise.relation];
+            if let Some(subject) = relation.subject.map(|place| &premise.places[place])
+                && relation.style == RelationStyle::Typing
+                && subject.as_variable().is_some_and(|name| self.is_bound(name))
+                && premise.patterns().any(mentions_first_half)
+            {
+                subjects.push(subject.clone());
+            }
+        }
+        let guide = Pattern::new(Form::List(subjects), SortId::LIST, list.span);
+        let partitions = list.parts().into_iter().next().cloned();
+        list.with_form(Form::Apply(
+            Operation::Elements,
+            partitions.into_iter().chain([guide]).collect(),
+        ))
     }
 
     /// Whether matching cannot find a part of a set's pattern. That is so if the part is not known,
@@ -113,9 +177,14 @@ impl ModeAnalysis<'_> {
         (calls_function && !self.can_build(part)) || is_open_computed_subset
     }
 
-    /// Whether a part of an extension is a variable that the rule mentions nowhere else.
+    /// Whether a part of an extension has only variables that the rule mentions nowhere else.
     fn is_unused(&self, part: &Pattern) -> bool {
-        part.as_variable().is_some_and(|name| self.times_written(name) == 1)
+        match &*part.form {
+            Form::Apply(Operation::Override, halves) => {
+                halves.iter().all(|half| self.is_unused(half))
+            }
+            _ => part.as_variable().is_some_and(|name| self.times_written(name) == 1),
+        }
     }
 
     /// Drops a pending condition that taking the term apart will make true, such as `x ∉ dom Γ`

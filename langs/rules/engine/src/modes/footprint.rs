@@ -5,10 +5,22 @@
 //! show that this changes nothing. For example, the typing rules of the simply typed λ-calculus
 //! print nothing, and ask only about parts of the term. So a depth-first search for the type of a
 //! given term must end.
+//!
+//! A relation is *searched* if its rules do not say which goal comes next, so that to follow them
+//! may lead nowhere for ever. All such relations are searched in one way, on a budget (see
+//! `search/strategy.rs`). Any other relation *runs*: its recursion is that of the user's program,
+//! and may go on for as long as there is fuel.
+//!
+//! | Searched | Because of a rule such as |
+//! |---|---|
+//! | A `typing` or plain `relation` | Any: its rules may guess terms |
+//! | A small step that needs a step of a term that is no part of its own | `!P → Q  if P \| !P → Q` |
+//! | An evaluation that may go on with any term that a circular search finds | `P ⇓ v  if P ≡ Q and Q ⇓ v` |
 
 use std::ops::Index;
 
 use lectern_syntax::elaborate::Elaborated;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::{
     ComponentSet, CoreRule, Form, Metavariable, Pattern, PremiseKind, RelationId,
@@ -27,6 +39,8 @@ pub struct Footprint {
     /// Whether every recursive premise is about a proper part of its rule's subject. The subject
     /// is the term that a judgment is about.
     is_structural: bool,
+    /// Whether the relation is searched on a budget, as opposed to run.
+    pub is_searched: bool,
 }
 
 /// What a derivation may do, other than find its results.
@@ -60,6 +74,7 @@ impl Footprints {
             effects: Effects::default(),
             reaches: vec![false; count],
             is_structural: true,
+            is_searched: false,
         };
         let mut footprints = Footprints(vec![empty; count]);
 
@@ -83,7 +98,21 @@ impl Footprints {
         for (rule, callees) in rules.iter().zip(&callees) {
             footprints.mark_nonstructural_recursion(definition, rule, callees);
         }
+        footprints.mark_searched(definition, &callees);
         footprints
+    }
+
+    /// Whether a depth-first search of a relation may go astray, and never end.
+    pub fn may_go_astray(&self, id: RelationId, is_subject_given: bool) -> bool {
+        self[id].is_searched && !self.is_well_founded(id, is_subject_given)
+    }
+
+    /// Whether a derivation of a relation may have, at any depth, a judgment whose search may go
+    /// astray even though its subject is given.
+    pub fn reaches_wayward_search(&self, id: RelationId) -> bool {
+        let is_subject_given = true;
+        let mut reached = (0..self.0.len()).filter(|index| self[id].reaches[*index]);
+        reached.any(|index| self.may_go_astray(RelationId(index), is_subject_given))
     }
 
     /// Whether each of two relations can lead to the other. For a relation and itself, this says
@@ -104,17 +133,13 @@ impl Footprints {
     /// relations are in one recursion, which the caller's search already covers.
     pub fn needs_separate_search(
         &self,
-        definition: &Definition,
         caller: RelationId,
         callee: RelationId,
         is_subject_given: bool,
     ) -> bool {
-        // Only a `typing` or `relation` judgment is searching. The others evaluate.
         let is_same_search =
-            definition[caller].style.is_searching() && self.are_mutually_recursive(caller, callee);
-        definition[callee].style.is_searching()
-            && !is_same_search
-            && !self.is_well_founded(callee, is_subject_given)
+            self[caller].is_searched && self.are_mutually_recursive(caller, callee);
+        !is_same_search && self.may_go_astray(callee, is_subject_given)
     }
 
     /// The effects of the judgment that a premise asks for, and of the functions that it calls.
@@ -171,6 +196,42 @@ impl Footprints {
             }
         }
     }
+
+    /// Applies the table at the top of this file. `callees` has a list for each rule.
+    fn mark_searched(&mut self, definition: &Elaborated, callees: &[Vec<CalledRelation>]) {
+        for (footprint, relation) in self.0.iter_mut().zip(&definition.relations) {
+            footprint.is_searched = relation.style.is_searching();
+        }
+        let is_step = |id: RelationId| definition[id].style == RelationStyle::SmallStep;
+        // A *circular* rule is about every term, and recurs, as those of symmetry and transitivity.
+        let mut circular_rules = Vec::new();
+        for (rule, callees) in definition.core.rules.iter().zip(callees) {
+            let parts = parts_of_subject(definition, rule);
+            for callee in callees {
+                if !self.are_mutually_recursive(rule.relation, callee.relation) {
+                    continue;
+                }
+                let is_smaller = callee.subject.is_some_and(|subject| is_among(subject, &parts));
+                if is_step(rule.relation) && is_step(callee.relation) && !is_smaller {
+                    self.0[rule.relation.0].is_searched = true;
+                    self.0[callee.relation.0].is_searched = true;
+                }
+                if is_about_every_term(definition, rule) {
+                    circular_rules.push(rule);
+                }
+            }
+        }
+        for rule in &circular_rules {
+            let is_circular_search = |id: RelationId| {
+                self[id].is_searched && circular_rules.iter().any(|other| other.relation == id)
+            };
+            if definition[rule.relation].style.is_evaluation()
+                && rule.clause.judgments().any(|premise| is_circular_search(premise.relation))
+            {
+                self.0[rule.relation.0].is_searched = true;
+            }
+        }
+    }
 }
 
 impl Index<RelationId> for Footprints {
@@ -220,6 +281,16 @@ pub fn parts_of_subject(definition: &Definition, rule: &CoreRule) -> Vec<Metavar
         return Vec::new();
     }
     subject.variables().into_iter().map(|(name, _)| name).collect()
+}
+
+/// Whether a rule's subject is a metavariable that stands for any term that can be in its place.
+fn is_about_every_term(definition: &Definition, rule: &CoreRule) -> bool {
+    let relation = &definition[rule.relation];
+    relation.subject.is_none_or(|place| {
+        let subject = &rule.clause.places[place];
+        subject.as_variable().is_some()
+            && definition.grammar.is_subsort(relation.places[place], subject.sort)
+    })
 }
 
 /// Whether a term is among these variables, or is an element of a list that is among them.

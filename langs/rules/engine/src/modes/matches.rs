@@ -63,6 +63,7 @@ impl ModeAnalysis<'_> {
 
     /// Adds conjuncts that try each element of `list` in turn against `pattern`.
     pub fn choose_from(&mut self, list: Pattern, pattern: &Pattern) {
+        let list = self.with_guide(list, pattern);
         let mut deferred = Vec::new();
         let pattern = self.simplify(pattern, &mut deferred);
         self.push(Task::Choose { list, pattern });

@@ -41,6 +41,7 @@ mod registers;
 mod theorems;
 mod undetermined;
 
+pub use extensions::operands_of_partitions;
 pub use footprint::{Effects, Footprints};
 pub use garbage::can_observe_garbage;
 pub use mode::Mode;

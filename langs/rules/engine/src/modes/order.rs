@@ -59,7 +59,29 @@ impl ModeAnalysis<'_> {
         let first = indices.min_by_key(|index| self.pending[*index].position).unwrap_or(0);
         // With no supplier, the first premise runs anyway. `undetermined.rs` then makes up values
         // for the missing variables, or reports an error.
-        self.ready_supplier(first, &mut Vec::new()).unwrap_or(first)
+        self.ready_supplier(first, &mut Vec::new())
+            .or_else(|| self.better_start(first))
+            .unwrap_or(first)
+    }
+
+    /// If the pending premise `first` is a search that would start from nothing, and may go astray,
+    /// finds a search that has a term to start from. So for `? <: T`, transitivity asks `? <: T`
+    /// first, which may have few answers, and not `? <: ?`, which has endlessly many.
+    fn better_start(&self, first: usize) -> Option<usize> {
+        let has_known_place = |pending: &Pending| {
+            let PremiseKind::Judgment(judgment) = &pending.kind else { return None };
+            let is_subject_given = false;
+            let may_move = self.definition[judgment.relation].style.is_searching()
+                && self.footprints.may_go_astray(judgment.relation, is_subject_given)
+                && !self.is_sensitive_to_order(&pending.kind);
+            may_move.then(|| judgment.places.iter().any(|place| self.can_build(place)))
+        };
+        let may_reorder =
+            self.clause_use == ClauseUse::Ordinary && !self.clause.hints.declares_unknowns;
+        if !may_reorder || has_known_place(&self.pending[first])? {
+            return None;
+        }
+        self.pending.iter().position(|pending| has_known_place(pending) == Some(true))
     }
 
     /// Returns `index` if that pending premise is ready. Otherwise looks, depth first, for a ready

@@ -84,12 +84,7 @@ impl Compiler<'_, '_> {
         let is_subject_given = subject.is_some();
         // A premise that might not end depth first gets a search of its own, with a budget.
         let is_searched_apart = !is_once
-            && footprints.needs_separate_search(
-                self.definition,
-                self.relation,
-                relation_id,
-                is_subject_given,
-            );
+            && footprints.needs_separate_search(self.relation, relation_id, is_subject_given);
         let procedure =
             self.linker.index_of(Callee { relation: relation_id, mode, is_searched_apart });
 

@@ -17,6 +17,14 @@ use lectern_terms::grammar::SortTest;
 use lectern_terms::rule::{Metavariable, Operation};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
+/// What [`Op::Choose`] makes of its list.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Alternatives {
+    Elements,
+    /// The list is a collection and a guide, and stands for the ways to divide the collection.
+    Partitions,
+}
+
 /// What a search is for. Each purpose has its own code, since the later two record more.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Purpose {
@@ -95,6 +103,7 @@ pub enum Op {
     /// backtracks to here.
     Choose {
         list: Operand,
+        among: Alternatives,
         /// The indices of the rules that share this operation.
         rules: Vec<u32>,
     },

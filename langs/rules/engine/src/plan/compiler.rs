@@ -15,7 +15,7 @@ use lectern_syntax::elaborate::Elaborated;
 use lectern_terms::rule::{Metavariable, Operation, Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
-use super::code::{Expr, Op, Operand, PrimitiveCall, Purpose, Test};
+use super::code::{Alternatives, Expr, Op, Operand, PrimitiveCall, Purpose, Test};
 use super::components::ComponentTracker;
 use super::instruction::Instruction;
 use crate::modes::{Footprints, Mode, ModedRule};
@@ -216,9 +216,13 @@ impl Compiler<'_, '_> {
 
     /// Emits a choice among the elements of a list, and returns the slot of the chosen element.
     pub fn emit_choice(&mut self, list: Operand) -> Operand {
+        self.emit_choice_among(Alternatives::Elements, list)
+    }
+
+    pub fn emit_choice_among(&mut self, among: Alternatives, list: Operand) -> Operand {
         // Rules that start alike are later merged, and so may share this choice. `layout.rs` then
         // fills in which rules those are.
-        self.emit_effect(Op::Choose { list, rules: Vec::new() });
+        self.emit_effect(Op::Choose { list, among, rules: Vec::new() });
         self.last_slot()
     }
 

@@ -19,12 +19,12 @@ use lectern_terms::rule::{Message, Metavariable, Operation, Pattern};
 use lectern_terms::term::{ConstructorId, SortId};
 
 use super::code::{
-    ComponentValue, Expr, FormatString, Interpolation, Op, Operand, Purpose, ReturnSite, Test,
-    VariableOperand,
+    Alternatives, ComponentValue, Expr, FormatString, Interpolation, Op, Operand, Purpose,
+    ReturnSite, Test, VariableOperand,
 };
 use super::compiler::{BoundVariable, Compiler, CompilerState, Linker, Representation, Value};
 use super::instruction::{CompiledRule, Instruction};
-use crate::modes::{Conjunct, Mode, ModedRule, Task, given_variable};
+use crate::modes::{Conjunct, Mode, ModedRule, Task, given_variable, operands_of_partitions};
 
 /// Compiles the language's rule number `index`. `mode` says which terms a goal gives, and `rule`
 /// has the conjuncts in the order for such goals. `linker` numbers the procedures that rules call.
@@ -75,8 +75,13 @@ impl Compiler<'_, '_> {
                 self.match_pattern(pattern, value);
             }
             Task::Choose { list, pattern } => {
-                let list = self.build_value(list).operand;
-                let element = self.emit_choice(list);
+                let partitioned = operands_of_partitions(list);
+                let among = match partitioned {
+                    Some(_) => Alternatives::Partitions,
+                    None => Alternatives::Elements,
+                };
+                let list = self.build_value(partitioned.as_ref().unwrap_or(list)).operand;
+                let element = self.emit_choice_among(among, list);
                 self.match_pattern(pattern, Value::term(element, SortId::ANY));
             }
             Task::Holds(condition) => self.compile_condition(condition),

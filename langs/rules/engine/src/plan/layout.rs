@@ -174,8 +174,8 @@ impl<'a> CodeEmitter<'a> {
             Instruction::Effect(Op::Call(call)) => {
                 Op::Call(CallSite { rules: rules.to_vec(), ..call })
             }
-            Instruction::Effect(Op::Choose { list, .. }) => {
-                Op::Choose { list, rules: rules.to_vec() }
+            Instruction::Effect(Op::Choose { list, among, .. }) => {
+                Op::Choose { list, among, rules: rules.to_vec() }
             }
             Instruction::Effect(op) => op,
             Instruction::Loop(list_loop) => return self.emit_loop(list_loop, rules, exit),

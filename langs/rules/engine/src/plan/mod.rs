@@ -70,7 +70,7 @@ mod threading;
 mod tree;
 
 pub use code::{
-    AfterCall, CallSite, Code, ComponentValue, Exit, Expr, FormatString, LOOP_COUNTERS, Link, Op,
-    Operand, PrimitiveCall, Purpose, ReturnSite, SlotOrField, Test,
+    AfterCall, Alternatives, CallSite, Code, ComponentValue, Exit, Expr, FormatString,
+    LOOP_COUNTERS, Link, Op, Operand, PrimitiveCall, Purpose, ReturnSite, SlotOrField, Test,
 };
 pub use program::{NO_SUBJECT_HEAD, Plans, Program, ROOT_PROCEDURE};

@@ -48,6 +48,8 @@ pub struct Procedure {
     pub mode: Mode,
     /// How the relation was declared: `small-step`, `typing`, `function` and so on.
     pub style: RelationStyle,
+    /// Whether the relation is searched on a budget, as opposed to run for as long as there is fuel.
+    pub is_searched: bool,
     /// The position of the subject among the given terms, or `None` if no subject is given.
     pub subject: Option<usize>,
     /// Whether each call of the procedure records its goal, which takes time. The record is needed
@@ -177,12 +179,14 @@ impl Procedure {
         let style = definition[relation].style;
         let subject = definition[relation].subject.and_then(|place| mode.index_among_given(place));
         let head_count = if subject.is_some() { definition.grammar.head_count() } else { 1 };
+        let is_searched = linker.footprints[relation].is_searched;
         Procedure {
             relation,
             mode,
             style,
+            is_searched,
             subject,
-            records_goals: linker.purpose != Purpose::Answer || style.is_searching(),
+            records_goals: linker.purpose != Purpose::Answer || is_searched,
             is_recursive: linker.footprints.are_mutually_recursive(relation, relation),
             rules,
             code_by_head: std::iter::repeat_with(OnceCell::new).take(head_count).collect(),

@@ -15,6 +15,7 @@ use std::cell::RefCell;
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::Term;
 
+use crate::budget::Budget;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::interpreter::{Interpreter, Scope};
@@ -81,8 +82,13 @@ fn step_on_machine(
     let mut machine = Machine::new(engine, engine.program(relation, mode, Purpose::Answer));
     let takes_first = true;
     machine.start(&goal, takes_first);
+    let is_subject_given = true;
+    let footprints = &engine.semantics.moded_rules.footprints;
+    let mut budget =
+        Budget::for_shortcut(engine, footprints.may_go_astray(relation, is_subject_given));
+    machine.depth_bound = budget.depth_bound;
     // The first `ok` drops an error, and the second a search that could not be decided.
-    machine.next().ok()?.into_answer().ok()?
+    budget.spend_on(engine, || machine.next()).ok()?.into_answer().ok()?
 }
 
 /// The answer of the first of `rules` that applies. The machine can run only whole relations, so

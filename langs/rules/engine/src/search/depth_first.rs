@@ -269,9 +269,9 @@ impl<'r> DepthFirst<'r> {
     /// endless. Returns `false` if the search has used up its budget or has gone too deep.
     fn charge_for_goal(&self, index: FrameIndex) -> bool {
         let frame = self.frame(index);
-        // The *searching* styles are `typing` and plain `relation`; evaluation is limited by fuel
-        // instead. A premise that `takes_first` never asks for a second answer.
-        let may_not_end = self.engine.definition[frame.goal.relation].style.is_searching()
+        // A relation that is not searched is limited by fuel instead.
+        // A premise that `takes_first` never asks for a second answer.
+        let may_not_end = self.engine.is_searched(frame.goal.relation)
             && !frame.premise.takes_first()
             && (frame.has_choice_below || !frame.premise.is_structural);
         if !may_not_end {
@@ -526,6 +526,7 @@ impl GoalFrame<'_> {
             span: self.span,
             needed_by: self.needed_by(),
             needs_itself: false,
+            linear_fault: None,
         }
     }
 }

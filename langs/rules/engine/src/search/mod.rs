@@ -13,7 +13,8 @@
 //! | `tabled`, `tables`, `tabled_proofs` | Tabled search, for goals that lead to themselves |
 //! | `premise`, `variants` | Shared by the searches: classify premises, spot repeated answers |
 //! | `labelled` | Tries values for `?n` in an answer that holds only if, say, `?n ≠ 0` |
-//! | `stuck` | Finds the goal to blame when there is no answer |
+//! | `shallowest` | Takes the detours out of a derivation that is to be shown |
+//! | `stuck`, `type_errors` | Find the goal to blame when there is no answer |
 //! | `repeated`, `stepping` | Many goals of one relation, and runs of small steps |
 //! | `top_level`, `execution`, `input_observer` | Run one statement, and record what it did |
 
@@ -24,6 +25,7 @@ mod labelled;
 mod premise;
 mod reference;
 mod repeated;
+mod shallowest;
 mod stepping;
 mod strategy;
 mod stuck;
@@ -31,6 +33,7 @@ mod tabled;
 mod tabled_proofs;
 mod tables;
 mod top_level;
+mod type_errors;
 mod variants;
 
 pub use execution::{Execution, ExecutionOptions, Phase};

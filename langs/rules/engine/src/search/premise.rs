@@ -48,18 +48,16 @@ impl PremiseTraits {
         let knows_subject = engine.knows_subject(goal);
 
         let style = definition[goal.relation].style;
-        // A relation's style is the keyword that declares it. The *searching* styles, whose rules
-        // can solve unknowns, are `typing` and plain `relation`. A goal stays in its caller's
-        // search only if both are searching, or each relation can lead to the other.
-        let are_both_searching =
-            definition[caller.relation].style.is_searching() && style.is_searching();
+        // A goal stays in its caller's search only if both relations are searched on a budget, or
+        // each relation can lead to the other.
+        let are_both_searched =
+            footprints[caller.relation].is_searched && footprints[goal.relation].is_searched;
         let is_same_kind =
-            are_both_searching || footprints.are_mutually_recursive(caller.relation, goal.relation);
+            are_both_searched || footprints.are_mutually_recursive(caller.relation, goal.relation);
         let needs_separate_search = style == RelationStyle::Function
             || !is_same_kind
             // The goal's search might not end, and is not part of a search that is under way.
             || footprints.needs_separate_search(
-                definition,
                 caller.relation,
                 goal.relation,
                 knows_subject,

@@ -2,14 +2,15 @@
 //!
 //! This is here only for speed. Setting up a search can cost more than a small step does, so one
 //! *machine*, which runs compiled rules depth first, is kept and restarted for each goal. An
-//! ordinary search takes over if a goal involves unknowns (logic variables), or if a depth-first
-//! search of the relation might not end.
+//! ordinary search takes over if a goal involves unknowns (logic variables), or if the machine does
+//! not decide the goal within a brief budget.
 
 use std::rc::Rc;
 
 use lectern_terms::rule::RelationId;
 
 use super::labelled::LabelledSearch;
+use crate::budget::Budget;
 use crate::engine::Engine;
 use crate::goal::{Answer, Goal};
 use crate::machine::Machine;
@@ -23,45 +24,38 @@ pub struct RepeatedSearch<'r> {
     engine: &'r Engine<'r>,
     /// Whether to find only answers, or also their derivations, or the goal that is stuck.
     purpose: Purpose,
-    /// `None` if the relation's searches may not end, and so need the budgets of an ordinary
-    /// search.
-    machine: Option<Machine<'r>>,
+    machine: Machine<'r>,
+    /// Whether the machine may follow the relation's rules for ever, and so needs a budget.
+    may_go_astray: bool,
 }
 
 impl<'r> RepeatedSearch<'r> {
     pub fn new(engine: &'r Engine<'r>, relation: RelationId, mode: Mode, purpose: Purpose) -> Self {
-        // A relation that is declared with `typing` or `relation` *searches*: its rules may guess
-        // terms. Only such a relation needs a budget, and even then not if it is *well founded*:
-        // it recurs only on parts of a given *subject*, the term that its rules take apart.
+        // The subject is the term that a relation's rules take apart.
         let is_subject_given =
             engine.definition[relation].subject.is_some_and(|place| mode.is_given(place));
         let footprints = &engine.semantics.moded_rules.footprints;
-        let can_use_machine = !engine.definition[relation].style.is_searching()
-            || footprints.is_well_founded(relation, is_subject_given);
-        let machine =
-            can_use_machine.then(|| Machine::new(engine, engine.program(relation, mode, purpose)));
-        RepeatedSearch { engine, purpose, machine }
+        RepeatedSearch {
+            engine,
+            purpose,
+            machine: Machine::new(engine, engine.program(relation, mode, purpose)),
+            may_go_astray: footprints.may_go_astray(relation, is_subject_given),
+        }
     }
 
     /// A quick test, which returns `false` only if no rule is about terms of the goal's form.
     /// An unknown may stand for any form, so the test is skipped once unknowns have been made.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
-        self.machine
-            .as_ref()
-            .is_none_or(|machine| goal.state.has_made_unknowns() || machine.may_answer(goal))
+        goal.state.has_made_unknowns() || self.machine.may_answer(goal)
     }
 
     /// One answer to the goal, or `None` if the goal is refuted.
     #[inline(always)]
     pub fn first(&mut self, goal: &Goal) -> Result<Option<Answer>, Halt> {
         let takes_first = true;
-        if let Some(machine) = self.machine.as_mut().filter(|_| !self.engine.sees_unknowns(goal)) {
-            machine.start(goal, takes_first);
-            match machine.next()? {
-                Verdict::Undecided(Undecided { reason: Reason::NeedsUnknowns, .. }) => {}
-                verdict => return verdict.into_answer(),
-            }
+        if let Some(verdict) = self.on_machine(goal, takes_first, Machine::next)? {
+            return verdict.into_answer();
         }
         self.ordinary_search(goal, Wanted::First).next()?.into_answer()
     }
@@ -74,15 +68,44 @@ impl<'r> RepeatedSearch<'r> {
         goal: &Goal,
         each: &mut dyn FnMut(Result<Answer, Halt>) -> Result<(), Halt>,
     ) -> Result<Verdict, Halt> {
-        let takes_first = false;
-        if let Some(machine) = self.machine.as_mut().filter(|_| !self.engine.sees_unknowns(goal)) {
-            machine.start(goal, takes_first);
-            match machine.exhaust(each)? {
-                Verdict::Undecided(Undecided { reason: Reason::NeedsUnknowns, .. }) => {}
-                verdict => return Ok(verdict),
+        // A machine that may run out of budget keeps its outcomes to itself until it has them all.
+        let mut held_back = Vec::new();
+        let holds_back = self.may_go_astray;
+        let mut give_or_hold = |outcome| {
+            if !holds_back {
+                return each(outcome);
             }
+            held_back.push(outcome);
+            Ok(())
+        };
+        let takes_first = false;
+        match self.on_machine(goal, takes_first, |machine| machine.exhaust(&mut give_or_hold)) {
+            Ok(None) => self.ordinary_search(goal, Wanted::All).exhaust(each),
+            Ok(Some(verdict)) => held_back.into_iter().try_for_each(each).map(|()| verdict),
+            Err(halt) => held_back.into_iter().try_for_each(each).and(Err(halt)),
         }
-        self.ordinary_search(goal, Wanted::All).exhaust(each)
+    }
+
+    /// Starts the machine on a goal, and runs it. `None` if an ordinary search is needed.
+    #[inline(always)]
+    fn on_machine(
+        &mut self,
+        goal: &Goal,
+        takes_first: bool,
+        run: impl FnOnce(&mut Machine<'r>) -> Result<Verdict, Halt>,
+    ) -> Result<Option<Verdict>, Halt> {
+        let engine = self.engine;
+        if engine.sees_unknowns(goal) {
+            return Ok(None);
+        }
+        let mut budget = Budget::for_shortcut(engine, self.may_go_astray);
+        self.machine.start(goal, takes_first);
+        self.machine.depth_bound = budget.depth_bound;
+        Ok(match budget.spend_on(engine, || run(&mut self.machine))? {
+            Verdict::Undecided(Undecided { reason: Reason::NeedsUnknowns, .. }) => None,
+            Verdict::Undecided(_) if self.may_go_astray => None,
+            verdict => Some(verdict),
+        })
     }
 
     /// A search that can handle unknowns. It ends by *labelling*: trying values for the unknowns

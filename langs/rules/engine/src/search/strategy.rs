@@ -1,11 +1,12 @@
 //! Decides how to search for a derivation of a *goal*, a judgment such as `⊢ t : ?`.
 //!
-//! Functions and evaluations are searched depth first, for as long as there is *fuel*: the number
-//! of rules that a statement may still apply. The rules of a typing relation or a plain relation
-//! may lead depth-first search astray, as transitivity does. So such a goal gets up to three
-//! *passes*, each with a budget of *effort*, which counts visits to the nodes of terms. A pass runs
-//! only if the pass before it was *undecided* (gave up, with the goal neither proved nor refuted),
-//! and an answer that an earlier pass has given is not given again.
+//! Some rules lead depth-first search astray, as transitivity does, or a step up to structural
+//! congruence. `modes/footprint.rs` says which relations may have such rules, and are *searched*.
+//! Whatever its kind, a goal of such a relation gets up to three *passes*, each with a budget (see
+//! `../budget.rs`). A pass runs only if the pass before it was *undecided* (gave up, with the goal
+//! neither proved nor refuted), and an answer that an earlier pass has given is not given again.
+//! Any other goal, such as a call or an ordinary big step, is followed depth first for as long as
+//! there is *fuel*: the number of rules that a statement may still apply.
 //!
 //! | Pass | It is good for |
 //! |---|---|
@@ -26,7 +27,9 @@ use lectern_terms::term::SortId;
 
 use super::depth_first::DepthFirst;
 use super::tabled::Tabled;
+use super::tables::Measure;
 use super::variants::SeenAnswers;
+use crate::budget::{Budget, EffortMark};
 use crate::engine::{Engine, Reentry};
 use crate::goal::{Answer, Goal};
 use crate::interpreter::{CallOutcome, Interpreter};
@@ -36,18 +39,6 @@ use crate::verdict::{
     Answers, Blame, Control, Halt, Reason, Request, Solver, Undecided, Verdict, Wanted,
 };
 
-/// The effort for a brief pass, which is spent in a blink.
-const BRIEF_BUDGET: u64 = 3_000_000;
-/// The effort for any other pass that has a budget, which is spent in about a second.
-const AMPLE_BUDGET: u64 = 40_000_000;
-/// The depth bounds that go with those two budgets.
-const BRIEF_DEPTH: u32 = 500;
-const AMPLE_DEPTH: u32 = 20_000;
-/// If the total effort is limited, a brief pass gets at most one in this many parts of what is
-/// left.
-const BRIEF_SHARES: u64 = 16;
-/// The effort that a nested pass may use even if the search around it has little left.
-const MIN_NESTED_BUDGET: u64 = BRIEF_BUDGET / 4;
 /// A pass is also charged for the work that its caller does with each answer, up to this much. So
 /// an endless stream of answers, which the caller turns down one by one, comes to an end.
 const MAX_CHARGE_PER_ANSWER: u64 = 50_000;
@@ -60,6 +51,7 @@ pub struct Search<'r> {
     /// The current pass. `None` before the search has started, and after it has ended.
     pass: Option<Pass<'r>>,
     has_started: bool,
+    start: EffortMark,
     seen: SeenAnswers,
     /// Why the earlier passes did not decide the goal.
     earlier_undecided: Option<Undecided>,
@@ -72,8 +64,7 @@ struct Pass<'r> {
     kind: PassKind,
     answers: Box<dyn Answers + 'r>,
     is_on_machine: bool,
-    /// The effort that the pass has left. `None` if only fuel limits the pass.
-    budget: Option<u64>,
+    budget: Budget,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -90,14 +81,6 @@ enum PassKind {
 enum Backend {
     MachineIfPossible,
     Interpreter,
-}
-
-/// How far a pass may go.
-struct PassLimits {
-    budget: Option<u64>,
-    /// How deep premises may nest while some alternative is still untried. A premise about a proper
-    /// part of its rule's term does not count.
-    depth_bound: u32,
 }
 
 impl Solver for Engine<'_> {
@@ -135,6 +118,7 @@ impl<'r> Engine<'r> {
             request,
             pass: None,
             has_started: false,
+            start: EffortMark::now(self),
             seen: SeenAnswers::default(),
             earlier_undecided: None,
             effort_at_return: 0,
@@ -206,9 +190,9 @@ impl<'r> Search<'r> {
                 return self.interpret_function();
             }
             self.pass = Some(pass);
-        } else if let Some(Pass { budget: Some(budget), .. }) = &mut self.pass {
+        } else if let Some(Pass { budget, .. }) = &mut self.pass {
             let spent_by_caller = engine.fuel().effort() - self.effort_at_return;
-            *budget = budget.saturating_sub(spent_by_caller.min(MAX_CHARGE_PER_ANSWER));
+            budget.charge(spent_by_caller.min(MAX_CHARGE_PER_ANSWER));
         }
         while let Some(pass) = &mut self.pass {
             let undecided = match pass.next(engine) {
@@ -259,10 +243,10 @@ impl<'r> Search<'r> {
     }
 
     fn first_pass_kind(&self) -> PassKind {
-        let is_searching = self.engine.definition[self.goal.relation].style.is_searching();
+        let is_searched = self.engine.is_searched(self.goal.relation);
         if self.request.needs_tables {
             PassKind::Tabled
-        } else if is_searching && self.request.wanted != Wanted::FirstInOrder {
+        } else if is_searched && self.request.wanted != Wanted::FirstInOrder {
             PassKind::Brief
         } else {
             PassKind::Only
@@ -308,10 +292,10 @@ impl<'r> Search<'r> {
 
     fn start_pass(&self, kind: PassKind, backend: Backend) -> Result<Pass<'r>, Halt> {
         let Search { engine, ref goal, request, .. } = *self;
-        let PassLimits { budget, depth_bound } = self.limits_for(kind);
-        let budget = budget.map(|budget| self.fit_in_outer_budget(budget));
+        let budget = self.budget_for(kind);
         if kind == PassKind::Tabled {
-            let answers = Box::new(Tabled::new(engine, goal.clone(), request.purpose));
+            let answers =
+                Box::new(Tabled::new(engine, goal.clone(), request.purpose, Measure::Detours));
             return Ok(Pass { kind, answers, is_on_machine: false, budget });
         }
         // `grounded` fills in the solved unknowns, and gives `None` if the rules could see another.
@@ -323,43 +307,30 @@ impl<'r> Search<'r> {
             let takes_first = request.wanted != Wanted::All
                 || ground.is_test(engine.definition, engine.effects(goal.relation));
             machine.start(&ground, takes_first);
-            machine.depth_bound = depth_bound;
+            machine.depth_bound = budget.depth_bound;
             return Ok(Pass { kind, answers: Box::new(machine), is_on_machine: true, budget });
         }
         let goal = Rc::new(engine.filled(goal)?);
-        let answers = Box::new(DepthFirst::new(engine, goal, request, depth_bound));
+        let answers = Box::new(DepthFirst::new(engine, goal, request, budget.depth_bound));
         Ok(Pass { kind, answers, is_on_machine: false, budget })
     }
 
-    fn limits_for(&self, kind: PassKind) -> PassLimits {
-        const UNLIMITED: PassLimits = PassLimits { budget: None, depth_bound: u32::MAX };
-        const AMPLE: PassLimits =
-            PassLimits { budget: Some(AMPLE_BUDGET), depth_bound: AMPLE_DEPTH };
+    fn budget_for(&self, kind: PassKind) -> Budget {
         let engine = self.engine;
         let footprints = &engine.semantics.moded_rules.footprints;
-        let is_sure_to_end =
-            || footprints.is_well_founded(self.goal.relation, engine.knows_subject(&self.goal));
-        match kind {
-            PassKind::Only => UNLIMITED,
-            PassKind::Brief if is_sure_to_end() => AMPLE,
-            PassKind::Brief => {
-                let left =
-                    engine.fuel().effort_ceiling.get().saturating_sub(engine.fuel().effort());
-                let budget = BRIEF_BUDGET.min(left / BRIEF_SHARES);
-                PassLimits { budget: Some(budget), depth_bound: BRIEF_DEPTH }
+        let may_go_astray =
+            || footprints.may_go_astray(self.goal.relation, engine.knows_subject(&self.goal));
+        let budget = match kind {
+            PassKind::Only => Budget::UNLIMITED,
+            PassKind::Brief if may_go_astray() => {
+                Budget::brief(engine).within_statement(self.start)
             }
+            PassKind::Brief => Budget::AMPLE,
             // A user who has set the fuel has said how long to search.
-            PassKind::Long if engine.settings.fuel.is_some() => UNLIMITED,
-            PassKind::Tabled | PassKind::Long => AMPLE,
-        }
-    }
-
-    /// Cuts a budget down, so that a search around this search has enough left to try its other
-    /// rules.
-    fn fit_in_outer_budget(&self, budget: u64) -> u64 {
-        // The `deadline` is the total effort at which the enclosing pass must give up.
-        let outer_left = self.engine.deadline.get().saturating_sub(self.engine.fuel().effort());
-        if outer_left == 0 { 0 } else { budget.min((outer_left / 2).max(MIN_NESTED_BUDGET)) }
+            PassKind::Long if engine.settings.fuel.is_some() => Budget::UNLIMITED,
+            PassKind::Tabled | PassKind::Long => Budget::AMPLE.within_statement(self.start),
+        };
+        budget.fitted_in_outer_search(engine)
     }
 
     /// Ends the search as undecided. The reason is given this search's goal, if it has no goal yet.
@@ -374,12 +345,16 @@ impl<'r> Search<'r> {
 impl Pass<'_> {
     /// Searches for the pass's next answer, and takes the effort for that out of the pass's budget.
     fn next(&mut self, engine: &Engine) -> Result<Verdict, Halt> {
-        let Some(budget) = &mut self.budget else { return self.answers.next() };
-        let deadline = engine.fuel().effort() + *budget;
-        let outer_deadline = engine.deadline.replace(deadline);
-        let verdict = self.answers.next();
-        engine.deadline.set(outer_deadline);
-        *budget = deadline.saturating_sub(engine.fuel().effort());
+        let mark = EffortMark::now(engine);
+        let verdict = self.budget.spend_on(engine, || self.answers.next());
+        let is_hard = match self.kind {
+            PassKind::Only => false,
+            PassKind::Brief => matches!(verdict, Ok(Verdict::Undecided(_))),
+            PassKind::Tabled | PassKind::Long => true,
+        };
+        if is_hard {
+            mark.charge_as_hard(engine);
+        }
         verdict
     }
 }

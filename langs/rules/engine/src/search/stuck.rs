@@ -7,6 +7,9 @@
 //! no answer    Γ ⊢ if true then iszero y else false : _
 //! to blame     Γ ⊢ y : Nat, which T-IsZero needs
 //! ```
+//!
+//! Where a typing involves guesses, the deepest goal may come of a bad guess. `type_errors.rs` then
+//! finds the term at fault.
 
 use std::rc::Rc;
 
@@ -24,6 +27,19 @@ impl Engine<'_> {
     /// blame, or `Loops` if that subgoal needs its own result.
     pub fn explain_stuck(&self, goal: &Goal) -> Halt {
         self.refuel();
+        let is_typing = |goal: &Goal| self.definition[goal.relation].style == RelationStyle::Typing;
+        if is_typing(goal) && self.divides_contexts() {
+            return self.explain_type_error(goal);
+        }
+        match self.blame_deepest(goal) {
+            Halt::Stuck(blame) if is_typing(goal) && !is_typing(&blame.goal) => {
+                self.explain_type_error(goal)
+            }
+            halt => halt,
+        }
+    }
+
+    fn blame_deepest(&self, goal: &Goal) -> Halt {
         // A cached failure would end the search before it came to the goal to blame.
         #[expect(
             clippy::mutable_key_type,

@@ -15,9 +15,10 @@
 //! ```
 //!
 //! The work on the smallest derivations is done first. So even where there are endlessly many
-//! goals, any derivation is found in time. A *structural* premise, which is about a proper part of
-//! its rule's term, adds nothing to the size. A *branch* is one partly run rule for the goal of
-//! some table, and its *thread* holds the position in the rule and the values found so far.
+//! goals, any derivation is found in time, and each answer has a smallest derivation. A [`Measure`]
+//! says what counts towards the size. A *branch* is one partly run rule for the goal of some table,
+//! and its *thread* holds the position in the rule and the values found so far. A premise is
+//! *structural* if it is about a proper part of its rule's term.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -29,7 +30,7 @@ use rustc_hash::FxHashMap;
 
 use super::premise::PremiseTraits;
 use super::tabled_proofs::{EntryDerivation, ImportedPremise};
-use super::tables::{Consumer, GoalTable, TableBranch, TableEntry, TableIndex};
+use super::tables::{Consumer, GoalTable, Measure, Priority, TableBranch, TableEntry, TableIndex};
 use super::variants::{Renaming, VariantSet};
 use crate::chain::Chain;
 use crate::engine::Engine;
@@ -57,6 +58,7 @@ pub struct Tabled<'r> {
     engine: &'r Engine<'r>,
     /// Whether the search must also build proofs, or find a goal to blame for a failure.
     purpose: Purpose,
+    measure: Measure,
     /// The root, with its unknowns numbered as the caller numbers them.
     goal: Rc<Goal>,
     tables: Vec<GoalTable<'r>>,
@@ -76,14 +78,6 @@ pub struct Tabled<'r> {
     undecided: Option<Undecided>,
     /// Whether some evaluation has come up again inside itself.
     loops: bool,
-}
-
-/// The order of the agenda: the lowest cost first, and among equal costs the newest work first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Priority {
-    /// An estimate of the height of a derivation of the root that uses this work.
-    cost: u32,
-    serial_number: Reverse<u64>,
 }
 
 enum Work<'r> {
@@ -187,10 +181,11 @@ impl Answers for Tabled<'_> {
 }
 
 impl<'r> Tabled<'r> {
-    pub fn new(engine: &'r Engine<'r>, goal: Rc<Goal>, purpose: Purpose) -> Self {
+    pub fn new(engine: &'r Engine<'r>, goal: Rc<Goal>, purpose: Purpose, measure: Measure) -> Self {
         Tabled {
             engine,
             purpose,
+            measure,
             goal,
             tables: Vec::new(),
             table_indices: FxHashMap::default(),
@@ -239,25 +234,32 @@ impl<'r> Tabled<'r> {
         let premise =
             PremiseTraits::of(engine, &parent.goal, branch.moded_rule(), &branch.thread, &goal);
         let is_structural = premise.is_structural;
+        let distance = u32::from(!is_structural || self.measure == Measure::Height);
         // Tables do not keep answers in the order of the rules, so they cannot serve a premise that
-        // takes the first answer, nor an evaluation that needs a search of its own. The *searching*
-        // styles, `typing` and plain `relation`, are the relations that are not evaluations or
-        // functions.
-        let is_searching = engine.definition[goal.relation].style.is_searching();
-        if premise.takes_first() || (premise.needs_separate_search && !is_searching) {
+        // takes the first answer, nor a program that is to be run by itself.
+        let runs_by_itself = premise.needs_separate_search && !engine.is_searched(goal.relation);
+        if premise.takes_first() || runs_by_itself {
             let search = engine.search(Rc::new(goal.clone()), premise.request(self.purpose));
             self.schedule(Work::TakeAnswer(SeparateSearch {
-                consumer: Rc::new(Consumer { branch, goal, unknowns: Vec::new(), is_structural }),
+                consumer: Rc::new(Consumer {
+                    branch,
+                    goal,
+                    unknowns: Vec::new(),
+                    is_structural,
+                    distance,
+                }),
                 search: Box::new(search),
                 answers_taken: 0,
             }));
             return Ok(());
         }
-        let depth = parent.depth + u32::from(!is_structural);
+        let depth = parent.depth + distance;
         let mut renaming = Renaming::canonical();
         let table = self.table_for(&goal, &mut renaming, depth)?;
+        self.tables[branch.table].callees.push((table, distance));
+        self.bring_nearer(table, depth);
         let consumer =
-            Rc::new(Consumer { branch, goal, unknowns: renaming.renamed, is_structural });
+            Rc::new(Consumer { branch, goal, unknowns: renaming.renamed, is_structural, distance });
         for entry in self.tables[table].entries.clone().into_iter().rev() {
             self.schedule(Work::Feed(consumer.clone(), entry));
         }
@@ -290,6 +292,8 @@ impl<'r> Tabled<'r> {
             goal,
             unknowns,
             depth,
+            callees: Vec::new(),
+            scheduled: Vec::new(),
             entries: Vec::new(),
             known_answers: VariantSet::default(),
             consumers: Vec::new(),
@@ -300,6 +304,30 @@ impl<'r> Tabled<'r> {
             self.schedule(Work::Advance(branch));
         }
         Ok(table)
+    }
+
+    /// Notes that a table is needed at `depth`. If that is nearer to the root than was known, the
+    /// table's work becomes more urgent, and so does the work that it waits for. Otherwise a larger
+    /// derivation could overtake a smaller one.
+    fn bring_nearer(&mut self, table: TableIndex, depth: u32) {
+        let mut to_visit = VecDeque::from([(table, depth)]);
+        while let Some((index, depth)) = to_visit.pop_front() {
+            let table = &mut self.tables[index];
+            if depth >= table.depth {
+                continue;
+            }
+            let gain = table.depth - depth;
+            table.depth = depth;
+            self.engine.fuel().add_effort((table.scheduled.len() + table.callees.len()) as u64);
+            table.scheduled.retain_mut(|priority| {
+                let Some(work) = self.agenda.remove(priority) else { return false };
+                priority.cost -= gain;
+                self.agenda.insert(*priority, work);
+                true
+            });
+            to_visit
+                .extend(table.callees.iter().map(|(callee, distance)| (*callee, depth + distance)));
+        }
     }
 
     /// Resumes a consumer with one entry of its table.
@@ -330,7 +358,10 @@ impl<'r> Tabled<'r> {
             }));
         }
         let Some(answer) = verdict?.into_answer()? else { return Ok(()) };
-        let height = consumer.branch.height + answers_taken;
+        let mut height = consumer.branch.height + answers_taken;
+        if let (Measure::Height, Some(proof)) = (self.measure, &answer.proof) {
+            height = height.max(proof.size(self.engine.fuel())?.height);
+        }
         self.resume(&TableBranch { height, ..consumer.branch.clone() }, &consumer.goal, &answer)
     }
 
@@ -443,11 +474,15 @@ impl<'r> Tabled<'r> {
             Work::TakeAnswer(separate) => branch.height + separate.answers_taken,
         };
         let no_constraint_can_fail = branch.thread.scope.state.is_labelled();
-        let penalty = if no_constraint_can_fail { 0 } else { CONSTRAINT_PENALTY };
-        let cost = self.tables[branch.table].depth + height + penalty;
+        let is_exact = self.measure == Measure::Height;
+        let penalty = if no_constraint_can_fail || is_exact { 0 } else { CONSTRAINT_PENALTY };
+        let table = &mut self.tables[branch.table];
+        let cost = table.depth + height + penalty;
         self.engine.fuel().add_effort(WORK_EFFORT);
         self.scheduled_count += 1;
-        self.agenda.insert(Priority { cost, serial_number: Reverse(self.scheduled_count) }, work);
+        let priority = Priority { cost, serial_number: Reverse(self.scheduled_count) };
+        table.scheduled.push(priority);
+        self.agenda.insert(priority, work);
     }
 
     /// Schedules the ways in which a branch goes on. They are added in reverse, since the newest

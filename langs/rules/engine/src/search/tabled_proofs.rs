@@ -15,7 +15,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Limit, Shared, deep, limit};
-use lectern_terms::term::{Term, Unknown};
+use lectern_terms::term::{Fuel, Term, Unknown};
 
 use super::variants::Renaming;
 use crate::chain::Chain;
@@ -43,6 +43,30 @@ pub struct ImportedPremise {
     /// used the entry. If the entry `?a ≤ Top` answered the premise `Nat ≤ Top`, the image of `?a`
     /// is `Nat`.
     pub images: Vec<Term>,
+}
+
+/// How large a derivation is when it is drawn. Of two derivations, the lower is the smaller.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ProofSize {
+    /// The number of judgments on the longest path from the root.
+    pub height: u32,
+    nodes: usize,
+}
+
+impl Proof {
+    pub(super) fn size(&self, fuel: &Fuel) -> Result<ProofSize, Limit> {
+        fuel.spend()?;
+        let mut size = ProofSize { height: 1, nodes: 1 };
+        for premise in self.premises.items() {
+            let above = deep(|| premise.size(fuel))?;
+            size.height = size.height.max(above.height + 1);
+            size.nodes += above.nodes;
+            if size.nodes > limit::DERIVATION_NODES {
+                return Err(Limit::Derivation);
+            }
+        }
+        Ok(size)
+    }
 }
 
 impl ImportedPremise {

@@ -24,6 +24,7 @@ mod graph;
 mod judgments;
 mod justification;
 mod leaf_spans;
+mod linear;
 mod loops;
 mod mistyped;
 mod options;

@@ -1,8 +1,8 @@
 //! The error for a statement that needs a goal which no rule derives.
 //!
-//! The rules for the goal are tried again, to see why each fails. Two common causes have their own
-//! messages, in `mistyped.rs` and `unbound.rs`. Otherwise the error names the *nearest* rules,
-//! which came through the most premises:
+//! The rules for the goal are tried again, to see why each fails. Some common causes have their own
+//! messages, in `linear.rs`, `mistyped.rs` and `unbound.rs`. Otherwise the error names the *nearest*
+//! rules, which came through the most premises:
 //!
 //! ```text
 //! stuck: no rule applies to `succ true`
@@ -69,6 +69,14 @@ impl StuckStatement<'_> {
         let is_evaluation = definition[blame.goal.relation].style.is_evaluation();
         let breaks_soundness = self.is_well_typed && is_evaluation;
 
+        // A leaf such as `0` carries no span, so its text has to be looked for.
+        let span = match blame.goal.subject(definition) {
+            Some(leaf) if !is_evaluation && leaf.span() == Span::default() => self.span_of(leaf),
+            _ => self.goal_span(),
+        };
+        if let Some(error) = presenter().linear_error(blame, span) {
+            return error;
+        }
         if let Some(error) = presenter().mistyped_error(blame, furthest, &|part| self.span_of(part))
         {
             return error;
@@ -76,11 +84,6 @@ impl StuckStatement<'_> {
         if let Some(error) = presenter().unbound_error(blame, attempts, self.goal_span()) {
             return if breaks_soundness { error.help(UNSOUND) } else { error };
         }
-        // A leaf such as `0` carries no span, so its text has to be looked for.
-        let span = match blame.goal.subject(definition) {
-            Some(leaf) if !is_evaluation && leaf.span() == Span::default() => self.span_of(leaf),
-            _ => self.goal_span(),
-        };
         let error = presenter().no_rule_error(blame, attempts, span);
         if breaks_soundness && !attempts.iter().any(failed_in_arithmetic) {
             error.help(UNSOUND)

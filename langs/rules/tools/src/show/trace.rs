@@ -14,7 +14,7 @@
 use std::rc::Rc;
 
 use lectern_engine::modes::Mode;
-use lectern_engine::{Goal, PremiseEvidence, RuleAttempt, RuleFault, attempts};
+use lectern_engine::{Goal, PremiseEvidence, Proof, RuleAttempt, RuleFault, attempts};
 use lectern_kit::figure::Step;
 use lectern_kit::{Limit, Role, Text};
 use lectern_syntax::grammar::JudgmentSide;
@@ -117,11 +117,24 @@ impl Presenter<'_> {
     ) -> Result<Vec<TraceLine>, Limit> {
         let proof =
             if let PremiseEvidence::Derived(proof) = judgment { Some(&**proof) } else { None };
-        let attempts = default_if_halted(attempts(self.engine, goal, proof))?;
+        let tried = default_if_halted(attempts(self.engine, goal, proof).map(Some))?;
+        let dead_end =
+            if tried.is_some() { "no rule matches" } else { "this search is not finished" };
+        let mut attempts = tried.unwrap_or_default();
+        // To try the rules in order may go round in circles, or never end. The rule that succeeds
+        // is then taken from the derivation that was found by other means.
+        let footprints = &self.engine.semantics.moded_rules.footprints;
+        let is_subject_given = goal.subject(self.definition).is_some();
+        if footprints.may_go_astray(goal.relation, is_subject_given)
+            && let Some(success) = proof.and_then(|proof| self.attempt_behind(proof))
+        {
+            attempts.retain(|attempt| attempt.outcome.is_err() && attempt.rule < success.rule);
+            attempts.push(success);
+        }
         let attempts: Vec<_> = attempts.into_iter().map(Rc::new).collect();
         let mut lines = Vec::new();
         if attempts.is_empty() {
-            lines.push(TraceLine { depth, event: TraceEvent::DeadEnd("no rule matches") });
+            lines.push(TraceLine { depth, event: TraceEvent::DeadEnd(dead_end) });
         }
         let fail_alike = |first: &Rc<RuleAttempt>, second: &Rc<RuleAttempt>| {
             failed_guard(first).is_some() && failed_guard(first) == failed_guard(second)
@@ -154,6 +167,23 @@ impl Presenter<'_> {
             lines.push(TraceLine { depth, event });
         }
         Ok(lines)
+    }
+
+    /// The attempt that made the last step of a proof. `None` if the proof records only an answer.
+    fn attempt_behind(&self, proof: &Proof) -> Option<RuleAttempt> {
+        let places = &self.definition.rules[proof.rule?].conclusion.places;
+        let given: Vec<_> = proof.goal.mode.given(places).flat_map(Pattern::variables).collect();
+        let values = || proof.variables.iter().cloned();
+        Some(RuleAttempt {
+            rule: proof.rule,
+            matched: values()
+                .filter(|(name, _)| given.iter().any(|(given, _)| given == name))
+                .collect(),
+            evidence: proof.evidence(self.engine),
+            outcome: Ok(proof.answer()),
+            bindings: values().collect(),
+            state: proof.state.clone(),
+        })
     }
 
     /// A line such as `E-IfTrue matches with t2 ↦ false and t3 ↦ true`.

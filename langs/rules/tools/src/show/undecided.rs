@@ -33,6 +33,9 @@ pub fn undecided_error(engine: &Engine, undecided: &Undecided, statement: Span) 
             };
             error.help("rules whose premises are about smaller terms than their conclusions always give an answer")
         }
+        Reason::TooManyPartitions { members } => {
+            gives_up(&format!("there are too many ways to divide a context of {members} entries"))
+        }
         // The goal came up inside its own search.
         Reason::NeedsItself => {
             let label = match &judgment {

@@ -3,13 +3,17 @@
 //! The rules are random, and define three relations on four constants. What they derive is their least
 //! fixed point: start with no facts, and apply every rule in every way until no new fact appears. There
 //! are only finitely many goals and answers, so every search must end in yes or no, even where the rules
-//! are circular.
+//! are circular. The round in which a fact first appears is the height of its shallowest derivation.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
+use lectern_kit::figure::{Above, DrawnTree};
+use lectern_kit::{Diagnostic, Settings, Source};
 
 use super::{cases, holds, loaded, seed};
+use crate::{Components, Extent, RuleLanguage, View};
 
 const START: &str = r#"lectern 2
 language Finite
@@ -74,20 +78,21 @@ struct DerivedFact {
     right: usize,
 }
 
+/// Each fact, with the height of its shallowest derivation.
+type Facts = BTreeMap<DerivedFact, usize>;
+
 #[test]
 fn a_finite_relation_holds_just_in_its_least_fixed_point() {
     let files = cases(12);
     let mut fact_count = 0;
     for file in 0..files {
-        let mut rng = Rng::with_seed(seed() << 32 | file as u64);
-        let rules: Vec<_> =
-            (0..rng.usize(4..10)).map(|index| RandomRule::new(index, &mut rng)).collect();
-        let text = rules.iter().fold(START.to_owned(), |text, rule| text + &rule.written());
+        let rules = random_rules(file);
+        let text = rule_file(&rules);
         let language = loaded(&text);
         let facts = least_fixed_point(&rules);
         for (relation, relation_name) in RELATIONS.iter().enumerate() {
             for (left, left_name) in CONSTANTS.iter().enumerate() {
-                let is_fact = |right| facts.contains(&DerivedFact { relation, left, right });
+                let is_fact = |right| facts.contains_key(&DerivedFact { relation, left, right });
                 let assert_answer = |right_name: &str, expected| {
                     let judgment = format!("{left_name} {relation_name} {right_name}");
                     let answer = holds(&language, &judgment, None);
@@ -105,26 +110,119 @@ fn a_finite_relation_holds_just_in_its_least_fixed_point() {
     assert!((5 * files..40 * files).contains(&fact_count), "{fact_count} facts");
 }
 
-fn least_fixed_point(rules: &[RandomRule]) -> BTreeSet<DerivedFact> {
-    let mut facts = BTreeSet::new();
+#[test]
+fn the_derivation_shown_is_a_shallowest_one() {
+    let mut tallest = 0;
+    for file in 0..cases(40) {
+        let mut rules = random_rules(file);
+        // With these, every relation is circular, and depth-first search takes the long way round.
+        for relation in 0..RELATIONS.len() {
+            rules.insert(0, RandomRule::transitivity(relation));
+            rules.insert(file % rules.len(), RandomRule::symmetry(relation));
+        }
+        let text = rule_file(&rules);
+        let language = loaded(&text);
+        let heights: BTreeMap<_, _> = least_fixed_point(&rules)
+            .into_iter()
+            .map(|(fact, height)| (fact.written(), height))
+            .collect();
+        let mut hardest_first: Vec<_> = heights.keys().collect();
+        hardest_first.sort_by_key(|judgment| Reverse(heights[*judgment]));
+        for (index, judgment) in hardest_first.into_iter().step_by(4).take(3).enumerate() {
+            // One question leaves the right side to be found.
+            let question =
+                if index == 1 { format!("{}?", &judgment[..4]) } else { judgment.clone() };
+            let tree = derivation_shown(&language, &question);
+            let root = tree.nodes[0].conclusion.to_string();
+            assert!(question.ends_with('?') || root == question, "{root} for {question}\n{text}");
+            let height = height_without_repeats(&tree, 0, &mut Vec::new());
+            // A root that is left with an unknown is no single fact.
+            if let Some(least_height) = heights.get(&root) {
+                assert_eq!(height, Some(*least_height), "{question}\n{text}");
+            }
+            tallest = tallest.max(height.unwrap_or_else(|| panic!("{question}\n{text}")));
+        }
+    }
+    assert!(tallest >= 3, "{tallest}");
+}
+
+fn derivation_shown(language: &RuleLanguage, judgment: &str) -> DrawnTree {
+    let source = Source::new("judgment", judgment);
+    let span = source.span();
+    let no_statement = Err(Diagnostic::new("this is no judgment", span, ""));
+    let query = language.query(span, &language.initial, no_statement).ok().unwrap();
+    let explained =
+        language.explain(View::Derivation, &query, &language.initial, Settings::default());
+    assert!(explained.error.is_none(), "{judgment}");
+    let extent = Extent::Whole { step_trees: false };
+    explained.explanation.figure(extent, Components::All, span).ok().unwrap().trees.remove(0)
+}
+
+/// The height of a node's derivation, or `None` if some judgment is inside its own proof. `below`
+/// has the judgments between the node and the root.
+fn height_without_repeats(
+    tree: &DrawnTree,
+    index: usize,
+    below: &mut Vec<String>,
+) -> Option<usize> {
+    let node = &tree.nodes[index];
+    let judgment = node.conclusion.to_string();
+    if below.contains(&judgment) {
+        return None;
+    }
+    below.push(judgment);
+    let mut height = 1;
+    for above in &node.above {
+        if let Above::Premise(premise) = above {
+            height = height.max(height_without_repeats(tree, *premise, below)? + 1);
+        }
+    }
+    below.pop();
+    Some(height)
+}
+
+fn random_rules(file: usize) -> Vec<RandomRule> {
+    let mut rng = Rng::with_seed(seed() << 32 | file as u64);
+    (0..rng.usize(4..10)).map(|index| RandomRule::new(index, &mut rng)).collect()
+}
+
+fn rule_file(rules: &[RandomRule]) -> String {
+    rules.iter().fold(START.to_owned(), |text, rule| text + &rule.written())
+}
+
+fn least_fixed_point(rules: &[RandomRule]) -> Facts {
+    let mut facts = Facts::new();
     loop {
-        let count_before = facts.len();
+        let round = facts.values().max().map_or(1, |last_round| last_round + 1);
+        let mut new_facts = Facts::new();
         for rule in rules {
             let Formula { predicate: Predicate::Relation(relation), left, right } = rule.conclusion
             else {
                 continue;
             };
             for assignment in 0..ASSIGNMENTS {
-                if rule.premises.iter().all(|premise| premise.is_true(assignment, &facts)) {
-                    let left = left.value(assignment);
-                    let right = right.value(assignment);
-                    facts.insert(DerivedFact { relation, left, right });
+                let fact = DerivedFact {
+                    relation,
+                    left: left.value(assignment),
+                    right: right.value(assignment),
+                };
+                if !facts.contains_key(&fact)
+                    && rule.premises.iter().all(|premise| premise.is_true(assignment, &facts))
+                {
+                    new_facts.insert(fact, round);
                 }
             }
         }
-        if facts.len() == count_before {
+        if new_facts.is_empty() {
             return facts;
         }
+        facts.append(&mut new_facts);
+    }
+}
+
+impl DerivedFact {
+    fn written(&self) -> String {
+        format!("{} {} {}", CONSTANTS[self.left], RELATIONS[self.relation], CONSTANTS[self.right])
     }
 }
 
@@ -155,11 +253,21 @@ impl Atom {
 }
 
 impl Formula {
-    fn is_true(&self, assignment: usize, facts: &BTreeSet<DerivedFact>) -> bool {
+    fn between_variables(relation: usize, left: usize, right: usize) -> Formula {
+        Formula {
+            predicate: Predicate::Relation(relation),
+            left: Atom::Variable(left),
+            right: Atom::Variable(right),
+        }
+    }
+
+    fn is_true(&self, assignment: usize, facts: &Facts) -> bool {
         let left = self.left.value(assignment);
         let right = self.right.value(assignment);
         match self.predicate {
-            Predicate::Relation(relation) => facts.contains(&DerivedFact { relation, left, right }),
+            Predicate::Relation(relation) => {
+                facts.contains_key(&DerivedFact { relation, left, right })
+            }
             Predicate::Differ => left != right,
             // The equations of `next` in `START`, which has none for `d`.
             Predicate::Next => matches!((left, right), (0, 1) | (1, 2) | (2, 2)),
@@ -202,6 +310,16 @@ impl RandomRule {
             formula(predicate, rng)
         };
         RandomRule { premises: (0..premise_count).map(premise).collect(), conclusion }
+    }
+
+    fn symmetry(relation: usize) -> RandomRule {
+        let formula = |left, right| Formula::between_variables(relation, left, right);
+        RandomRule { premises: vec![formula(1, 0)], conclusion: formula(0, 1) }
+    }
+
+    fn transitivity(relation: usize) -> RandomRule {
+        let formula = |left, right| Formula::between_variables(relation, left, right);
+        RandomRule { premises: vec![formula(0, 1), formula(1, 2)], conclusion: formula(0, 2) }
     }
 
     /// The rule as the text of a rule file.
