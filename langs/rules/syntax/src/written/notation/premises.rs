@@ -5,8 +5,8 @@
 //! a condition                x ∉ FV(t)                               (see `conditions.rs`)
 //! an action                  fresh x      emit "{v}"      fail "no"
 //! one for each element       for each i  Γ ⊢ ti : Ti      Γ ⊢ t1 : T1  ...  Γ ⊢ tn : Tn
-//! one for each member        for each ℓ ∈ dom(s)  ⊢ s(ℓ) : Σ(ℓ)
-//! a negation                 not t → t'      ¬(S <: T and T <: S)      t ↛
+//! one for each member        for each ℓ ∈ dom(s)  ⊢ s(ℓ) : Σ(ℓ)      (see `quantifiers.rs`)
+//! a negation                 not t → t'                              (see `negations.rs`)
 //! ```
 //!
 //! Premises on one line are joined by a comma, by `and`, by `or`, or by a gap of two spaces.
@@ -19,16 +19,13 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Diagnostic, Name, Span, deep};
+use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::rule::{
-    Judgment, Message, Metavariable, MetavariableKind, Pattern, Position, Premise, PremiseKind,
-    Quantifier, RelationId, Repeated,
+    Judgment, Message, Metavariable, Position, Premise, PremiseKind, Repeated,
 };
-use lectern_terms::term::SortId;
 
 use super::costs;
 use super::indices::{IndexRange, length_named};
-use super::judgments::JudgmentExtent;
 use super::messages::TermReader;
 use super::parser::Parser;
 use super::reading::{Comparable, Flaw, Reading, Spanned, best_of, keep_best, take_shortest};
@@ -42,15 +39,6 @@ pub struct ConclusionLine {
 }
 
 type PremisesReading = Reading<Vec<Premise>>;
-
-/// The cost of `not` or `¬` as a negation. A language's own `not`, and the `¬` of a Boolean, cost
-/// far less.
-const NEGATION_COST: u32 = 300;
-/// The cost of `for each x ∈ S`. The `1..n` of `for each i ∈ 1..n` is no such `S`.
-const QUANTIFIER_COST: u32 = 30;
-
-/// The arrows of small steps, each with its struck-out form.
-const STRUCK_ARROWS: [(&str, &str); 4] = [("→", "↛"), ("⟶", "↛"), ("-->", "↛"), ("⇒", "⇏")];
 
 /// One way to go on from some premises to the next.
 struct Junction {
@@ -178,7 +166,7 @@ impl Parser<'_> {
     }
 
     /// Returns the readings of one premise, which may be about each element of some lists.
-    fn premises(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
+    pub fn premises(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
         let mut simple_premises = self.simple_premises(at, read_term);
         for negation in self.negations(at, read_term) {
             keep_best(&mut simple_premises, negation);
@@ -235,148 +223,6 @@ impl Parser<'_> {
             keep_best(&mut readings, quantified);
         }
         readings
-    }
-
-    /// Returns the readings of `for each x ∈ S  P`, and of `P for each x ∈ S` for each `P` among
-    /// the `simple_premises` that start at `at`.
-    fn quantified_premises(
-        &self,
-        at: usize,
-        simple_premises: &[Reading<Premise>],
-        read_term: TermReader,
-    ) -> Vec<Reading<Premise>> {
-        let mut readings = Vec::new();
-        let mut add = |quantifiers: &Reading<Vec<Quantifier>>, body: &Reading<Premise>, end| {
-            let quantify = |body: Premise, quantifier: &Quantifier| {
-                self.premise(PremiseKind::ForAll(quantifier.clone(), Rc::new(body)), at, end)
-            };
-            let premise = quantifiers.value.iter().rfold(body.value.clone(), quantify);
-            readings.push(quantifiers.then(body, premise).ending_at(end));
-        };
-        for quantifiers in self.quantifiers(at) {
-            let separator = self.any_word(quantifiers.end, &[",", ":", ".", "⇒"]);
-            let is_set_off = separator.is_some() || self.has_gap(quantifiers.end);
-            let start = separator.unwrap_or(quantifiers.end);
-            for body in self.premises(start, read_term) {
-                let body = body.plus_cost(costs::when(!is_set_off, costs::GAP_BETWEEN_PREMISES));
-                add(&quantifiers, &body, body.end);
-            }
-        }
-        for body in simple_premises {
-            let after = self.past_optional(body.end, ",");
-            for quantifiers in self.quantifiers(after) {
-                // In `P    for each x ∈ S  Q`, the quantifier is about `Q`.
-                let cost =
-                    costs::when(self.has_gap(body.end) || after != body.end, QUANTIFIER_COST);
-                add(&quantifiers, &body.clone().plus_cost(cost), quantifiers.end);
-            }
-            for quantifiers in
-                self.word(after, "(").map(|at| self.quantifiers(at)).unwrap_or_default()
-            {
-                if let Some(end) = self.word(quantifiers.end, ")") {
-                    add(&quantifiers, body, end);
-                }
-            }
-        }
-        readings
-    }
-
-    /// Returns the readings of `for each x ∈ S` or `for each x:T ∈ Γ`. In `for each x, y ∈ S`, each
-    /// metavariable gets a quantifier.
-    fn quantifiers(&self, at: usize) -> Vec<Reading<Vec<Quantifier>>> {
-        let Some(mut start) = self.for_each(at).filter(|_| !self.is_prompt_text()) else {
-            return Vec::new();
-        };
-        let mut earlier_elements = Vec::new();
-        while let Some(variable) = self.metavariable(start)
-            && let Some(end) = self.word(variable.end, ",")
-        {
-            earlier_elements.push(variable.value);
-            start = end;
-        }
-        let memberships = self.conditions(start).into_iter().filter_map(|condition| {
-            let last = match condition.value.clone() {
-                PremiseKind::In(element, collection) => {
-                    Quantifier { element, value: None, collection }
-                }
-                PremiseKind::Entry { key, value, map } if earlier_elements.is_empty() => {
-                    Quantifier { element: key, value: Some(value), collection: map }
-                }
-                _ => return None,
-            };
-            let binds_by_matching =
-                last.bound_patterns().all(|pattern| !pattern.any(&Pattern::is_computed));
-            binds_by_matching.then(|| condition.with_value(last))
-        });
-        let with_earlier = |last: Quantifier| {
-            let like_last = |element| Quantifier { element, ..last.clone() };
-            earlier_elements.iter().cloned().map(like_last).chain([last.clone()]).collect()
-        };
-        let readings = best_of(memberships).into_iter();
-        readings.map(|last| last.map(with_earlier).plus_cost(QUANTIFIER_COST)).collect()
-    }
-
-    /// Returns the readings of `not P`, `not (P and Q)` and `t ↛`.
-    fn negations(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
-        if self.format == Format::One || self.is_prompt_text() {
-            return Vec::new();
-        }
-        let as_premises = |step: Reading<Judgment>| {
-            let end = step.end;
-            step.map(|step| vec![self.premise(PremiseKind::Judgment(step), at, end)])
-        };
-        let mut negated: Vec<_> = self.impossible_steps(at).into_iter().map(as_premises).collect();
-        if let Some(start) = self.any_word(at, &["not", "¬"]) {
-            let bare = deep(|| self.premises(start, read_term));
-            negated.extend(bare.into_iter().map(|premise| premise.map(|premise| vec![premise])));
-            if let Some(inside) = self.word(start, "(") {
-                for premises in deep(|| self.premise_lists(inside, Position::Above, read_term)) {
-                    let end = self.word(premises.end, ")");
-                    negated.extend(end.map(|end| premises.ending_at(end)));
-                }
-            }
-        }
-        best_of(negated.into_iter().map(|premises| {
-            let end = premises.end;
-            let negation =
-                premises.map(|premises| self.premise(PremiseKind::Not(premises), at, end));
-            negation.plus_cost(NEGATION_COST)
-        }))
-    }
-
-    /// Reads `t ↛` as the step that it denies, with a wildcard for each term after the arrow.
-    pub fn impossible_steps(&self, at: usize) -> Vec<Reading<Judgment>> {
-        let mut readings = Vec::new();
-        for (index, relation) in self.relations.iter().enumerate() {
-            let Some(stepping) = relation.stepping.as_ref().filter(|_| relation.is_declared())
-            else {
-                continue;
-            };
-            let struck = STRUCK_ARROWS.iter().find(|(arrow, _)| *arrow == relation.arrow);
-            let Some((_, struck)) = struck.filter(|(_, struck)| self.rest(at).contains(struck))
-            else {
-                continue;
-            };
-            // A judgment of `finals` is the left side of a step.
-            for left in self.judgments_of(stepping.finals, at, JudgmentExtent::Whole) {
-                let Some(end) = self.word(left.end, struck) else { continue };
-                let mut step = Judgment { relation: RelationId(index), ..left.value.clone() };
-                for place in step.places.len()..relation.places.len() {
-                    let wildcard =
-                        Metavariable::new(MetavariableKind::Wildcard, format!("{end}.{place}"));
-                    step.places.push(Pattern::variable(wildcard, SortId::ANY, step.span.after()));
-                }
-                readings.push(left.with_value(step).ending_at(end));
-            }
-        }
-        readings
-    }
-
-    /// Returns where `for each`, `for all`, `for every` or `∀` ends, if one comes next.
-    pub fn for_each(&self, at: usize) -> Option<usize> {
-        self.word(at, "for")
-            .and_then(|end| self.any_word(end, &["each", "all", "every"]))
-            .or_else(|| self.word(at, "∀"))
     }
 
     /// Reads `for each i`, and any `∈ 1..n` after it.
@@ -477,12 +323,6 @@ impl Comparable for Premise {
             .filter(|(term, rival_term)| term.span == rival_term.span)
             .find_map(|(term, rival_term)| term.ambiguity_with(rival_term));
         Some(in_a_term.unwrap_or(Flaw::AmbiguousJudgment(self.span)))
-    }
-}
-
-impl Comparable for Quantifier {
-    fn ambiguity_with(&self, rival: &Quantifier) -> Option<Flaw> {
-        (self != rival).then(|| Flaw::AmbiguousJudgment(self.element.span.to(self.collection.span)))
     }
 }
 

@@ -56,9 +56,8 @@ impl Reader<'_> {
     pub fn quantified_variables(&self, span: Span) -> Result<Vec<Pattern>, Diagnostic> {
         let parser = self.parser(span);
         let mut variables = Vec::new();
-        let after_quantifier =
-            parser.for_each(parser.start).or(parser.word(parser.start, "forall"));
-        let mut at = after_quantifier
+        let mut at = parser
+            .for_each(parser.start)
             .ok_or_else(|| Diagnostic::new("malformed theorem", span, "expected `for all`"))?;
         while variables.is_empty() || !parser.is_at_end(at) {
             let variable = parser.metavariable(at).ok_or_else(|| {
