@@ -284,3 +284,17 @@ fn a_list_in_a_rule_is_shown_without_the_marks_of_a_list_in_a_term() {
     let shown = run(TUPLES, &[":rules --explicit Tuple"]).out;
     assert!(shown.contains("(eᵢ...) ⇓ (vᵢ...)"), "{shown}");
 }
+
+#[test]
+fn the_keys_of_a_store_typing_are_read_as_locations() {
+    let rules = r#"extends stlc
+Loc ℓ ::= location
+Term t ::= ... | ℓ
+environment Σ
+typing Γ; Σ ⊢ t : T
+(T-Loc)  Γ; Σ ⊢ ℓ : T   if Σ(ℓ) = T
+relation Σ fits ℓ
+(Fits)  Σ fits ℓ   if ∅; Σ ⊢ ℓ : Nat
+"#;
+    run(rules, &[":outcomes {l0 ↦ Nat} fits l0"]).printed("{ℓ₀ ↦ Nat} fits ℓ₀\n");
+}

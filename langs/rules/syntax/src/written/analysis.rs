@@ -23,7 +23,7 @@ use crate::print::{Assumption, Spacing};
 pub struct Analysis {
     /// How terms are spaced when they are printed.
     pub spacing: Spacing,
-    /// The kinds of entry that the rules put in maps.
+    /// The kinds of entry that the rules put in maps, or look up in a component that they never extend.
     pub entry_kinds: Vec<EntryKind>,
     /// The sorts of the values in the maps that a program writes, or none if it may write no map.
     pub program_map_values: Vec<SortId>,
@@ -60,10 +60,12 @@ impl Analysis {
         for entry in &written_entries {
             analysis.record_entry(grammar, entry);
         }
+        let looked_up = looked_up_kinds(grammar, rules);
+        analysis.record_read_only_components(grammar, &looked_up);
         record_rival_keys(grammar, &written_entries);
         // A program may write maps only if some `input` takes a configuration, such as `⟨c, σ⟩`.
         if !signature.configurations.is_empty() {
-            analysis.program_map_values = sorts_in_maps(grammar, rules);
+            analysis.program_map_values = sorts_in_maps(grammar, &looked_up);
         }
         analysis.spacing.complete(grammar, &signature.options.lexicon);
         analysis.spacing.assumptions = analysis.printed_entry_signs(grammar);
@@ -130,6 +132,21 @@ impl Analysis {
         }
     }
 
+    /// A component that no rule extends, such as a store typing, holds what the rules look up in it.
+    /// That is only a guide to reading. It is kept out of the grammar, which the kernel trusts.
+    fn record_read_only_components(&mut self, grammar: &Grammar, looked_up: &[EntryKind]) {
+        let extended: Vec<_> = self.entry_kinds.iter().map(|kind| kind.map).collect();
+        for kind in looked_up {
+            if grammar[kind.map].component.is_some()
+                && !extended.contains(&kind.map)
+                && !grammar.admits_everything(kind.key)
+                && !self.entry_kinds.contains(kind)
+            {
+                self.entry_kinds.push(*kind);
+            }
+        }
+    }
+
     /// Returns, for the printer, the sign of each kind of entry that is written as in `Γ, x:T`.
     fn printed_entry_signs(&self, grammar: &Grammar) -> Vec<Assumption> {
         let for_printer = |kind: &EntryKind| {
@@ -174,29 +191,41 @@ impl WrittenEntry<'_> {
     }
 }
 
-/// Returns the sorts that the rules put in maps; or else those that they look up; or else, if the
-/// language has maps that no rule uses, the sort of integers.
-fn sorts_in_maps(grammar: &Grammar, rules: &[Rule]) -> Vec<SortId> {
-    if !grammar.maps.values.is_empty() {
-        return grammar.maps.values.clone();
-    }
-    let is_lookup = |term: &Pattern| matches!(*term.form, Form::Apply(Operation::Lookup, _));
-    let mut sorts = Vec::new();
+/// Returns the kinds of entry that the rules look up, where they say of what sort the value is: in
+/// an equation such as `Σ(ℓ) = T`, or by using `Σ(ℓ)` as a type.
+fn looked_up_kinds(grammar: &Grammar, rules: &[Rule]) -> Vec<EntryKind> {
+    let mut kinds = Vec::new();
+    let mut add_if_lookup = |term: &Pattern, value: SortId| {
+        if let Form::Apply(Operation::Lookup, operands) = &*term.form
+            && !grammar.admits_everything(value)
+        {
+            let [map, key] = [0, 1].map(|index| operands[index].sort);
+            kinds.push(EntryKind { map, key, value: Some(value), sign: None });
+        }
+    };
     for pattern in rules.iter().flat_map(Rule::patterns) {
-        pattern.visit(&mut |part| match &*part.form {
-            Form::Apply(Operation::Cast(sort), operands) if is_lookup(&operands[0]) => {
-                sorts.push(*sort)
+        pattern.visit(&mut |part| {
+            if let Form::Apply(Operation::Cast(sort), operands) = &*part.form {
+                add_if_lookup(&operands[0], *sort);
             }
-            _ => {}
         });
     }
     for premise in rules.iter().flat_map(|rule| &rule.body.premises) {
         if let PremiseKind::Equal(left, right) = premise.kind.innermost() {
-            sorts.extend(is_lookup(left).then_some(right.sort));
-            sorts.extend(is_lookup(right).then_some(left.sort));
+            add_if_lookup(left, right.sort);
+            add_if_lookup(right, left.sort);
         }
     }
-    sorts.retain(|sort| !grammar.admits_everything(*sort));
+    kinds
+}
+
+/// Returns the sorts that the rules put in maps; or else those that they look up; or else, if the
+/// language has maps that no rule uses, the sort of integers.
+fn sorts_in_maps(grammar: &Grammar, looked_up: &[EntryKind]) -> Vec<SortId> {
+    if !grammar.maps.values.is_empty() {
+        return grammar.maps.values.clone();
+    }
+    let sorts: Vec<_> = looked_up.iter().filter_map(|kind| kind.value).collect();
     if sorts.is_empty() && !grammar.components.is_empty() { vec![SortId::INTEGER] } else { sorts }
 }
 
