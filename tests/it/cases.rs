@@ -44,6 +44,7 @@ fn every_program_gives_its_output() {
         "paper",
         "textbooks",
         "faults",
+        "first-drafts",
         "kernel",
         "proofs",
         "proofs/copl",

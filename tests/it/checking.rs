@@ -259,3 +259,12 @@ fn another_seed_tries_other_cases() {
     assert!((2..6).any(|seed| summary(seed) != summary(1)));
     typed("arith", ":check --seed=x").failed("", &["unknown option", "--seed=N"]);
 }
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_store_typing_and_a_store_are_made_to_agree() {
+    let rules =
+        with_slip("tests/cases/first-drafts/l3.lang", "⟨skip, s + {ℓ ↦ v}⟩", "⟨v, s + {ℓ ↦ v}⟩");
+    checked(&rules, ":check Preservation")
+        .complained(&["counterexample to Preservation: `ℓ₀ := ", "Σ = {ℓ₀ ↦"]);
+}

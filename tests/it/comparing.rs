@@ -103,3 +103,106 @@ fn what_cannot_be_compared_is_said() {
     compared("impcore", "--longer").complained(&["needs another language"]);
     assert!(compared("impcore", "arith").err.contains("nothing was compared"));
 }
+
+fn mistake(script: &str) -> Ran {
+    let lines = read(project(&format!("tests/cases/mistakes/{script}.lectern")));
+    let seeded = format!("{} --seed={}", lines.trim_end(), seed());
+    finish(command_in(&project("tests/cases/mistakes"), &[]), seeded)
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_program_writes_and_then_reads() {
+    let ran = mistake("assignment-does-nothing");
+    ran.complained(&["Idle and Refs differ"]);
+    assert_in_order(&ran.out, ["ref", ":=", "!"]);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_function_is_defined_and_then_called() {
+    let ran = variant("impcore", "x ∈ dom ρ    e ⇓ v\n--- FormalAssign\n(set x e) ⇓ v");
+    ran.complained(&["Impcore and Mine differ"]);
+    assert_in_order(&ran.out, ["(define ", "(set ", "\n("]);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_configuration_gets_a_store_that_fits_its_term() {
+    let ran = mistake("right-to-left");
+    ran.complained(&["L1 and L1r differ"]);
+    assert_in_order(&ran.out, [":=", "↦"]);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_theorem_gets_a_context_and_a_store_that_fit_its_term() {
+    mistake("assignment-gives-a-number").complained(&[
+        "counterexample to Preservation",
+        ":=",
+        "intref",
+    ]);
+}
+
+#[test]
+fn a_rule_whose_effect_nothing_can_show_is_not_called_reached() {
+    let rules = |stored: &str, more: &str| {
+        format!(
+            "lectern 2\nlanguage Log\nBit b ::= \"off\" | \"on\"\nExp e ::= b | \"put\" b | \"get\"\n\
+             store σ = {{\"it\" ↦ off}}\nbig-step ⟨e, σ⟩ ⇓ ⟨b, σ'⟩\n(Bit) b ⇓ b\n\
+             (Put) ⟨put b, σ⟩ ⇓ ⟨b, σ[\"it\" ↦ {stored}]⟩\n{more}"
+        )
+    };
+    let compared = |more: &str| {
+        let folder = Folder::with("one.lang", rules("b", more));
+        folder.write("two.lang", rules("on", more)).pipe(&["-l", "one.lang"], ":compare two.lang")
+    };
+    let write_only = compared("");
+    assert_in_order(
+        &write_only.out,
+        ["No difference", "used Put, but none could have shown the effect"],
+    );
+    assert!(!write_only.out.contains("was reached"), "{}", write_only.out);
+    compared("(Get) get ⇓ σ(\"it\")").failed("put off\nget\n", &["differ"]);
+}
+
+#[test]
+fn a_relation_that_no_program_runs_is_compared_by_its_judgments() {
+    variant("copl/Nat", "(T-Zero)  Z times n is n")
+        .failed(":outcomes Z times S(Z) is Z\n", &["differ", "no derivation"]);
+}
+
+#[test]
+fn a_rule_that_leaves_an_operand_undetermined_is_a_difference() {
+    let rule = "e2 evalto i2    i1 minus i2 is i3\n--- (E-Minus)\ne1 - e2 evalto i3";
+    variant("copl/EvalML1", rule).failed("0 - 0\n", &["echoes `0`", "undecided"]);
+}
+
+#[test]
+fn one_outcome_among_endlessly_many_is_a_difference() {
+    let rules = "lectern 2\nlanguage Count\nNum n ::= \"z\" | \"s\" n\nExp e ::= \"any\"\nbig-step e ⇓ n\n(Zero) any ⇓ z\n";
+    let folder = Folder::with("one.lang", rules);
+    folder.write("two.lang", format!("{rules}\nany ⇓ n\n--- (More)\nany ⇓ s n\n"));
+    folder
+        .pipe(&["-l", "one.lang"], ":compare two.lang")
+        .failed("any\n", &["`s z`", "may go other ways"]);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_judgment_that_only_one_language_derives_is_shown_as_a_suspect() {
+    let ran = variant("natural-deduction", "(Ax)  Γ ⊢ A");
+    assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""));
+    assert_in_order(
+        &ran.out,
+        ["may differ", "a result in Mine", "a limit in Natural", ":outcomes"],
+    );
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_statement_that_is_a_list_is_printed_as_a_program() {
+    let ran = variant("fj", "(T-Var)  Γ ⊢ x : C");
+    ran.complained(&["differ"]);
+    assert!(ran.out.starts_with("class "), "{}", ran.out);
+}

@@ -7,13 +7,17 @@
 use lectern_engine::{Engine, Execution, ExecutionOptions};
 use lectern_kit::figure::Step;
 use lectern_kit::limit::with_commas;
-use lectern_kit::{Diagnostic, Role, Settings, Severity, Span, Text, count};
+use lectern_kit::{Diagnostic, Limit, Role, Settings, Severity, Span, Text, count};
 use lectern_terms::term::Term;
 
-use crate::check::{Behaviour, Comparison, Difference, SearchOptions, compare};
+use crate::check::{
+    Behaviour, Comparison, Difference, Likeness, RuleStatus, SearchOptions, compare,
+};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::{Components, Extent, View};
+
+const MOST_BEHAVIOURS_SHOWN: usize = 8;
 
 /// All that `:compare` shows.
 pub struct CompareOutput {
@@ -40,11 +44,9 @@ impl RuleLanguage {
             let error = describe_difference(languages, names, difference, span)?;
             return Ok(CompareOutput { lines, diagnostic: Some(error) });
         }
-        let tally = comparison.tally;
-        // A program has `passed` if both languages agree on it, and is `undecided` if it met a
-        // limit.
-        if tally.passed == 0 {
-            let label = match tally.undecided {
+        let Comparison { programs, judgments, undecided, .. } = comparison;
+        if programs + judgments == 0 && comparison.suspect.is_none() {
+            let label = match undecided {
                 0 => "no program was found that both grammars can read",
                 _ => "every program met a limit",
             };
@@ -52,16 +54,36 @@ impl RuleLanguage {
                 Diagnostic::new("nothing was compared", span, label).severity(Severity::Warning);
             return Ok(CompareOutput { lines: Vec::new(), diagnostic: Some(warning) });
         }
-        let lines = vec![
-            Text::plain(format!(
-                "No difference in {}; {} more met a limit.",
-                count(tally.passed, "program"),
-                with_commas(tally.undecided as u64)
-            )),
+        let mut compared = count(programs, "program");
+        if judgments > 0 {
+            compared += &format!(" and {}", count(judgments, "judgment"));
+        }
+        let undecided = with_commas(undecided as u64);
+        let mut lines = vec![
+            Text::plain(format!("No difference in {compared}; {undecided} more met a limit.")),
             Text::plain(describe_coverage(languages, &comparison)),
-            Text::of(Role::Faint, "This is no proof. `:compare --longer` tries more programs."),
         ];
+        lines
+            .extend(comparison.suspect.iter().flat_map(|suspect| describe_suspect(names, suspect)));
+        lines.push(Text::of(
+            Role::Faint,
+            "This is no proof. `:compare --longer` tries more programs.",
+        ));
         Ok(CompareOutput { lines, diagnostic: None })
+    }
+
+    /// Searches for something that tells this language from `rival`, and says only what was found.
+    pub fn likeness_to(
+        &self,
+        rival: &RuleLanguage,
+        options: SearchOptions,
+    ) -> Result<Likeness, Limit> {
+        Ok(match compare(self, rival, options)? {
+            Comparison { difference: Some(_), .. } => Likeness::Different,
+            Comparison { suspect: Some(_), .. } => Likeness::OneSided,
+            Comparison { programs: 0, judgments: 0, .. } => Likeness::Undecided,
+            _ => Likeness::Same,
+        })
     }
 
     /// A line for each judgment or small step of a program, in the order in which they are reached.
@@ -120,9 +142,14 @@ fn describe_difference(
     let message = format!("{} and {} differ", names[0], names[1]);
     let mut error = Diagnostic::new(message, span, "the program above tells them apart");
     for (name, side) in names.iter().zip(&difference.sides) {
-        let mut descriptions: Vec<_> = side.behaviours.iter().map(describe_behaviour).collect();
+        let mut descriptions: Vec<_> =
+            side.behaviours.found.iter().map(describe_behaviour).collect();
         descriptions.sort();
         descriptions.dedup();
+        if descriptions.len() > MOST_BEHAVIOURS_SHOWN || !side.behaviours.is_complete {
+            descriptions.truncate(MOST_BEHAVIOURS_SHOWN);
+            descriptions.push("may go other ways".into());
+        }
         error = error.note(format!("in {name}, it {}", descriptions.join("; or it ")));
     }
     // Show where the evaluations part or, if they are alike, where the typings do.
@@ -141,6 +168,18 @@ fn describe_difference(
         }
     }
     Ok(error)
+}
+
+/// Lines that show a program which ends in only one of the languages, as far as it was followed.
+fn describe_suspect(names: [&str; 2], suspect: &Difference) -> Vec<Text> {
+    let endless = usize::from(suspect.sides[1].behaviours.found.is_empty());
+    let heading = format!(
+        "But they may differ. This has a result in {}, and meets a limit in {}:",
+        names[1 - endless],
+        names[endless]
+    );
+    let program = suspect.text.lines().map(|line| format!("  {line}"));
+    std::iter::once(heading).chain(program).map(Text::plain).collect()
 }
 
 /// The index of the first line at which two lists differ in more than spacing, or one list has
@@ -179,37 +218,44 @@ fn describe_behaviour(behaviour: &Behaviour) -> String {
     if events.is_empty() { "shows nothing".into() } else { events.join(", then ") }
 }
 
-/// Says whether the programs that were tried used the rules in which the languages differ.
+/// Says whether the programs that were tried could have shown a mistake in each rule that differs.
 fn describe_coverage(languages: [&RuleLanguage; 2], comparison: &Comparison) -> String {
-    let mut missed_titles = Vec::new();
-    let mut rules_differ = false;
+    let mut rules = Vec::new();
     let mut equations_differ = false;
-    for (side, language) in languages.into_iter().enumerate() {
+    for (language, differing_rules) in languages.iter().zip(&comparison.differing_rules) {
         let definition = language.definition();
-        for rule in &comparison.missed_rules[side] {
-            let title = definition.rules[*rule].title();
-            if !missed_titles.contains(&title) {
-                missed_titles.push(title);
-            }
-        }
-        for rule in &comparison.differing_rules[side] {
-            if definition.is_equation(&definition.rules[*rule]) {
-                equations_differ = true;
-            } else {
-                rules_differ = true;
+        for (index, status) in differing_rules {
+            let rule = &definition.rules[*index];
+            match definition.is_equation(rule) {
+                true => equations_differ = true,
+                false => rules.push((rule.title(), *status)),
             }
         }
     }
-    let mut description = if !rules_differ {
-        "They have the same rules.".into()
-    } else if missed_titles.is_empty() {
-        "Every rule that differs was reached.".into()
-    } else {
-        format!("Of the rules that differ, no program reached {}.", missed_titles.join(", "))
+    let titles_with = |wanted: RuleStatus| {
+        let mut titles: Vec<&str> = Vec::new();
+        for (title, status) in &rules {
+            if *status == wanted && !titles.contains(&title.as_str()) {
+                titles.push(title);
+            }
+        }
+        (!titles.is_empty()).then(|| titles.join(", "))
     };
+    let mut sentences = Vec::new();
+    if rules.is_empty() {
+        sentences.push("They have the same rules.".into());
+    } else if rules.iter().all(|(_, status)| *status == RuleStatus::Reached) {
+        sentences.push("Every rule that differs was reached.".into());
+    }
+    if let Some(titles) = titles_with(RuleStatus::Unused) {
+        sentences.push(format!("Of the rules that differ, no program reached {titles}."));
+    }
+    if let Some(titles) = titles_with(RuleStatus::Used) {
+        sentences.push(format!("Programs used {titles}, but none could have shown the effect."));
+    }
     // The equations of functions leave no trace in a derivation, so their use cannot be seen.
     if equations_differ {
-        description += " Some equations differ, and may not have been used.";
+        sentences.push("Some equations differ, and may not have been used.".into());
     }
-    description
+    sentences.join(" ")
 }

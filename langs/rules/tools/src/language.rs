@@ -82,7 +82,7 @@ impl RuleLanguage {
     }
 
     /// The grammar, the judgments and the rules, both as written and as core rules.
-    pub(crate) fn definition(&self) -> &Elaborated {
+    pub fn definition(&self) -> &Elaborated {
         &self.semantics.definition
     }
 

@@ -32,7 +32,7 @@ mod statements;
 #[cfg(test)]
 mod tests;
 
-pub use check::SearchOptions;
+pub use check::{Likeness, SearchOptions};
 pub use check_command::CheckOutput;
 pub use compare_command::CompareOutput;
 pub use explanation::Explanation;

@@ -13,6 +13,9 @@ pub trait Guesser {
     /// A small random term of a sort, or `None` if no such term could be made.
     fn term(&self, sort: SortId) -> Option<Term>;
 
+    /// One of the keys of a map, or `None` if there are none.
+    fn key<'k>(&self, keys: &'k [Term]) -> Option<&'k Term>;
+
     /// The lengths to try for an unknown list: 0 to 3, rotated so as to start at a random length.
     fn lengths(&self) -> [usize; 4] {
         let first = self.below(4);

@@ -40,9 +40,7 @@ impl Unifier<'_> {
         {
             let key_sort = if operation == Member { sorts[0] } else { sorts[1] };
             let keys: Vec<_> = self.entries(map, key_sort).map(|(key, _)| key).collect();
-            // `below(n)` is a random index less than `n`, or 0 if `n` is 0. An empty map then has
-            // no key at that index, and the lookup fails.
-            let guess = keys.get(guesser.below(keys.len())).ok_or(Refusal::Unbound)?;
+            let guess = guesser.key(&keys).ok_or(Refusal::Unbound)?;
             self.unify(key, guess, state)?;
             return Ok(());
         }

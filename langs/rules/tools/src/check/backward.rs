@@ -1,6 +1,6 @@
-//! Makes well-typed terms by running typing rules backward.
+//! Makes terms that have a type, or that run without error, by running rules backward.
 //!
-//! Few random terms have a type. So this solver is asked for a derivation about an *unknown* term,
+//! Few random terms do either. So this solver is asked for a derivation about an *unknown* term,
 //! and tries the rules in random order. Each rule that it applies solves a part of the term:
 //!
 //! ```text
@@ -10,21 +10,23 @@
 //! ```
 //!
 //! A rule *invents* when its goal's *subject*, the term that the goal is about, is still unknown,
-//! as above. Otherwise the rule only checks a term. Other relations that are not evaluation are run
-//! backward in the same way. The solver takes shortcuts and gives up early; the ordinary solver
-//! judges the term later.
+//! as above. Otherwise the rule only checks a term. Big steps are run in the same way, so a
+//! variable is one that the environment has, and a function's body is invented when it is called.
+//! The solver takes shortcuts and gives up early; the ordinary solver judges the term later.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
-use lectern_engine::modes::{Mode, ModedRule};
+use lectern_engine::modes::{Conjunct, Mode, ModedRule, Task};
 use lectern_engine::{
-    Answer, Control, Engine, Goal, Interpreter, Scope, Solver, State, Stop, Wanted,
+    Answer, Control, Engine, Execution, ExecutionOptions, Goal, Interpreter, Scope, Solver, State,
+    Stop, Wanted,
 };
 use lectern_kit::Limit;
-use lectern_syntax::grammar::{Relation, RelationStyle};
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::{Definition, Rule};
-use lectern_terms::rule::RelationId;
-use lectern_terms::term::{ConstructorId, SortId, Term};
+use lectern_terms::rule::{Premise, PremiseKind, RelationId};
+use lectern_terms::term::{ConstructorId, Term, Terms};
 
 use super::coverage::Coverage;
 use super::measures::size;
@@ -40,9 +42,6 @@ const CHECKS_PER_NODE: usize = 12;
 /// The rule applications, and the visits to nodes, that the engine may spend on one search.
 const ENGINE_FUEL: u64 = 500;
 const ENGINE_VISITS: u64 = 50_000;
-/// How many rules in eight one search *shuns*, which is to try them last. With many rules shunned,
-/// a term is made of few forms, and so those forms meet each other more often.
-const SHUNNED_EIGHTHS: [usize; 4] = [0, 4, 4, 6];
 
 pub struct Backward<'a> {
     engine: &'a Engine<'a>,
@@ -56,8 +55,14 @@ pub struct Backward<'a> {
     pub cost: Cell<usize>,
     /// The value of `cost` at which the current search gives up.
     cost_limit: Cell<usize>,
-    /// The rules that the current search tries last: a bit for each rule's index, modulo 64.
-    shunned: Cell<u64>,
+}
+
+/// How far `make_runnable` has followed a statement. Each state has the solutions of the unknowns.
+pub enum Progress {
+    /// The statement has not been evaluated.
+    Checked(State),
+    /// The state is the one that the statement leaves.
+    Ran(State),
 }
 
 struct BackwardRule {
@@ -87,53 +92,54 @@ impl<'a> Backward<'a> {
             rules: relations.map(|relation| backward_rules(engine, relation)).collect(),
             cost: Cell::new(0),
             cost_limit: Cell::new(0),
-            shunned: Cell::new(0),
         }
     }
 
-    /// Solves unknowns of `term` so that the term has a type, and returns the state with the
-    /// solutions. The state is unchanged if the sort has no typing relation. Returns `None` if the
-    /// search fails.
-    pub fn make_well_typed(
-        &self,
-        term: &Term,
-        sort: SortId,
-        mut state: State,
-        depth: usize,
-    ) -> Option<State> {
-        let definition = self.engine.definition;
-        let types_the_sort = |relation: &Relation| {
-            relation.style == RelationStyle::Typing
-                && relation.left_places == 1
-                && definition.grammar.is_subsort(sort, relation.places[0])
+    /// Solves unknowns of a statement so that the premises of its input hold. If those type the
+    /// statement, they are not followed on into its evaluation, and small steps never are. Returns
+    /// `None` if the search fails.
+    pub fn make_runnable(&self, statement: &Term, state: &State, depth: usize) -> Option<Progress> {
+        let engine = self.engine;
+        let (input, scope) =
+            Execution::new(engine, ExecutionOptions::PLAIN).select_input(statement, state)?;
+        let input = &engine.semantics.moded_rules.inputs[input];
+        let premises = &input.conjuncts[input.head_length..];
+        let style = |conjunct: &Conjunct| Some(engine.definition[conjunct.relation()?].style);
+        let is_typed =
+            premises.iter().filter_map(style).any(|style| style == RelationStyle::Typing);
+        let is_left_out = |style: RelationStyle| {
+            style.is_evaluation() && (is_typed || style != RelationStyle::BigStep)
         };
-        let Some(index) = definition.relations.iter().position(types_the_sort) else {
-            return Some(state);
-        };
-        let relation = RelationId(index);
-        let places = &definition[relation].places;
-        // The relation's first place is the term. The others, such as the type, are given as
-        // unknowns.
-        let unknown_results = places[1..].iter().map(|sort| state.new_unknown(*sort));
-        let given = std::iter::once(term.clone()).chain(unknown_results).collect();
-        let goal = Goal { relation, mode: Mode::giving(0..places.len()), given, state };
-        let answer = self.start_search(depth, [term]).first(&goal).ok()??;
-        Some(answer.state)
+        let end = premises.iter().position(|conjunct| style(conjunct).is_some_and(is_left_out));
+        // To label would be to solve unknowns in the first way that works, and not at random.
+        let mut followed = premises[..end.unwrap_or(premises.len())].to_vec();
+        followed.retain(|conjunct| !matches!(conjunct.task, Task::Label));
+        let scope = self.run(&followed, scope, depth)?;
+        Some(match end {
+            Some(_) => Progress::Checked(scope.state),
+            None => Progress::Ran(scope.conclude(input).state),
+        })
     }
 
-    /// Solves unknowns in `scope` so that the premises of a rule hold, by derivations about `depth`
+    /// Solves the unknowns of a goal that gives all its terms, by a derivation about `depth` deep.
+    /// Returns the state with the solutions, or `None` if the search fails.
+    pub fn derive(&self, goal: &Goal, depth: usize) -> Option<State> {
+        Some(self.start_search(depth, &goal.given).first(goal).ok()??.state)
+    }
+
+    /// Solves unknowns in `scope` so that some premises hold, by derivations about `depth`
     /// deep. Returns the scope after the premises, or `None` if the search fails.
-    pub fn satisfy(&self, rule: &ModedRule, scope: Scope, depth: usize) -> Option<Scope> {
+    pub fn run(&self, premises: &[Conjunct], scope: Scope, depth: usize) -> Option<Scope> {
         let solver = self.start_search(depth, scope.bindings.iter().map(|(_, term)| term));
         let mut satisfied = None;
-        let _ = solver.interpreter().run(&rule.conjuncts, scope, &mut |scope| {
+        let _ = solver.interpreter().run(premises, scope, &mut |scope| {
             satisfied = Some(scope);
             Err(Stop::Enough)
         });
         satisfied
     }
 
-    /// Sets the limits of a new search, and chooses the rules that the search shuns.
+    /// Sets the limits of a new search.
     fn start_search<'t>(
         &self,
         depth: usize,
@@ -142,18 +148,8 @@ impl<'a> Backward<'a> {
         let inventions = BASE_INVENTIONS + INVENTIONS_PER_LEVEL * depth;
         let checks = CHECKS_PER_NODE * size(starting_terms);
         self.cost_limit.set(self.cost.get() + COST_OF_INVENTING * inventions + checks);
-        let eighths = self.maker.draw(&SHUNNED_EIGHTHS);
-        let mut shunned = 0;
-        for _ in 0..u64::BITS {
-            shunned = shunned << 1 | u64::from(self.maker.chance(eighths, 8));
-        }
-        self.shunned.set(shunned);
         self.engine.set_allowance(ENGINE_FUEL, ENGINE_VISITS);
         LevelSolver { backward: self, depth_left: depth }
-    }
-
-    fn is_shunned(&self, rule: usize) -> bool {
-        self.shunned.get() >> (rule % 64) & 1 == 1
     }
 
     /// Adds the cost of trying one rule, and stops the search if the cost is then over the limit.
@@ -175,6 +171,10 @@ impl Solver for LevelSolver<'_> {
         then: &mut dyn FnMut(Answer) -> Control,
     ) -> Control {
         let Backward { engine, maker, .. } = self.backward;
+        let relation = &engine.definition[goal.relation];
+        if relation.style.is_searching() && goal.given.len() < relation.places.len() {
+            return self.solve_with_all_given(goal, wanted, then);
+        }
         if !can_run_backward(engine.definition, goal) {
             return engine.solve(goal, wanted, then);
         }
@@ -211,6 +211,24 @@ impl LevelSolver<'_> {
         Interpreter { solver: self, ..Interpreter::new(self.backward.engine) }
     }
 
+    /// The backward rules of typing and of plain relations expect all the terms of a judgment. So
+    /// this gives them a new unknown for each term that a goal is to find.
+    fn solve_with_all_given(
+        &self,
+        goal: &Goal,
+        wanted: Wanted,
+        then: &mut dyn FnMut(Answer) -> Control,
+    ) -> Control {
+        let sorts = &self.backward.engine.definition[goal.relation].places;
+        let mut state = goal.state.clone();
+        let to_find = (0..sorts.len()).filter(|place| !goal.mode.is_given(*place));
+        let found: Terms = to_find.map(|place| state.new_unknown(sorts[place])).collect();
+        let given = (0..sorts.len()).filter_map(|place| goal.term_at(place, &found).cloned());
+        let mode = Mode::giving(0..sorts.len());
+        let whole = Goal { relation: goal.relation, mode, given: given.collect(), state };
+        self.solve(&whole, wanted, &mut |answer| then(Answer { found: found.clone(), ..answer }))
+    }
+
     /// The rules that may fit a goal. A goal with no unknowns leaves nothing to choose, so its
     /// rules stay in the order of the rule file.
     fn rules_in_random_order(&self, goal: &Goal, invents: bool) -> Vec<&BackwardRule> {
@@ -235,8 +253,8 @@ impl LevelSolver<'_> {
         const USUAL_RANKS: usize = 100;
         /// While there is depth to fill, a rule that makes the term grow tends to come earlier.
         const GROWING_RANKS: usize = 60;
-        /// The rank of a rule that no test has reached is divided by this.
-        const UNREACHED_ADVANTAGE: usize = 3;
+        /// The rank of a rule that the search wants more cases of is divided by this.
+        const WANTED_ADVANTAGE: usize = 3;
         /// With no depth left, a rule that grows comes after every axiom, and after every rule
         /// with fewer judgments.
         const PER_JUDGMENT_TOO_DEEP: usize = 1000;
@@ -248,11 +266,8 @@ impl LevelSolver<'_> {
         }
         let mut rank =
             maker.below(if grows && self.depth_left > 1 { GROWING_RANKS } else { USUAL_RANKS });
-        if !coverage.is_reached(rule.index) {
-            rank /= UNREACHED_ADVANTAGE;
-        }
-        if self.backward.is_shunned(rule.index) {
-            rank += USUAL_RANKS;
+        if coverage.is_wanted(rule.index) || !coverage.is_reached(rule.index) {
+            rank /= WANTED_ADVANTAGE;
         }
         rank
     }
@@ -271,15 +286,17 @@ impl BackwardRule {
     }
 }
 
-/// The rules of a relation that can be run backward, and that are about terms of programs.
+/// The rules of a relation that can be run backward, are about terms of programs, and are no errors.
 fn backward_rules(engine: &Engine, relation: RelationId) -> Vec<BackwardRule> {
     let definition = engine.definition;
-    if definition[relation].style.is_evaluation() {
+    if is_small_steps(definition[relation].style) {
         return Vec::new();
     }
     let mut rules = Vec::new();
     for (index, rule) in definition.rules_of(relation) {
+        let fails = |premise: &Rc<Premise>| matches!(premise.kind, PremiseKind::Fail(_));
         if !is_about_hidden_form(definition, rule)
+            && !rule.body.premises.iter().any(fails)
             && let Some(moded) = engine.semantics.moded_rules.backward(definition, index)
         {
             rules.push(BackwardRule { index, moded, judgments: rule.body.judgments().count() });
@@ -297,16 +314,18 @@ fn is_about_hidden_form(definition: &Definition, rule: &Rule) -> bool {
         .is_some_and(|subject| subject.any(&|part| part.constructor().is_some_and(is_hidden)))
 }
 
-/// Whether a goal gives the terms that the backward rules of its relation expect: all of them for a
-/// relation that searches, such as typing, and just the arguments for a function.
+fn is_small_steps(style: RelationStyle) -> bool {
+    style.is_evaluation() && style != RelationStyle::BigStep
+}
+
+/// Whether the backward rules of a goal's relation can take the goal. An evaluation with no unknowns
+/// leaves nothing to invent, and the ordinary solver is quicker at it.
 fn can_run_backward(definition: &Definition, goal: &Goal) -> bool {
     let relation = &definition[goal.relation];
-    if relation.style.is_evaluation() {
-        false
-    } else if relation.style.is_searching() {
-        goal.given.len() == relation.places.len()
-    } else {
-        goal.mode == Mode::forward(relation)
+    let is_forward = goal.mode == Mode::forward(relation);
+    match relation.style {
+        RelationStyle::BigStep => is_forward && goal.has_unknowns(),
+        style => style.is_searching() || (is_forward && !is_small_steps(style)),
     }
 }
 

@@ -4,28 +4,32 @@
 //! behaviours in both. A program has several behaviours where the rules allow several runs. An
 //! *echo* is the line with which Lectern answers a statement, such as `49 : Nat`.
 //!
-//! Each statement is run once in the usual way, and then its other runs are explored. The rules
-//! that the usual run applies are noted in `Observations`, to guide the choice of later programs.
+//! All the runs of each statement are explored. It may also be run once in the usual way, and then
+//! the rules that it applies are noted in `Observations`, to guide the choice of later programs.
 
 use std::cell::RefCell;
 
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{
-    Engine, Execution, ExecutionOptions, Halt, Scope, State, StatementError, echo,
+    Engine, Execution, ExecutionOptions, Halt, Reason, Scope, State, StatementError, echo,
 };
 use lectern_kit::syntax::{Ending, Mode, Statements};
 use lectern_kit::{Limit, Settings, Source, Span};
 use lectern_syntax::written::Input;
-use lectern_terms::term::Term;
+use lectern_terms::term::{Solution, Term};
+use rustc_hash::FxHashMap;
 
+use super::accesses::echoed_components;
+use super::data_flow::Rules;
 use super::generator::Generator;
+use super::measures::fingerprint;
 use super::observations::Observations;
 use super::runner::{Thoroughness, VISITS_PER_FUEL};
 use crate::explore::{Outcomes, outcomes};
 use crate::language::RuleLanguage;
 use crate::show::diagnose;
 
-/// A program that can go more ways than this is undecided.
+/// No more ways that a program can go are followed.
 const MOST_RUNS: usize = 32;
 /// The effort of working out an error message, in visits to nodes.
 const EFFORT_PER_DIAGNOSIS: u64 = 3000;
@@ -53,6 +57,35 @@ pub struct ComparedLanguage<'a> {
     pub language: &'a RuleLanguage,
     /// Makes the language's random programs. Its `runner` keeps account of the effort spent.
     pub generator: &'a Generator<'a>,
+    /// Many programs start alike, so their starts are kept here, each by its fingerprint.
+    pub cache: &'a RefCell<FxHashMap<u64, Runs>>,
+}
+
+/// The ways that a program has been seen to go.
+pub struct Behaviours {
+    pub found: Vec<Behaviour>,
+    /// `false` if a limit was met, so that there may be more.
+    pub is_complete: bool,
+}
+
+/// What the behaviours of one program in two languages show.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Likeness {
+    Same,
+    Different,
+    /// The program has a result in one language, and meets a limit before any in the other.
+    OneSided,
+    Undecided,
+}
+
+/// The ways that some statements can go, as far as they have been followed.
+#[derive(Clone)]
+pub struct Runs {
+    is_complete: bool,
+    /// The runs that can go on, each with the state that it has come to.
+    running: Vec<(Behaviour, State)>,
+    ended_in_error: Vec<Behaviour>,
+    observations: Observations,
 }
 
 /// One way that a single statement can go.
@@ -60,6 +93,9 @@ struct StatementRun {
     display: StatementDisplay,
     /// The state after the statement, or the message of its error.
     result: Result<State, String>,
+    /// Whether the error is that the rules need a term which nothing determines. That is no limit:
+    /// a user gets this error, however long the search.
+    is_indeterminate: bool,
 }
 
 impl ComparedLanguage<'_> {
@@ -77,7 +113,12 @@ impl ComparedLanguage<'_> {
         let lexicon = &self.language.definition().lexicon;
         let terminator =
             lexicon.terminator.filter(|_| lexicon.ending == Ending::File).unwrap_or_default();
-        let line = |statement| format!("{}{terminator}\n", self.language.print(statement));
+        let line = |statement| {
+            // A list is printed as its sort says, and without one it would get brackets.
+            let sort = self.generator.statement_place(statement).sort;
+            let mut printer = self.language.definition().printer(Solution::default(), usize::MAX);
+            format!("{}{terminator}\n", printer.term_of(sort, statement))
+        };
         program.iter().map(line).collect()
     }
 
@@ -94,88 +135,139 @@ impl ComparedLanguage<'_> {
         })
     }
 
-    /// Every way that a program can go, or `None` if a limit is met. The only error is an
-    /// interruption by Ctrl-C.
+    /// The ways that a program can go. The only error is an interruption by Ctrl-C. The rules that
+    /// the program uses are noted only if `observations` is given, since that takes another run.
     pub fn behaviours(
         &self,
         program: &[Term],
         thoroughness: Thoroughness,
-        observations: &mut Observations,
-    ) -> Result<Option<Vec<Behaviour>>, Limit> {
-        let mut ended_in_error = Vec::new();
-        let mut running = vec![(Behaviour::default(), self.language.initial.clone())];
-        for statement in program {
-            for (so_far, state) in std::mem::take(&mut running) {
-                let runs = match self.all_runs(statement, &state, thoroughness, observations) {
-                    Ok(runs) => runs,
+        observations: Option<&mut Observations>,
+    ) -> Result<Behaviours, Limit> {
+        let runs = self.runs(program, thoroughness, observations.is_some())?;
+        if let Some(observations) = observations {
+            *observations = runs.observations;
+        }
+        let completed = runs.running.into_iter().map(|(behaviour, _)| behaviour);
+        Ok(Behaviours {
+            found: completed.chain(runs.ended_in_error).collect(),
+            is_complete: runs.is_complete,
+        })
+    }
+
+    fn runs(
+        &self,
+        program: &[Term],
+        thoroughness: Thoroughness,
+        observes: bool,
+    ) -> Result<Runs, Limit> {
+        let Some((statement, start)) = program.split_last() else {
+            let running = vec![(Behaviour::default(), self.language.initial.clone())];
+            return Ok(Runs {
+                is_complete: true,
+                running,
+                ended_in_error: Vec::new(),
+                observations: Observations::default(),
+            });
+        };
+        let mut runs = match thoroughness {
+            Thoroughness::Quick => self.cached_runs(start)?,
+            Thoroughness::Thorough => self.runs(start, thoroughness, observes)?,
+        };
+        for (so_far, state) in std::mem::take(&mut runs.running) {
+            let observations = observes.then_some(&mut runs.observations);
+            for run in self.all_runs(statement, &state, thoroughness, observations) {
+                let run = match run {
+                    Ok(run) => run,
                     Err(Limit::Interrupted) => return Err(Limit::Interrupted),
-                    Err(_) => return Ok(None),
+                    Err(_) => {
+                        runs.is_complete = false;
+                        continue;
+                    }
                 };
-                for run in runs {
-                    let mut statements = so_far.statements.clone();
-                    statements.push(run.display);
-                    match run.result {
-                        Ok(state) => running.push((Behaviour { statements, error: None }, state)),
-                        Err(error) => {
-                            ended_in_error.push(Behaviour { statements, error: Some(error) })
-                        }
+                let statements = [so_far.statements.clone(), vec![run.display]].concat();
+                match run.result {
+                    Ok(state) => runs.running.push((Behaviour { statements, error: None }, state)),
+                    Err(error) => {
+                        runs.ended_in_error.push(Behaviour { statements, error: Some(error) })
                     }
                 }
             }
-            if running.len() > MOST_RUNS {
-                return Ok(None);
-            }
         }
-        let completed = running.into_iter().map(|(behaviour, _)| behaviour);
-        Ok(Some(completed.chain(ended_in_error).collect()))
+        runs.is_complete &= runs.running.len() <= MOST_RUNS;
+        runs.running.truncate(MOST_RUNS);
+        Ok(runs)
+    }
+
+    fn cached_runs(&self, program: &[Term]) -> Result<Runs, Limit> {
+        const MOST_CACHED: usize = 2000;
+        if let Some(runs) = self.cache.borrow().get(&fingerprint(program)) {
+            return Ok(runs.clone());
+        }
+        let runs = self.runs(program, Thoroughness::Quick, true)?;
+        let mut cache = self.cache.borrow_mut();
+        if cache.len() == MOST_CACHED {
+            cache.clear();
+        }
+        cache.insert(fingerprint(program), runs.clone());
+        Ok(runs)
     }
 
     /// Each run of a statement that has a result, and one run to stand for all that have none. If
-    /// no run has a result, gives the usual run alone, whose error is what a user would see.
+    /// no run has a result, gives the usual run alone, whose error is what a user would see. An `Err`
+    /// among them stands for any runs that a limit has hidden.
     fn all_runs(
         &self,
         statement: &Term,
         state: &State,
         thoroughness: Thoroughness,
-        observations: &mut Observations,
-    ) -> Result<Vec<StatementRun>, Limit> {
-        let usual_run = self.usual_run(statement, state, thoroughness, observations)?;
+        observations: Option<&mut Observations>,
+    ) -> Vec<Result<StatementRun, Limit>> {
+        let run_as_usual =
+            |observations| self.usual_run(statement, state, thoroughness, observations);
+        let observed_run = observations.map(|observations| run_as_usual(Some(observations)));
+        if let Some(Err(limit)) = observed_run {
+            return vec![Err(limit)];
+        }
+        let usual_run = || observed_run.unwrap_or_else(|| run_as_usual(None));
         let runner = &self.generator.runner;
         let engine = runner.engine;
         // An `input` declaration of the rule file says which judgments a statement needs.
         let Some((input, scope)) =
             Execution::new(engine, ExecutionOptions::PLAIN).select_input(statement, state)
         else {
-            return Ok(vec![usual_run]);
+            return vec![usual_run()];
         };
         // The premises of that `input`, ready to run.
         let moded_rule = &engine.semantics.moded_rules.inputs[input];
-        let outcomes = runner
-            .with_fuel(thoroughness.fuel(), || outcomes(engine, moded_rule, scope))
-            .map_err(|halt| limit_behind(&halt).unwrap_or(Limit::Undecided))?;
-        if let Some(limit) = outcomes.cut_short_by {
-            return Err(limit);
-        }
+        let explored =
+            runner.with_fuel(thoroughness.fuel(), || outcomes(engine, moded_rule, scope));
+        let outcomes = explored.unwrap_or_else(|halt| Outcomes {
+            cut_short_by: Some(limit_behind(&halt).unwrap_or(Limit::Undecided)),
+            ..Outcomes::default()
+        });
+        let limit = outcomes.cut_short_by;
         if outcomes.results.is_empty() {
-            return Ok(vec![usual_run]);
+            // After a limit, only a result of the usual run is sure to be among the outcomes.
+            return match (usual_run(), limit) {
+                (Ok(run), Some(limit)) if run.result.is_ok() => vec![Ok(run), Err(limit)],
+                (Ok(run), Some(limit)) if !run.is_indeterminate => vec![Err(limit)],
+                (run, _) => vec![run],
+            };
         }
-        let error = first_error(&outcomes);
-        let mut runs = Vec::new();
-        for scope in outcomes.results {
-            runs.push(successful_run(engine, &engine.definition.inputs[input], moded_rule, scope)?);
-        }
-        runs.extend(error.map(|error| StatementRun::failed(String::new(), error)));
-        Ok(runs)
+        let failed = |error| Ok(StatementRun::failed(String::new(), error));
+        let other_runs = limit.map(Err).or_else(|| first_error(&outcomes).map(failed));
+        let successful =
+            |scope| successful_run(engine, &engine.definition.inputs[input], moded_rule, scope);
+        outcomes.results.into_iter().take(MOST_RUNS + 1).map(successful).chain(other_runs).collect()
     }
 
-    /// The run that a user would get by typing the statement. This run also shows which rules are
-    /// used.
+    /// The run that a user would get by typing the statement.
     fn usual_run(
         &self,
         statement: &Term,
         state: &State,
         thoroughness: Thoroughness,
-        observations: &mut Observations,
+        mut observations: Option<&mut Observations>,
     ) -> Result<StatementRun, Limit> {
         let runner = &self.generator.runner;
         let fuel = thoroughness.fuel();
@@ -186,20 +278,19 @@ impl ComparedLanguage<'_> {
         engine.print = Some(&print);
         engine.set_allowance(fuel, VISITS_PER_FUEL * fuel);
 
-        let execution = Execution::new(
-            &engine,
-            ExecutionOptions { builds_proofs: true, ..ExecutionOptions::PLAIN },
-        );
+        let builds_proofs = observations.is_some();
+        let execution =
+            Execution::new(&engine, ExecutionOptions { builds_proofs, ..ExecutionOptions::PLAIN });
         let ending = execution.statement(statement, state);
         runner.pay_for(&engine, fuel);
-        observations.add_proofs(
-            engine.definition,
-            execution.phases.borrow().iter().flat_map(|phase| &phase.proofs).collect(),
-        );
+        if let Some(observations) = &mut observations {
+            let end_state = ending.as_ref().ok().map(|(_, state)| state);
+            self.observe(&execution, statement, end_state, observations);
+        }
         let statement_error = match ending {
             Ok((echo, state)) => {
                 let display = StatementDisplay { output: output.take(), echo: echo.to_string() };
-                return Ok(StatementRun { display, result: Ok(state) });
+                return Ok(StatementRun { display, result: Ok(state), is_indeterminate: false });
             }
             Err(statement_error) => statement_error,
         };
@@ -208,17 +299,84 @@ impl ComparedLanguage<'_> {
             if let Some(limit) = limit_behind(halt) {
                 return Err(limit);
             }
-            observations.add_halt(engine.definition, halt);
+            observations
+                .into_iter()
+                .for_each(|observed| observed.add_halt(engine.definition, halt));
         }
-        let (error, stuck_state) = diagnose(&engine, statement_error, statement, Span::default());
+        let is_indeterminate =
+            matches!(statement_error, StatementError::Halt { halt: Halt::Undecided(_), .. });
+        // To word an error takes longer than most runs, and errors are all alike.
+        let (error, stuck_state) = match thoroughness {
+            Thoroughness::Quick => (String::new(), rough_state_at(statement_error)),
+            Thoroughness::Thorough => {
+                runner.spend(EFFORT_PER_DIAGNOSIS);
+                let (error, state) = diagnose(&engine, statement_error, statement, Span::default());
+                (error.message.clone(), state)
+            }
+        };
         // In some languages, what a statement printed before it got stuck is still shown.
         if engine.definition.options.stuck_keeps_effects
             && let Some(mut stuck_state) = stuck_state
         {
             engine.flush_output(&mut stuck_state);
         }
-        runner.spend(EFFORT_PER_DIAGNOSIS);
-        Ok(StatementRun::failed(output.take(), error.message.clone()))
+        Ok(StatementRun { is_indeterminate, ..StatementRun::failed(output.take(), error) })
+    }
+
+    /// Notes which rules a statement used. `end_state` is `None` if the statement ended in an error,
+    /// and then a mistake in those rules would most likely have given an error too.
+    fn observe(
+        &self,
+        execution: &Execution,
+        statement: &Term,
+        end_state: Option<&State>,
+        observations: &mut Observations,
+    ) {
+        let Generator { definition, accesses, .. } = self.generator;
+        let phases = execution.phases.borrow();
+        let proofs = || phases.iter().flat_map(|phase| &phase.proofs);
+        observations.add_proofs(definition, proofs().collect());
+        let Some(end_state) = end_state else { return };
+        for proof in proofs() {
+            observations.flow.follow(Rules { definition, accesses }, proof, true);
+        }
+        if let Some((input, _)) = execution.select_input(statement, end_state) {
+            for component in echoed_components(&definition.grammar, &definition.inputs[input]) {
+                observations.flow.note_echo(component, end_state);
+            }
+        }
+    }
+}
+
+impl Behaviours {
+    /// One language is known to differ if it has a behaviour that the other surely lacks. That can be
+    /// so even if the first has endless behaviours.
+    pub fn likeness(&self, other: &Behaviours) -> Likeness {
+        let surely_exceeds = |more: &Behaviours, fewer: &Behaviours| {
+            fewer.is_complete && more.found.iter().any(|behaviour| !fewer.found.contains(behaviour))
+        };
+        let ends_alone = |ending: &Behaviours, endless: &Behaviours| {
+            endless.found.is_empty()
+                && ending.found.iter().any(|behaviour| behaviour.error.is_none())
+        };
+        if surely_exceeds(self, other) || surely_exceeds(other, self) {
+            Likeness::Different
+        } else if self.is_complete && other.is_complete {
+            Likeness::Same
+        } else if ends_alone(self, other) || ends_alone(other, self) {
+            Likeness::OneSided
+        } else {
+            Likeness::Undecided
+        }
+    }
+}
+
+/// The state in which an error arose, or a state shortly before that.
+fn rough_state_at(error: StatementError) -> Option<State> {
+    match error {
+        StatementError::Halt { halt: Halt::Failed(failed), .. } => Some(failed.state),
+        StatementError::Halt { halt: Halt::Stuck(blame), .. } => Some(blame.goal.state.clone()),
+        _ => None,
     }
 }
 
@@ -227,6 +385,7 @@ impl StatementRun {
         StatementRun {
             display: StatementDisplay { output, echo: String::new() },
             result: Err(error),
+            is_indeterminate: false,
         }
     }
 }
@@ -242,7 +401,7 @@ fn successful_run(
     let output = scope.state.take_output(&mut already_printed).unwrap_or_default();
     let answer = scope.conclude(moded_rule);
     let display = StatementDisplay { output, echo: echo(engine, input, &answer)?.to_string() };
-    Ok(StatementRun { display, result: Ok(answer.state.settled()?) })
+    Ok(StatementRun { display, result: Ok(answer.state.settled()?), is_indeterminate: false })
 }
 
 /// Words for one of the ways in which a statement has no result, or `None` if there is no such way.
@@ -260,7 +419,10 @@ fn first_error(outcomes: &Outcomes) -> Option<String> {
 fn limit_behind(halt: &Halt) -> Option<Limit> {
     match halt {
         Halt::Limit(limit, _) => Some(*limit),
-        Halt::Undecided(_) => Some(Limit::Undecided),
+        Halt::Undecided(undecided) => match undecided.reason {
+            Reason::Undetermined { .. } => None,
+            _ => Some(Limit::Undecided),
+        },
         Halt::Failed(_) | Halt::Loops { .. } | Halt::Stuck(_) => None,
     }
 }

@@ -52,8 +52,7 @@ impl Corpus {
                 example.size = size;
                 example.case = case.clone();
             }
-            let is_new_feature = example.times_seen == 1;
-            if is_new_feature {
+            if example.times_seen == 1 {
                 match self.rules.iter_mut().find(|features| features.rule == feature.rule) {
                     Some(features) => features.hashes.push(feature.hash),
                     None => self
@@ -64,20 +63,33 @@ impl Corpus {
         }
     }
 
-    /// A random case, or `None` if the corpus is empty. A few features are drawn, and the rarest
-    /// gives its example. One time in three, the features all belong to one rule that the search
+    /// A random case, or `None` if the corpus is empty. A few features are drawn, and the one that
+    /// is rarest for the size of its example gives that example. Often the features all belong to one rule that the search
     /// wants to see more of, if there is such a rule. `maker` is only the source of randomness.
     pub fn pick(&self, maker: &TermMaker, coverage: &Coverage) -> Option<Rc<Case>> {
-        const FEATURES_DRAWN: usize = 3;
         let wanted_rules: Vec<_> =
             self.rules.iter().filter(|features| coverage.is_wanted(features.rule)).collect();
-        let wanted_rule = maker.pick(&wanted_rules).copied().filter(|_| maker.one_in(3));
-        let draw_example = |_| {
-            let features = wanted_rule.or_else(|| maker.pick(&self.rules))?;
-            self.examples.get(maker.pick(&features.hashes)?)
-        };
+        let thirds = if coverage.favoured_rules.is_empty() { 1 } else { 2 };
+        let wanted_rule = maker.pick(&wanted_rules).copied().filter(|_| maker.chance(thirds, 3));
+        self.rarest_example(maker, || wanted_rule.or_else(|| maker.pick(&self.rules)))
+    }
+
+    /// A random case that uses a rule.
+    pub fn pick_for(&self, maker: &TermMaker, rule: usize) -> Option<Rc<Case>> {
+        let features = self.rules.iter().find(|features| features.rule == rule);
+        self.rarest_example(maker, || features)
+    }
+
+    fn rarest_example<'c>(
+        &'c self,
+        maker: &TermMaker,
+        draw_rule: impl Fn() -> Option<&'c RuleFeatures>,
+    ) -> Option<Rc<Case>> {
+        const FEATURES_DRAWN: usize = 3;
+        let draw_example = |_| self.examples.get(maker.pick(&draw_rule()?.hashes)?);
         let examples = (0..FEATURES_DRAWN).filter_map(draw_example);
-        let rarest = examples.min_by_key(|example| example.times_seen)?;
+        let rarest =
+            examples.min_by_key(|example| example.times_seen as usize * example.size.pow(2))?;
         Some(rarest.case.clone())
     }
 }

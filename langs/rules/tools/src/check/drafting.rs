@@ -3,50 +3,40 @@
 //!
 //! A draft usually starts with a *preamble*: a few statements that define names, such as
 //! `(val x 0)`. Then comes the *subject*, which is the term or statement that the test is about.
-//! The subject is the next term in a list of the sort's smallest terms, a *redex* (a term in a
-//! shape that some rule evaluates) with unknowns for its parts, or a bare unknown.
+//! The subject is a *redex* (a term in a shape that some rule evaluates) with unknowns for its
+//! parts, or a bare unknown.
 
 use lectern_engine::State;
-use lectern_kit::Name;
+use lectern_kit::{Name, Span};
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
-use rustc_hash::FxHashSet;
 
 use super::case::{Case, PartialCase};
 use super::generator::{Generator, MOST_STATEMENTS};
-use super::literals::names_in;
-use super::measures::{CoverageClass, fingerprint};
-use super::places::{Place, replaced_at};
+use super::measures::{CoverageClass, fingerprint, size};
+use super::places::Place;
 
-/// One draft in this many has the next of the small terms as its subject.
-const SMALL_TERM_PERIOD: usize = 3;
-
-/// What is done to a new redex, so that its parts are related (see `sharing.rs`): use one subterm
-/// in two places, or give parts side effects.
+/// What is done to a new redex, so that its parts are related.
 #[derive(Clone, Copy)]
 enum Twist {
+    /// One variable stands in two places (see `sharing.rs`).
     ShareSubterm,
-    AddEffects,
+    /// The parts read and write one variable, which shows the order of evaluation (`phrases.rs`).
+    FillWithPhrases,
     Nothing,
 }
 
-/// The twists from which most redexes draw one. `AddEffects` is listed twice, since only effects
-/// show the order of evaluation.
-const TWISTS: &[Twist] =
-    &[Twist::ShareSubterm, Twist::AddEffects, Twist::AddEffects, Twist::Nothing];
-/// The twists of a redex in which two parts must agree. Sharing has half of the weight here, since
-/// a variable in both parts makes them agree, even where they are compared by identity.
-const TWISTS_IF_TIED: &[Twist] = &[
+/// The twists from which a redex draws one.
+const TWISTS: &[Twist] = &[
     Twist::ShareSubterm,
-    Twist::AddEffects,
-    Twist::AddEffects,
+    Twist::FillWithPhrases,
+    Twist::FillWithPhrases,
     Twist::Nothing,
-    Twist::ShareSubterm,
-    Twist::ShareSubterm,
+    Twist::Nothing,
 ];
 
 /// One way in which a state differs from the language's initial state.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(PartialEq)]
 struct StateChange {
     /// The index of the component (such as the environment or the store) that differs.
     component: usize,
@@ -60,7 +50,10 @@ impl Generator<'_> {
     /// A draft that has these statements and no terms yet. From here on, random terms may use the
     /// names that the statements define.
     pub fn start_draft(&self, program: Vec<Term>) -> PartialCase {
-        self.maker.defined_names.replace(self.names_defined_by(&program));
+        let defined_names = self.names_defined_by(&program);
+        let as_term = |name: &Name| Term::name(*name, Span::default());
+        self.maker.names_at_hand.replace(defined_names.iter().map(as_term).collect());
+        self.maker.defined_names.replace(defined_names);
         PartialCase {
             case: Case::of_program(program),
             unknowns: State::new([]),
@@ -72,24 +65,18 @@ impl Generator<'_> {
     }
 
     /// A draft of a program with one more statement, or `None` if the language has no statements.
-    pub fn with_new_statement(&self, program: &[Term], serial: usize) -> Option<PartialCase> {
+    pub fn with_new_statement(&self, program: &[Term]) -> Option<PartialCase> {
         let mut draft = self.start_draft(program.to_vec());
         let sort = *self.maker.pick(&self.definition.statement_sorts)?;
-        let statement = self.subject(sort, serial, &mut draft);
+        let statement = self.subject(sort, &mut draft);
         draft.case.program.push(statement);
         Some(draft)
     }
 
-    /// Makes the subject of a draft, and sets the draft's depth to suit the subject. `serial`
-    /// counts the earlier drafts.
-    pub fn subject(&self, sort: SortId, serial: usize, draft: &mut PartialCase) -> Term {
-        let mut shaped = None;
-        if serial.is_multiple_of(SMALL_TERM_PERIOD) {
-            shaped = self.small_terms(sort).get(serial / SMALL_TERM_PERIOD).cloned();
-        }
-        if shaped.is_none() && self.maker.all_but_one_in(2) {
-            shaped = self.random_redex(sort, &mut draft.unknowns);
-        }
+    /// Makes the subject of a draft, and sets the draft's depth to suit the subject.
+    pub fn subject(&self, sort: SortId, draft: &mut PartialCase) -> Term {
+        let shaped =
+            self.maker.one_in(2).then(|| self.random_redex(sort, &mut draft.unknowns)).flatten();
         draft.depth = self.maker.below(3);
         shaped.unwrap_or_else(|| {
             // The whole term is still to be made, and not only its leaves.
@@ -111,7 +98,7 @@ impl Generator<'_> {
         Some(self.term_for_rule(redex.rule, &redex.pattern, sort, unknowns))
     }
 
-    /// A term with unknowns that fits, or nearly fits, one of the patterns of a rule.
+    /// A term with unknowns for one of the patterns of a rule, often with its parts related.
     pub fn term_for_rule(
         &self,
         rule: usize,
@@ -119,29 +106,26 @@ impl Generator<'_> {
         sort: SortId,
         unknowns: &mut State,
     ) -> Term {
-        let rule = &self.definition.rules[rule];
-        let place = Place::of(sort);
-        // `None` unless the rule needs two parts of the pattern to agree.
-        let tied = self.with_tied_metavariables(rule, pattern, sort, unknowns);
-        let pattern = tied.as_ref().unwrap_or(pattern);
-        let mut term = self.partial_terms.of_pattern(pattern, sort, self.redexes(sort), unknowns);
+        let term = self.redex_term(rule, pattern, sort, unknowns);
+        let twist = self.maker.draw(TWISTS);
+        self.twisted(twist, sort, term.clone(), unknowns).unwrap_or(term)
+    }
 
-        // If a rule is about `(f e1 e2)` and mentions the name `-`, then `-` is the likeliest `f`.
-        let mut mentioned_names = names_in(rule);
-        mentioned_names.retain(|name| self.maker.literals.of_rules.contains(name));
-        if !mentioned_names.is_empty() && self.maker.all_but_one_in(4) {
-            let name_holes = self.holes(place, &term, |sort| self.grammar.is_name_sort(sort));
-            if let Some(name) = self.maker.pick(&mentioned_names)
-                && let Some(hole) = name_holes.first()
-            {
-                term = replaced_at(&term, &hole.path, name.clone());
+    fn twisted(
+        &self,
+        twist: Twist,
+        sort: SortId,
+        term: Term,
+        unknowns: &mut State,
+    ) -> Option<Term> {
+        match twist {
+            Twist::Nothing => None,
+            Twist::ShareSubterm => self.with_shared_subterm(Place::of(sort), &term, unknowns),
+            Twist::FillWithPhrases => {
+                let name = self.topic([])?;
+                let term = self.with_phrases(&name, sort, term, unknowns);
+                Some(self.with_name_in_scope(&name, sort, term, unknowns))
             }
-        }
-
-        match self.maker.draw(if tied.is_some() { TWISTS_IF_TIED } else { TWISTS }) {
-            Twist::ShareSubterm => self.with_shared_subterm(place, &term, unknowns).unwrap_or(term),
-            Twist::AddEffects => self.with_effects(sort, term),
-            Twist::Nothing => term,
         }
     }
 
@@ -152,35 +136,43 @@ impl Generator<'_> {
     }
 
     fn find_preambles(&self) -> Vec<Vec<Term>> {
-        const TRIES: usize = 600;
+        const TRIES: usize = 300;
         let mut preambles = vec![Vec::new()];
         if self.grammar.components.is_empty() {
             return preambles;
         }
-        let mut seen = FxHashSet::default();
-        seen.insert(self.changes_in(self.runner.initial));
+        // The changes that each preamble makes to the state.
+        let mut known_changes = vec![self.changes_in(self.runner.initial)];
         for attempt in 0..TRIES {
             // Nearly all preambles keep to the usual names, which later terms are likely to
             // mention.
             self.maker.unusual_eighths.set(usize::from(attempt % 8 == 0));
-            if let Some(program) = self.longer_preamble(&preambles, attempt)
+            if let Some(program) = self.longer_preamble(&preambles)
                 && let Some(state) = self.runner.state_after(&program)
-                && seen.insert(self.changes_in(&state))
             {
-                preambles.push(program);
+                let changes = self.changes_in(&state);
+                match known_changes.iter().position(|known| *known == changes) {
+                    Some(index) if size(&program) < size(&preambles[index]) => {
+                        preambles[index] = program
+                    }
+                    Some(_) => {}
+                    None => {
+                        known_changes.push(changes);
+                        preambles.push(program);
+                    }
+                }
             }
         }
         preambles
     }
 
     /// One of the `preambles` with a random statement added, unless this attempt comes to nothing.
-    fn longer_preamble(&self, preambles: &[Vec<Term>], attempt: usize) -> Option<Vec<Term>> {
-        // A preamble must leave room for the statement that a case is about.
+    fn longer_preamble(&self, preambles: &[Vec<Term>]) -> Option<Vec<Term>> {
+        // A preamble must leave room for a definition and its use.
+        let shorter = self.maker.pick(preambles).filter(|_| self.maker.one_in(3));
         let shorter =
-            self.maker.pick(preambles).filter(|program| program.len() + 1 < MOST_STATEMENTS)?;
-        // This is never a multiple of the period, so the subject is never one of the small terms.
-        let serial = SMALL_TERM_PERIOD * attempt + 1;
-        let draft = self.with_new_statement(shorter, serial)?;
+            shorter.filter(|program| program.len() + 2 < MOST_STATEMENTS).unwrap_or(&preambles[0]);
+        let draft = PartialCase { depth: 0, ..self.with_new_statement(shorter)? };
         let case = Case::of_program(self.completed_program(&draft)?);
         // The case has only statements, so there are no places of terms to give.
         Some(self.as_parsed(&case, &[])?.program)

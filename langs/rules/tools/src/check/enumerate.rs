@@ -1,7 +1,7 @@
 //! Lists the small terms of a sort systematically, in order of size.
 //!
-//! The search for counterexamples tries these terms alongside random terms, and shrinking tries
-//! them as replacements. A term's *size* counts its nodes. The terms of one size are made by
+//! Shrinking a counterexample tries these terms as replacements.
+//! A term's *size* counts its nodes. The terms of one size are made by
 //! sharing that size among each form's fields in every way. For `Term t ::= n | "-" t`, where `n`
 //! is an integer, the list starts:
 //!
@@ -19,10 +19,10 @@ use rustc_hash::FxHashMap;
 use super::term_maker::{Alternative, TermMaker};
 
 /// The most terms of one form and size. No larger size is started once a sort has this many terms.
-const MOST_TERMS: usize = 3000;
+const MOST_TERMS: usize = 20;
 const LARGEST_SIZE: usize = 9;
 
-/// The first few thousand terms of a sort, the smallest first.
+/// The first few terms of a sort, the smallest first.
 pub fn small_terms(maker: &TermMaker, sort: SortId) -> Vec<Term> {
     let mut enumerator = Enumerator { maker, memo: FxHashMap::default() };
     let mut terms = Vec::new();

@@ -3,28 +3,31 @@
 //! This file sets a generator up, and has its basic operations: making *unknowns* (placeholders for
 //! terms not yet chosen), finding the parts of a case, and turning a *draft*, a case that still has
 //! unknowns, into a case that a program could write. A case is some statements and some terms; a
-//! *place* says what the grammar allows for a term. Three files build on these operations, each on
-//! the one before: `sharing.rs` relates the parts of a term to each other, `drafting.rs` makes
-//! cases from scratch, and `mutation.rs` makes cases from earlier cases.
+//! *place* says what the grammar allows for a term. Four files build on these operations:
+//! `sharing.rs` and `phrases.rs` relate the parts of a term to each other, `drafting.rs` makes cases
+//! from scratch, and `mutation.rs` makes cases from earlier cases.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use lectern_engine::{Engine, State};
 use lectern_kit::{Name, Settings};
-use lectern_syntax::grammar::repeats_a_name;
+use lectern_syntax::grammar::{RelationStyle, repeats_a_name};
 use lectern_syntax::written::Definition;
 use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashMap;
 
-use super::backward::Backward;
+use super::accesses::Accesses;
+use super::backward::{Backward, Progress};
 use super::case::{Case, PartialCase};
 use super::coverage::{Aim, Coverage};
 use super::enumerate::small_terms;
-use super::literals::Literals;
+use super::literals::{Literals, names_in};
+use super::maps::entry_sorts;
 use super::partial_terms::{PartialTerms, RedexPattern};
-use super::places::{Place, Subterm};
+use super::places::{Place, Subterm, replaced_at};
 use super::runner::{Runner, Thoroughness};
 use super::term_maker::TermMaker;
 use crate::language::RuleLanguage;
@@ -46,6 +49,8 @@ const UNUSUAL_EIGHTHS: [usize; 6] = [0, 0, 1, 2, 4, 7];
 /// How many of the three usual names a case uses. With fewer names, shadowing and capture are
 /// likelier.
 const NAMES_IN_USE: [usize; 4] = [1, 2, 3, 3];
+/// How many locations a store has, where a case may have locations at all.
+const LOCATIONS_IN_USE: [u64; 4] = [0, 1, 1, 2];
 
 pub struct Generator<'a> {
     pub definition: &'a Definition,
@@ -59,6 +64,12 @@ pub struct Generator<'a> {
     pub runner: Runner<'a>,
     /// Which rules the cases have used so far.
     pub coverage: &'a Coverage,
+    /// For each rule, what it reads and writes.
+    pub accesses: Vec<Accesses>,
+    /// The sorts of the names that are likeliest to be variables.
+    pub variable_sorts: Vec<SortId>,
+    /// The sorts that each usual name, and each name of the basis, is known to be of.
+    name_sorts: FxHashMap<Name, Vec<SortId>>,
     /// The engine of `backward`. Unlike the runner's engine, it guesses an unknown, such as the
     /// `?x` of `Γ(?x)`, instead of waiting for the unknown to be solved.
     guessing_engine: &'a Engine<'a>,
@@ -89,9 +100,9 @@ pub fn with_generator<T>(
     work: impl FnOnce(&Generator) -> T,
 ) -> T {
     let definition = language.definition();
-    let mut maker = TermMaker::new(&definition.grammar, seed);
     let coverage = Coverage::new(definition, aim);
-    maker.literals = Literals::of(definition, &language.initial, &coverage.favoured_rules);
+    let literals = Literals::of(definition, &language.initial, &coverage.favoured_rules);
+    let maker = TermMaker::for_rules(&definition.grammar, seed, literals, entry_sorts(definition));
     let settings = Settings { fuel: Some(Thoroughness::Quick.fuel()), ..Settings::default() };
     let engine = Engine::new(&language.semantics, settings);
     let mut guessing_engine = Engine::new(&language.semantics, settings);
@@ -104,6 +115,9 @@ pub fn with_generator<T>(
         backward: Backward::new(&guessing_engine, &maker, &coverage),
         runner: Runner::new(&engine, &language.initial),
         coverage: &coverage,
+        accesses: definition.rules.iter().map(|rule| Accesses::of(&engine, rule)).collect(),
+        variable_sorts: variable_sorts(&definition.grammar, &maker),
+        name_sorts: name_sorts(&definition.grammar, &maker),
         guessing_engine: &guessing_engine,
         redexes: vec![OnceCell::new(); definition.grammar.sorts.len()],
         small_terms: RefCell::default(),
@@ -112,11 +126,38 @@ pub fn with_generator<T>(
     })
 }
 
+fn name_sorts(grammar: &Grammar, maker: &TermMaker) -> FxHashMap<Name, Vec<SortId>> {
+    let is_kind_of_name = |sort: &SortId| {
+        !sort.is_built_in() && grammar.is_name_sort(*sort) && grammar[*sort].name_spaces != 0
+    };
+    let usual =
+        grammar.sort_ids().flat_map(|sort| maker.names(sort).iter().map(move |name| (name, sort)));
+    let of_basis = maker.literals.of_basis.iter().map(|known| (&known.name, known.sort));
+    let mut sorts: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (name, sort) in usual.chain(of_basis).filter(|(_, sort)| is_kind_of_name(sort)) {
+        if let Some(name) = name.as_name() {
+            sorts.entry(name).or_default().push(sort);
+        }
+    }
+    sorts
+}
+
+/// The sorts of names that are keys of maps, or else all the sorts of names.
+fn variable_sorts(grammar: &Grammar, maker: &TermMaker) -> Vec<SortId> {
+    let is_name_sort = |sort: &SortId| grammar.is_name_sort(*sort);
+    let keys: Vec<_> =
+        maker.entry_sorts.iter().map(|entry| entry.key).filter(is_name_sort).collect();
+    if keys.is_empty() { grammar.declared_sorts().filter(is_name_sort).collect() } else { keys }
+}
+
 impl Generator<'_> {
     /// All the work done so far to make and run cases, in visits to nodes.
     pub fn effort(&self) -> u64 {
-        self.runner.effort()
-            + EFFORT_PER_BACKWARD_VISIT * self.guessing_engine.fuel().effort()
+        self.runner.effort() + self.backward_effort()
+    }
+
+    fn backward_effort(&self) -> u64 {
+        EFFORT_PER_BACKWARD_VISIT * self.guessing_engine.fuel().effort()
             + EFFORT_PER_BACKWARD_COST * self.backward.cost.get() as u64
     }
 
@@ -124,10 +165,11 @@ impl Generator<'_> {
     pub fn start_case(&self) {
         self.maker.unusual_eighths.set(self.maker.draw(&UNUSUAL_EIGHTHS));
         self.maker.names_in_use.set(self.maker.draw(&NAMES_IN_USE));
+        self.maker.locations_in_use.set(self.maker.draw(&LOCATIONS_IN_USE));
         self.runner.spend(EFFORT_PER_CASE);
     }
 
-    /// The first few thousand terms of a sort, the smallest first.
+    /// The first few terms of a sort, the smallest first.
     pub fn small_terms(&self, sort: SortId) -> Rc<[Term]> {
         let mut cache = self.small_terms.borrow_mut();
         cache.entry(sort).or_insert_with(|| small_terms(self.maker, sort).into()).clone()
@@ -138,8 +180,38 @@ impl Generator<'_> {
         self.redexes[sort.index()].get_or_init(|| self.partial_terms.redexes(sort))
     }
 
+    /// A term with unknowns that fits, or nearly fits, one of the patterns of a rule.
+    pub fn redex_term(
+        &self,
+        rule: usize,
+        pattern: &Pattern,
+        sort: SortId,
+        unknowns: &mut State,
+    ) -> Term {
+        let term = self.partial_terms.of_pattern(pattern, sort, self.redexes(sort), unknowns);
+        // If a rule is about `(f e1 e2)` and mentions the name `-`, then `-` is the likeliest `f`.
+        let mut mentioned_names = names_in(&self.definition.rules[rule]);
+        mentioned_names.retain(|name| self.maker.literals.of_rules.contains(name));
+        let Some(name) = self.maker.pick(&mentioned_names) else { return term };
+        let name_holes = self.holes(Place::of(sort), &term, |sort| self.grammar.is_name_sort(sort));
+        match name_holes.first() {
+            Some(hole) if self.maker.all_but_one_in(8) => {
+                replaced_at(&term, &hole.path, name.clone())
+            }
+            _ => term,
+        }
+    }
+
+    /// A name as a variable of a sort: inside the sort's form for variables, if it has such a form.
+    pub fn as_variable(&self, sort: SortId, name: &Term) -> Term {
+        match self.grammar.wrappers(sort).find(|(_, inner)| self.grammar.is_name_sort(*inner)) {
+            Some((wrapper, _)) => Term::from_fields(wrapper, [name.clone()]),
+            None => name.clone(),
+        }
+    }
+
     /// A term for a place that leaves as much as possible open: a new unknown, a short list of new
-    /// unknowns, or a random map. The unknowns are recorded in the state `unknowns`.
+    /// unknowns, or a map with unknown values. The unknowns are recorded in the state `unknowns`.
     pub fn placeholder(&self, place: Place, unknowns: &mut State) -> Term {
         match place.least_length {
             Some(least) => {
@@ -147,7 +219,8 @@ impl Generator<'_> {
                 Term::list((0..length).map(|_| unknowns.new_unknown(place.sort)))
             }
             None if self.grammar.is_subsort(place.sort, SortId::MAP) => {
-                self.partial_terms.random_map(place.sort).into()
+                let mut unknown = |sort| Some(unknowns.new_unknown(sort));
+                self.maker.map(place.sort, &mut unknown).into()
             }
             None => unknowns.new_unknown(place.sort),
         }
@@ -189,26 +262,53 @@ impl Generator<'_> {
         Some(self.runner.with_fuel(Thoroughness::Quick.fuel(), fill)?.into_vec())
     }
 
-    /// A draft's statements, with their unknowns solved. If the language has types, each statement
-    /// that had unknowns is made well typed after the statements before it. Returns `None` if that
-    /// fails, or if the statements before it do not run.
+    /// A draft's statements, with their unknowns solved. In a guided draft, each statement is made
+    /// to have a type, or to run, after the statements before it. Returns `None` if that fails, though
+    /// not always, since errors must be tested too.
     pub fn completed_program(&self, draft: &PartialCase) -> Option<Vec<Term>> {
-        let mut program = Vec::new();
-        for statement in &draft.case.program {
-            if !statement.has_unknowns() {
-                program.push(statement.clone());
-                continue;
-            }
-            let state = self.runner.state_after(&program)?.with_unknowns_of(&draft.unknowns);
-            let sort = self.statement_place(statement).sort;
-            let mut state = self.backward.make_well_typed(statement, sort, state, draft.depth)?;
-            program.extend(self.filled(
-                std::slice::from_ref(statement),
-                draft.depth,
-                &mut state,
-            )?);
+        let program = &draft.case.program;
+        if !program.iter().any(Term::has_unknowns) {
+            return Some(program.clone());
         }
-        Some(program)
+        // Without types, a random program may well run, and is far cheaper to make.
+        let is_affordable = self.definition.has_style(RelationStyle::Typing)
+            || self.backward_effort() <= self.runner.effort() / 2;
+        if draft.is_guided && is_affordable {
+            let guided = self.runnable_program(draft);
+            if guided.is_some() || self.maker.all_but_one_in(6) {
+                return guided;
+            }
+        }
+        self.filled(program, draft.depth, &mut draft.unknowns.clone())
+    }
+
+    fn runnable_program(&self, draft: &PartialCase) -> Option<Vec<Term>> {
+        let mut program = draft.case.program.clone();
+        let mut state = draft.unknowns.clone();
+        // While this is set, `state` has the components that the statements so far have left. They
+        // may hold unknowns, such as a function's body, for a later statement to solve.
+        let mut is_running = false;
+        for index in 0..program.len() {
+            if !is_running {
+                if !program[index].has_unknowns() {
+                    continue;
+                }
+                state = self.runner.state_after(&program[..index])?.with_unknowns_of(&state);
+            }
+            match self.backward.make_runnable(&program[index], &state, draft.depth)? {
+                Progress::Ran(after) => {
+                    state = after;
+                    is_running = true;
+                }
+                Progress::Checked(solved) => {
+                    state = solved;
+                    let filled = self.filled(&program[..=index], draft.depth, &mut state)?;
+                    program.splice(..=index, filled);
+                    is_running = false;
+                }
+            }
+        }
+        self.filled(&program, draft.depth, &mut state)
     }
 
     /// The case as the parser would give it, or `None` if a user could not write the case or the
@@ -216,23 +316,42 @@ impl Generator<'_> {
     /// counterexample can be typed in.
     pub fn as_parsed(&self, case: &Case, places: &[Place]) -> Option<Case> {
         self.runner.spend(EFFORT_PER_NODE_OF_CASE * case.size() as u64);
-        let as_parsed = |place: Place, term| {
-            let parsed = place.as_parsed(self.grammar, term)?;
+        // A program has no locations, but a theorem's term may have those of the case's own store.
+        let next_location =
+            |term: &Term| if let Term::Map(map) = term { map.next_location() } else { 0 };
+        let locations = case.terms.iter().map(next_location).max().unwrap_or(0);
+        let as_parsed = |place: Place, term, locations| {
+            let is_allowed = |sort, leaf: &Term| match leaf {
+                Term::Location(location) => *location < locations,
+                _ => leaf.as_name().is_none_or(|name| self.suits(name, sort)),
+            };
+            let parsed = place.as_parsed(self.grammar, term, &is_allowed)?;
             // A grammar may demand distinct names, as among a function's parameters.
             (!repeats_a_name(self.grammar, &parsed)).then_some(parsed)
         };
         let program = case
             .program
             .iter()
-            .map(|statement| as_parsed(self.statement_place(statement), statement));
-        let terms = places.iter().zip(&case.terms).map(|(place, term)| as_parsed(*place, term));
+            .map(|statement| as_parsed(self.statement_place(statement), statement, 0));
+        let terms =
+            places.iter().zip(&case.terms).map(|(place, term)| as_parsed(*place, term, locations));
         let parsed =
             Case { program: program.collect::<Option<_>>()?, terms: terms.collect::<Option<_>>()? };
         (parsed.program.len() <= MOST_STATEMENTS).then_some(parsed)
     }
 
+    /// Whether a name is of a kind that a sort has. A class's name could be written for a method or
+    /// a variable, but such a case would hardly ever run.
+    fn suits(&self, name: Name, sort: SortId) -> bool {
+        let in_sort = self.grammar[sort].name_spaces;
+        self.name_sorts.get(&name).is_none_or(|sorts| {
+            in_sort == 0
+                || sorts.iter().any(|known| self.grammar[*known].name_spaces & in_sort != 0)
+        })
+    }
+
     /// The place of a statement: the first of the language's sorts of statements that may admit it.
-    fn statement_place(&self, statement: &Term) -> Place {
+    pub fn statement_place(&self, statement: &Term) -> Place {
         if let Term::Unknown(unknown) = statement {
             return Place::of(unknown.sort());
         }

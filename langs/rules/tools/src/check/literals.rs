@@ -6,10 +6,12 @@
 //! 100 and 101 for the first rule, and `car` for the second.
 
 use lectern_engine::State;
+use lectern_kit::Name;
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Key, SortId, Term};
+use rustc_hash::FxHashSet;
 
 use super::places::Place;
 
@@ -21,6 +23,8 @@ pub struct Literals {
     pub of_rules: Vec<Term>,
     /// The names in the initial basis.
     pub of_basis: Vec<BasisName>,
+    /// The names in `of_rules` and in `of_basis`.
+    all_names: FxHashSet<Name>,
 }
 
 #[derive(PartialEq)]
@@ -43,7 +47,15 @@ impl Literals {
         favoured_names.retain(|name| literals.of_rules.contains(name));
         let repeats = favoured_names.into_iter().cycle().take(literals.of_rules.len());
         literals.of_rules.extend(repeats);
+        let terms =
+            literals.of_rules.iter().chain(literals.of_basis.iter().map(|known| &known.name));
+        literals.all_names = terms.filter_map(Term::as_name).collect();
         literals
+    }
+
+    /// Whether the rules or the initial basis have this name.
+    pub fn has_name(&self, name: &Term) -> bool {
+        name.as_name().is_some_and(|name| self.all_names.contains(&name))
     }
 
     /// Adds the literals of the rules, the theorems and the `input` declarations.

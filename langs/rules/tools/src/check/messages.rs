@@ -92,8 +92,10 @@ pub fn counterexample_error(
             inputs.push(format!("`{}`", printer.term(*sort, term)));
         }
     }
-    let mut message =
-        format!("counterexample to {}: {}", title(definition, theorem), inputs.join(", "));
+    let mut message = format!("counterexample to {}", title(definition, theorem));
+    if !inputs.is_empty() {
+        message += &format!(": {}", inputs.join(", "));
+    }
     if !counterexample.program.is_empty() {
         let quoted = |statement| format!("`{}`", printer.term(SortId::ANY, statement));
         let statements: Vec<_> = counterexample.program.iter().map(quoted).collect();

@@ -8,33 +8,42 @@
 //! | Job | Files |
 //! |---|---|
 //! | Theorems | `theorem`, `theorem_property`, `theorem_inputs`, `theorem_tester` |
-//! | Two languages | `comparison`, `behaviour` |
-//! | Making cases | `generator`, `drafting`, `mutation`, `sharing`, `backward` |
-//! | Making terms | `term_maker`, `partial_terms`, `enumerate`, `literals` |
-//! | Steering towards rules that no case has used | `observations`, `coverage`, `corpus` |
+//! | Two languages | `comparison`, `agreement`, `compared_programs`, `compared_judgments`, `behaviour` |
+//! | Making cases | `generator`, `drafting`, `mutation`, `sharing`, `phrases`, `flows`, `backward` |
+//! | Making terms | `term_maker`, `partial_terms`, `enumerate`, `literals`, `maps` |
+//! | Steering towards rules whose effect no case has shown | `observations`, `data_flow`, `accesses`, `coverage`, `corpus` |
 //! | What `:check` prints | `messages` |
-//! | Helpers for all of the above | `places`, `measures`, `runner` |
+//! | Helpers for all of the above | `places`, `measures`, `runner`, `dependencies` |
 //!
 //! The code that makes cases need not be exact: it may offer an ill-typed term, say, since the
 //! ordinary solver checks every case. All random choices come from one seed, and work is counted
 //! instead of time, so a search repeats exactly. Adding, dropping or reordering one random draw
 //! changes every later case.
 
+mod accesses;
+mod agreement;
 mod backward;
 mod behaviour;
 mod case;
+mod compared_judgments;
+mod compared_programs;
 mod comparison;
 mod corpus;
 mod coverage;
+mod data_flow;
+mod dependencies;
 mod drafting;
 mod enumerate;
+mod flows;
 mod generator;
 mod literals;
+mod maps;
 mod measures;
 pub mod messages;
 mod mutation;
 mod observations;
 mod partial_terms;
+mod phrases;
 mod places;
 mod property;
 mod runner;
@@ -47,8 +56,10 @@ mod theorem_inputs;
 mod theorem_property;
 mod theorem_tester;
 
-pub use behaviour::Behaviour;
-pub use comparison::{Comparison, Difference, compare};
+pub use agreement::Difference;
+pub use behaviour::{Behaviour, Likeness};
+pub use comparison::{Comparison, compare};
+pub use coverage::RuleStatus;
 pub use search::SearchOptions;
 #[cfg(test)]
 pub use term_maker::TermMaker;

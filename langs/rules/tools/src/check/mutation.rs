@@ -17,15 +17,13 @@
 use std::cmp::Reverse;
 
 use lectern_engine::State;
-use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::grammar::Shape;
-use lectern_terms::rule::Pattern;
 use lectern_terms::term::Term;
 
 use super::case::{Case, PartialCase};
 use super::generator::{CasePart, Generator};
 use super::partial_terms::without_context;
-use super::places::{Place, Subterm, replaced_at};
+use super::places::{Place, Subterm, names_in_terms, replaced_at};
 
 /// How many edits one mutation makes. A single edit most often keeps what made the case
 /// interesting.
@@ -46,13 +44,13 @@ enum TermEdit {
     Redex,
     /// A larger term that contains the subterm.
     Wrap,
-    /// The subterm with one of its names replaced.
-    Rename,
+    /// A term that reads or writes one of the case's variables.
+    Phrase,
 }
 
 /// Wrapping and borrowing weigh most, as they combine terms that are already known to be
 /// interesting.
-const TERM_EDITS: [TermEdit; 10] = [
+const TERM_EDITS: [TermEdit; 11] = [
     TermEdit::Borrow,
     TermEdit::Borrow,
     TermEdit::Forget,
@@ -62,10 +60,11 @@ const TERM_EDITS: [TermEdit; 10] = [
     TermEdit::Wrap,
     TermEdit::Wrap,
     TermEdit::Wrap,
-    TermEdit::Rename,
+    TermEdit::Phrase,
+    TermEdit::Phrase,
 ];
 
-/// A change to the elements of a list, or to the statements of a program.
+/// A change to the elements of a list.
 #[derive(Clone, Copy)]
 enum ListEdit {
     Remove,
@@ -75,10 +74,27 @@ enum ListEdit {
 
 /// The edits of a list, which are equally likely.
 const LIST_EDITS: [ListEdit; 3] = [ListEdit::Remove, ListEdit::AddBorrowed, ListEdit::AddNew];
-/// The edits of a program. A new statement weighs most: it comes from a *preamble*, a short program
-/// known to define something that later statements can use.
-const PROGRAM_EDITS: [ListEdit; 4] =
-    [ListEdit::Remove, ListEdit::AddBorrowed, ListEdit::AddNew, ListEdit::AddNew];
+
+/// A change to the statements of a program.
+#[derive(Clone, Copy)]
+enum ProgramEdit {
+    Remove,
+    /// A statement of the donor goes last.
+    AddBorrowed,
+    /// A statement that is known to define something goes before another.
+    AddDefinition,
+    /// A phrase about a name of the program goes anywhere: a call, say, or another definition.
+    AddPhrase,
+}
+
+const PROGRAM_EDITS: [ProgramEdit; 6] = [
+    ProgramEdit::Remove,
+    ProgramEdit::AddBorrowed,
+    ProgramEdit::AddDefinition,
+    ProgramEdit::AddPhrase,
+    ProgramEdit::AddPhrase,
+    ProgramEdit::AddPhrase,
+];
 
 impl Generator<'_> {
     /// A draft that differs a little from `parent`, whose terms have the sorts in `places`.
@@ -87,22 +103,16 @@ impl Generator<'_> {
         let mut draft = self.draft_from(parent);
         let lender = if maker.one_in(2) { parent } else { donor };
         let spare_parts = self.parts_of(lender, places);
-        let mut forgets_types = maker.one_in(3);
         for _ in 0..maker.draw(&EDITS_PER_MUTATION) {
             // The first preamble is always empty. Editing the program needs a second preamble.
-            if maker.one_in(10) && self.preambles().len() > 1 {
-                self.edit_program(&mut draft.case.program, donor);
+            let parts = self.parts_of(&draft.case, places);
+            if maker.one_in(5) && self.preambles().len() > 1 {
+                self.edit_program(&mut draft, &parts, donor);
                 continue;
             }
-            let parts = self.parts_of(&draft.case, places);
-            if self.maybe_share_subterm(&mut draft, &parts) {
-                forgets_types = true;
-            } else {
+            if !self.maybe_share_subterm(&mut draft, &parts) {
                 self.edit_random_part(&mut draft, &parts, &spare_parts);
             }
-        }
-        if forgets_types {
-            self.forget_types(&mut draft, places);
         }
         self.forget_unchanged_terms(&mut draft, parent, places);
         draft
@@ -110,19 +120,10 @@ impl Generator<'_> {
 
     /// A draft that may use a rule: the `host`, with a term that the rule is about in place of one
     /// of its subterms. Returns `None` if the rule is about no term that fits anywhere in the host.
-    pub fn aimed_at(
-        &self,
-        rule: usize,
-        host: &Case,
-        places: &[Place],
-        donor: &Case,
-    ) -> Option<PartialCase> {
+    pub fn aimed_at(&self, rule: usize, host: &Case, places: &[Place]) -> Option<PartialCase> {
         let maker = self.maker;
         // The subject is the term that the rule is about, such as the `e` of `E[e] → E[e']`.
-        let subject = without_context(self.definition.rules[rule].subject(self.definition)?);
-        // If no term of the subject's form has a type, the mistake may show in a part of the form.
-        let fragment = maker.pick(&inner_nodes(subject)).copied().filter(|_| maker.one_in(4));
-        let pattern = fragment.unwrap_or(subject);
+        let pattern = without_context(self.definition.rules[rule].subject(self.definition)?);
 
         let host_parts = self.parts_of(host, places);
         let takes_pattern = |part: &&CasePart| {
@@ -135,41 +136,53 @@ impl Generator<'_> {
         let outermost_site = sites
             .iter()
             .min_by_key(|site| (Reverse(site.root), site.subterm.path.len()))
-            .filter(|_| fragment.is_none() && maker.all_but_one_in(4));
+            .filter(|_| maker.one_in(2));
         let random_site = maker.pick(&sites);
         let site = outermost_site.or(random_site)?;
         let place = site.subterm.place;
 
-        // A guided draft has its holes filled by running rules backward, and not purely at random.
-        let is_guided = maker.one_in(2);
-        let mut draft = PartialCase { is_guided, ..self.draft_from(host) };
+        let mut draft = self.draft_from(host);
+        // A rule that substitutes shows little unless its binder's body is more than a leaf.
+        draft.depth += 1;
         let term = self.term_for_rule(rule, pattern, place.sort, &mut draft.unknowns);
-        let spare_parts = [host_parts.clone(), self.parts_of(donor, places)].concat();
-        let term = self.with_some_holes_borrowed(place, term, &spare_parts);
         draft.case.replace(site.root, &site.subterm.path, term);
         self.forget_unchanged_terms(&mut draft, host, places);
         Some(draft)
     }
 
     /// A draft that starts as a copy of a case. Its holes will get terms about `depth` deep.
-    fn draft_from(&self, case: &Case) -> PartialCase {
+    pub fn draft_from(&self, case: &Case) -> PartialCase {
         let depth = self.maker.below(3);
-        PartialCase { case: case.clone(), depth, ..self.start_draft(case.program.clone()) }
+        let draft =
+            PartialCase { case: case.clone(), depth, ..self.start_draft(case.program.clone()) };
+        self.maker.names_at_hand.borrow_mut().extend(names_in_terms(case.roots()));
+        draft
     }
 
-    fn edit_program(&self, program: &mut Vec<Term>, donor: &Case) {
-        let index = self.maker.below(program.len());
-        let new_statement = self.maker.pick(self.preambles()).and_then(|preamble| preamble.last());
-        let edit = self.maker.draw(&PROGRAM_EDITS);
-        let borrowed_statement = self.maker.pick(&donor.program);
-        match (edit, borrowed_statement, new_statement) {
-            (ListEdit::Remove, ..) if !program.is_empty() => {
-                program.remove(index);
+    /// Returns `None` if the edit that was drawn does not apply.
+    fn edit_program(
+        &self,
+        draft: &mut PartialCase,
+        parts: &[CasePart],
+        donor: &Case,
+    ) -> Option<()> {
+        let maker = self.maker;
+        let program = &mut draft.case.program;
+        let index = maker.below(program.len());
+        match maker.draw(&PROGRAM_EDITS) {
+            ProgramEdit::Remove if !program.is_empty() => drop(program.remove(index)),
+            ProgramEdit::AddBorrowed => program.push(maker.pick(&donor.program)?.clone()),
+            ProgramEdit::Remove | ProgramEdit::AddDefinition => {
+                program.insert(index, maker.pick(self.preambles())?.last()?.clone())
             }
-            (ListEdit::AddBorrowed, Some(statement), _) => program.push(statement.clone()),
-            (_, _, Some(statement)) => program.insert(index, statement.clone()),
-            _ => {}
+            ProgramEdit::AddPhrase => {
+                let name = self.topic(parts.iter().map(|part| &part.subterm))?;
+                let sort = *maker.pick(&self.definition.statement_sorts)?;
+                let phrase = self.phrase(&name, sort, &mut draft.unknowns)?;
+                program.insert(if maker.one_in(3) { index } else { program.len() }, phrase)
+            }
         }
+        Some(())
     }
 
     /// One time in three, tries to turn one of the draft's taller `parts` into something like
@@ -199,16 +212,18 @@ impl Generator<'_> {
         const TRIES: usize = 4;
         let Some(CasePart { root, subterm }) = self.maker.pick(parts) else { return };
         let edited =
-            (0..TRIES).find_map(|_| self.edited(subterm, spare_parts, &mut draft.unknowns));
+            (0..TRIES).find_map(|_| self.edited(subterm, parts, spare_parts, &mut draft.unknowns));
         if let Some(new) = edited {
             draft.case.replace(*root, &subterm.path, new);
         }
     }
 
-    /// A subterm after one random edit, or `None` if the edit that was drawn does not apply.
+    /// One of the `parts` of a case after one random edit, or `None` if the edit that was drawn
+    /// does not apply.
     fn edited(
         &self,
         subterm: &Subterm,
+        parts: &[CasePart],
         spare_parts: &[CasePart],
         unknowns: &mut State,
     ) -> Option<Term> {
@@ -231,7 +246,10 @@ impl Generator<'_> {
             TermEdit::UnusualLeaf => maker.unusual_leaf(place.sort, term),
             TermEdit::Redex => self.random_redex(place.sort, unknowns),
             TermEdit::Wrap => self.wrapped(subterm, self.borrowed(place, spare_parts), unknowns),
-            TermEdit::Rename => self.with_name_replaced(subterm),
+            TermEdit::Phrase => {
+                let name = self.topic(parts.iter().map(|part| &part.subterm))?;
+                self.phrase(&name, place.sort, unknowns)
+            }
         }
     }
 
@@ -287,23 +305,6 @@ impl Generator<'_> {
         Some(wrapper)
     }
 
-    /// Fills a random share of a term's holes with spare parts. Holes for names are left.
-    fn with_some_holes_borrowed(
-        &self,
-        place: Place,
-        mut term: Term,
-        spare_parts: &[CasePart],
-    ) -> Term {
-        let eighths = self.maker.below(9);
-        let is_chosen = |sort| !self.grammar.is_name_sort(sort) && self.maker.chance(eighths, 8);
-        for hole in self.holes(place, &term, is_chosen) {
-            if let Some(filling) = self.borrowed(hole.place, spare_parts) {
-                term = replaced_at(&term, &hole.path, filling);
-            }
-        }
-        term
-    }
-
     /// A spare part that fits a place, if a few draws find such a part.
     fn borrowed(&self, place: Place, spare_parts: &[CasePart]) -> Option<Term> {
         const TRIES: usize = 8;
@@ -315,28 +316,9 @@ impl Generator<'_> {
         drawn.map(|part| &part.subterm).find(fits).map(|spare| spare.term.clone())
     }
 
-    /// Replaces every type that is written in a draft by an unknown. After an edit the old types
-    /// may no longer fit, and running the typing rules backward finds types that do.
-    fn forget_types(&self, draft: &mut PartialCase, places: &[Place]) {
-        let type_sorts: Vec<_> = self
-            .definition
-            .relations
-            .iter()
-            .filter(|relation| relation.style == RelationStyle::Typing)
-            .filter_map(|relation| Some(relation.places[relation.type_place()?]))
-            .collect();
-        // Inner parts come last, and must be replaced first, while their paths still lead to them.
-        for CasePart { root, subterm } in self.parts_of(&draft.case, places).into_iter().rev() {
-            if !subterm.place.takes_list() && type_sorts.contains(&subterm.place.sort) {
-                let unknown = draft.unknowns.new_unknown(subterm.place.sort);
-                draft.case.replace(root, &subterm.path, unknown);
-            }
-        }
-    }
-
     /// Forgets about half of the terms, after the first, that are still as they were in `parent`.
     /// In a theorem about `e has τ`, the old `τ` is unlikely to go with a new `e`.
-    fn forget_unchanged_terms(&self, draft: &mut PartialCase, parent: &Case, places: &[Place]) {
+    pub fn forget_unchanged_terms(&self, draft: &mut PartialCase, parent: &Case, places: &[Place]) {
         let terms = draft.case.terms.iter_mut().zip(&parent.terms);
         for (place, (term, parent_term)) in places.iter().zip(terms).skip(1) {
             if term == parent_term && self.maker.one_in(2) {
@@ -344,15 +326,4 @@ impl Generator<'_> {
             }
         }
     }
-}
-
-/// The proper parts of a pattern that have a form of their own.
-fn inner_nodes(pattern: &Pattern) -> Vec<&Pattern> {
-    let mut nodes = Vec::new();
-    pattern.visit(&mut |part| {
-        if part != pattern && part.constructor().is_some() {
-            nodes.push(part);
-        }
-    });
-    nodes
 }

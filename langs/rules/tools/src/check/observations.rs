@@ -17,25 +17,25 @@ use lectern_engine::{Halt, Proof};
 use lectern_kit::Shared;
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::rule::PremiseKind;
-use lectern_terms::term::Term;
 use rustc_hash::FxBuildHasher;
 
 use super::case::Case;
-use super::measures::{CoverageClass, size};
+use super::data_flow::DataFlow;
+use super::measures::CoverageClass;
 
 /// The circumstances of a feature that says only that a rule was used.
 const ANY_USE: () = ();
 
 /// The record of one test. Rules are named by their indices in the definition.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Observations {
     pub features: Vec<Feature>,
-    /// The small terms whose evaluation had a side effect.
-    pub effects: Vec<Effect>,
-    /// A case that the tested case leads to, such as the term that it evaluates to.
+    /// Which rules had an effect that the test could have shown.
+    pub flow: DataFlow,
+    /// The case that small steps have led to, which shrinking tries.
     pub successor: Option<Case>,
-    /// The evaluation rules that were used, each listed once.
-    evaluation_rules: Vec<usize>,
+    /// How many of the features `count_all_as_shown` has seen.
+    features_counted: usize,
     /// The evaluation rule that was recorded last.
     latest_evaluation_rule: Option<usize>,
 }
@@ -46,14 +46,6 @@ pub struct Feature {
     pub rule: usize,
     /// A hash of the rule and of the circumstances of its use.
     pub hash: u64,
-}
-
-/// A term that printed or assigned when it was evaluated.
-#[derive(Clone)]
-pub struct Effect {
-    /// A hash of the rule that evaluated the term, and of the rough kind of the result.
-    pub kind: u64,
-    pub term: Term,
 }
 
 impl Observations {
@@ -85,33 +77,29 @@ impl Observations {
         };
         if let Some(rule) = definition.rules.iter().position(has_the_fail) {
             self.add_feature(rule, ANY_USE);
+            self.flow.shown_rules.push(rule);
         }
     }
 
-    /// Adds the features that only the whole test shows: roughly how much each rule was used, and
-    /// which evaluation rules were used together, if they were few.
+    /// Counts each rule that has been used so far as shown, for a test that sees whole judgments.
+    pub fn count_all_as_shown(&mut self) {
+        let new_features = &self.features[self.features_counted..];
+        self.flow.shown_rules.extend(new_features.iter().map(|feature| feature.rule));
+        self.features_counted = self.features.len();
+    }
+
+    /// Adds a feature for each rule that read what another wrote, and drops repeated features.
     pub fn finish(&mut self) {
-        const FEW_RULES: usize = 4;
-        // A rule's magnitude is the logarithm of how many features it has, repeats included.
+        for link in std::mem::take(&mut self.flow.links) {
+            self.add_feature(link.writer, link);
+            self.add_feature(link.reader, link);
+        }
         self.features.sort_unstable();
-        let by_rule = self.features.chunk_by(|a, b| a.rule == b.rule);
-        let magnitudes: Vec<_> =
-            by_rule.map(|features| (features[0].rule, features.len().ilog2())).collect();
         self.features.dedup();
-        for (rule, magnitude) in magnitudes {
-            self.add_feature(rule, magnitude);
-        }
-        let mut used_together = std::mem::take(&mut self.evaluation_rules);
-        used_together.sort_unstable();
-        if let Some(rule) = self.latest_evaluation_rule
-            && used_together.len() <= FEW_RULES
-        {
-            self.add_feature(rule, used_together);
-        }
     }
 
     /// Records a use of a rule. Two uses are the same feature if their `circumstances` are equal.
-    pub fn add_feature(&mut self, rule: usize, circumstances: impl Hash) {
+    fn add_feature(&mut self, rule: usize, circumstances: impl Hash) {
         self.features.push(Feature { rule, hash: FxBuildHasher.hash_one((rule, circumstances)) });
     }
 
@@ -138,26 +126,15 @@ impl Observations {
             self.add_feature(rule, (index, result_class, keeps_state));
         }
         if is_evaluation {
-            self.add_evaluation(definition, rule, proof);
+            self.add_evaluation(rule, proof);
         }
     }
 
-    /// Records what matters only of an evaluation rule: its side effect, which evaluation rule came
-    /// before it, and what its metavariables stood for.
-    fn add_evaluation(&mut self, definition: &Definition, rule: usize, proof: &Proof) {
-        // The subject is the term that is evaluated, and `found` has the results.
-        if let Some(subject) = proof.goal.subject(definition)
-            && is_handy_size(subject)
-            && has_effect(proof)
-        {
-            let kind = FxBuildHasher.hash_one((rule, proof.found.first().map(CoverageClass::of)));
-            self.effects.push(Effect { kind, term: subject.clone() });
-        }
+    /// Records what matters only of an evaluation rule: which evaluation rule came before it, and
+    /// what its metavariables stood for.
+    fn add_evaluation(&mut self, rule: usize, proof: &Proof) {
         let previous_rule = self.latest_evaluation_rule.replace(rule);
         self.add_feature(rule, previous_rule);
-        if !self.evaluation_rules.contains(&rule) {
-            self.evaluation_rules.push(rule);
-        }
         for (name, term) in &proof.variables {
             self.add_feature(
                 rule,
@@ -165,16 +142,4 @@ impl Observations {
             );
         }
     }
-}
-
-/// Whether a term is about as large as `x := 1`, and so can be planted in other cases.
-fn is_handy_size(term: &Term) -> bool {
-    term.height() <= 2 && (3..=5).contains(&size([term]))
-}
-
-/// Whether an evaluation printed or assigned. Allocating a location does not count.
-fn has_effect(proof: &Proof) -> bool {
-    let before = &proof.goal.state;
-    let after = &proof.state;
-    before != after && (before.emitted() != after.emitted() || !after.only_adds_garbage_to(before))
 }

@@ -16,7 +16,7 @@ use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::grammar::Shape;
 use lectern_terms::rule::{Form, Pattern};
-use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
+use lectern_terms::term::{ConstructorId, SortId, Term, Terms};
 
 use super::term_maker::TermMaker;
 
@@ -69,9 +69,6 @@ impl PartialTerms<'_> {
         inner_redexes: &[RedexPattern],
         state: &mut State,
     ) -> Term {
-        if let Some(redex) = self.redex_computing(pattern, inner_redexes) {
-            return self.of_pattern(redex, place, NO_INNER_REDEXES, state);
-        }
         match &*pattern.form {
             // One time in four, a literal is treated as a metavariable is, and so may not fit.
             Form::Literal(term) if self.maker.all_but_one_in(4) => term.clone(),
@@ -154,40 +151,6 @@ impl PartialTerms<'_> {
         terms.iter().map(|term| primitives.filled(term, state).ok()).collect()
     }
 
-    /// A random map of a sort, with the kinds of entry that rules put in such maps, where the keys
-    /// are names. Most maps bind all of the few names that random terms usually have, since
-    /// otherwise few programs would run.
-    pub fn random_map(&self, sort: SortId) -> Map {
-        const MOST_NAMES_OF_RULES: usize = 3;
-        const LARGEST_VALUE: usize = 3;
-        let grammar = &self.definition.grammar;
-        let maker = self.maker;
-        let is_sparse = maker.one_in(4);
-        let mut map = Map::default();
-        for kind in &self.definition.analysis.entry_kinds {
-            if kind.map != sort || !grammar.is_name_sort(kind.key) {
-                continue;
-            }
-            let names_of_rules =
-                maker.literals.of_rules.iter().filter(|literal| literal.as_name().is_some());
-            for name in maker.names(kind.key).iter().chain(names_of_rules.take(MOST_NAMES_OF_RULES))
-            {
-                let value = match kind.value {
-                    Some(value_sort) => maker.term(value_sort, 1 + maker.below(LARGEST_VALUE)),
-                    // The key has no value, as the `X` of `Γ, X` has none.
-                    None => Some(Term::NOTHING),
-                };
-                if let Some(key) = name.as_key(grammar.key_space(kind.key))
-                    && let Some(value) = value
-                    && (!is_sparse || maker.one_in(2))
-                {
-                    map.insert(key, value);
-                }
-            }
-        }
-        map
-    }
-
     /// The redex of a rule, if the rule has a redex and the redex is a term of the sort.
     fn redex_of<'r>(&self, rule: &'r Rule, sort: SortId) -> Option<&'r Pattern> {
         let grammar = &self.definition.grammar;
@@ -242,37 +205,10 @@ impl PartialTerms<'_> {
         }
         // A term that only nearly fits a rule is the likeliest to be stuck. So where the rule asks
         // for a value, say, the unknown sometimes stands for any term.
-        let is_widened = self.maker.one_in(3) || pattern.is_computed();
+        // No program has a location, but a term may compute one.
+        let is_location = self.definition.grammar.is_subsort(pattern.sort, SortId::LOCATION);
+        let is_widened = self.maker.one_in(3) || pattern.is_computed() || is_location;
         state.solution_mut().new_unknown(if is_widened { place } else { pattern.sort })
-    }
-
-    /// For a pattern that no program can write, a redex whose rule computes such a term: for a
-    /// location, the redex `ref v`. Returns `None` for other patterns, or if there is no such
-    /// redex.
-    fn redex_computing<'r>(
-        &self,
-        pattern: &Pattern,
-        redexes: &'r [RedexPattern],
-    ) -> Option<&'r Pattern> {
-        let definition = self.definition;
-        let form = pattern.constructor();
-        let is_internal = match form {
-            Some(id) => definition.grammar[id].hidden,
-            None => definition.grammar.is_subsort(pattern.sort, SortId::LOCATION),
-        };
-        if !is_internal {
-            return None;
-        }
-        let computes_pattern = |redex: &&RedexPattern| {
-            let conclusion = &definition.rules[redex.rule].conclusion;
-            let first_on_right = definition[conclusion.relation].left_places;
-            conclusion.places.get(first_on_right).map(without_context).is_some_and(|result| {
-                result.constructor() == form && (form.is_some() || result.sort == pattern.sort)
-            })
-        };
-        let candidates: Vec<_> = redexes.iter().filter(computes_pattern).collect();
-        let redex = *self.maker.pick(&candidates)?;
-        Some(without_context(&redex.pattern))
     }
 }
 

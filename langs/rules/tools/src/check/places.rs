@@ -69,15 +69,27 @@ impl Place {
     pub fn admits(self, grammar: &Grammar, term: &Term) -> bool {
         match self.least_length {
             Some(least) => term.as_list().is_some_and(|list| list.len() >= least),
-            None => grammar.admits(self.sort, term),
+            None => {
+                let declared_list =
+                    grammar[self.sort].list.and_then(|field| field.list).zip(term.as_list());
+                declared_list.is_none_or(|(list, elements)| elements.len() >= list.at_least)
+                    && grammar.admits(self.sort, term)
+            }
         }
     }
 
     /// The term as the parser would give it in this place: with no spans, and with its sets in
-    /// order. Returns `None` if no program could write the term here.
-    pub fn as_parsed(self, grammar: &Grammar, term: &Term) -> Option<Term> {
+    /// order. Returns `None` if no user could write the term here, or if a name or a location is not
+    /// `is_allowed` for the sort of its place.
+    pub fn as_parsed(
+        self,
+        grammar: &Grammar,
+        term: &Term,
+        is_allowed: &dyn Fn(SortId, &Term) -> bool,
+    ) -> Option<Term> {
         let id = match (term, term.constructor()) {
-            (Term::Location(_) | Term::Unknown(_), _) => return None,
+            (Term::Unknown(_), _) => return None,
+            (Term::Location(_) | Term::Name(_), _) if !is_allowed(self.sort, term) => return None,
             // A grammar may have Lisp's pairs, where `(a b)` is `(a . (b . ()))` and `()` is the
             // `end`. A program can then write a pair only if its tail is a pair or the end.
             (Term::Node(_), Some(pair)) if let Some(end) = grammar.end_of_chain(pair) => {
@@ -95,8 +107,9 @@ impl Place {
             _ => return self.admits(grammar, term).then(|| term.clone()),
         };
         // `deep` grows the native stack if the recursion needs more.
-        let parsed_field =
-            |(index, field)| deep(|| self.of_field(grammar, term, index).as_parsed(grammar, field));
+        let parsed_field = |(index, field)| {
+            deep(|| self.of_field(grammar, term, index).as_parsed(grammar, field, is_allowed))
+        };
         let fields = term.fields().iter().enumerate().map(parsed_field).collect::<Option<_>>()?;
         let parsed = sorted_if_set(grammar, self.sort, Term::node(id, Span::default(), fields));
         self.admits(grammar, &parsed).then_some(parsed)
@@ -143,4 +156,15 @@ pub fn replaced_everywhere(term: &Term, old: &Term, new: &Term) -> Term {
         }
         _ => term.clone(),
     }
+}
+
+/// Each occurrence of a name in some terms.
+pub fn names_in_terms<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Vec<Term> {
+    let mut pending: Vec<_> = terms.into_iter().collect();
+    let mut names = Vec::new();
+    while let Some(term) = pending.pop() {
+        names.extend(term.as_name().map(|_| term.clone()));
+        pending.extend(term.fields());
+    }
+    names
 }

@@ -1,9 +1,9 @@
 //! What the search for counterexamples needs to know of the claim that it tests.
 //!
 //! A *case* is one random test input, such as a term for each variable of a theorem. A case starts
-//! as a *draft*, with *unknowns* (logic variables) in it, and is then completed and tested. There
-//! are two properties: that a theorem holds (`theorem_property.rs`), and that two languages agree
-//! (`comparison.rs`).
+//! as a *draft*, with *unknowns* (logic variables) in it, and is then completed and tested. A
+//! property is that a theorem holds (`theorem_property.rs`), or that two languages agree
+//! (`agreement.rs`).
 
 use lectern_kit::Limit;
 
@@ -21,9 +21,8 @@ pub trait Property {
     /// What the grammar allows for each of a case's terms.
     fn places(&self) -> &[Place];
 
-    /// Drafts a case from scratch. `serial` counts the earlier drafts; early drafts tend to be
-    /// small. Returns `None` if this attempt came to nothing.
-    fn draft(&self, serial: usize) -> Option<PartialCase>;
+    /// Drafts a case from scratch. Returns `None` if this attempt came to nothing.
+    fn draft(&self) -> Option<PartialCase>;
 
     /// Solves a draft's unknowns, aiming for a case that the property says something about.
     /// Returns `None` if no solution was found.

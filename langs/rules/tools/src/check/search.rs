@@ -46,8 +46,6 @@ const RETRY_SHARE: u64 = 8;
 /// A *draft* is a case with parts still to be filled in. Mutation starts after this many drafts
 /// from scratch, when the corpus has something to mutate.
 const DRAFTS_BEFORE_MUTATING: usize = 100;
-/// A rule that this many drafts from scratch have not reached needs cases that are aimed at it.
-const DRAFTS_BEFORE_AIMING: usize = 500;
 
 /// What the search found out about one property.
 pub struct SearchResult {
@@ -71,11 +69,13 @@ pub struct SearchOptions {
     pub times: u64,
     /// Decides every random choice, so that a search can be repeated.
     pub seed: u64,
+    /// Whether a failing case is made as small as it can be. That takes longer than finding most.
+    pub shrinks: bool,
 }
 
 impl Default for SearchOptions {
     fn default() -> Self {
-        SearchOptions { times: 1, seed: 1 }
+        SearchOptions { times: 1, seed: 1, shrinks: true }
     }
 }
 
@@ -83,9 +83,10 @@ impl Default for SearchOptions {
 /// order of the properties. `unit` is the word for cases in the line that shows progress.
 pub fn search(
     properties: &[&dyn Property],
-    times: u64,
+    options: SearchOptions,
     unit: &'static str,
 ) -> Result<Vec<SearchResult>, Limit> {
+    let times = options.times;
     let mut groups = grouped(properties);
     let progress = Progress(unit);
     let mut budget = USUAL_BUDGET.saturating_mul(times);
@@ -98,14 +99,14 @@ pub fn search(
         group.play_round()?;
         spent += group.effort - effort_before;
         if group.targets.iter().any(Target::has_failed) {
-            budget = budget.min(spent + BUDGET_AFTER_FAILURE);
+            budget = budget.min(spent + if options.shrinks { BUDGET_AFTER_FAILURE } else { 0 });
         }
         let targets = groups.iter().flat_map(|group| &group.targets);
         progress.reached(targets.map(|target| target.tally.passed).sum());
     }
     let mut targets: Vec<_> = groups.into_iter().flat_map(|group| group.targets).collect();
     targets.sort_by_key(|target| target.index);
-    targets.into_iter().map(Target::into_result).collect()
+    targets.into_iter().map(|target| target.into_result(options)).collect()
 }
 
 /// Properties that have the same generator and take terms of the same sorts (their *places*), and
@@ -196,7 +197,7 @@ impl TargetGroup<'_> {
                 }
                 let effort_before = property.effort();
                 let tested_before = target.tested.len();
-                target.test_with_successors(case.clone(), &mut self.corpus)?;
+                target.test(case.clone(), &mut self.corpus)?;
                 target.effort += property.effort() - effort_before;
                 if target.tested.len() > tested_before {
                     self.idle_rounds = 0;
@@ -217,25 +218,28 @@ impl TargetGroup<'_> {
         generator.maker.chance(MODEST_SIZE.pow(3), case.size().pow(3)).then_some(case)
     }
 
-    /// Aims a case at a missed rule, mutates a case of the corpus, or drafts a case from scratch.
+    /// Aims a case at a wanted rule, makes one that writes and then reads, mutates a case of the
+    /// corpus, or drafts a case from scratch.
     fn next_draft(&mut self, property: &dyn Property) -> Option<PartialCase> {
         const TRIES_TO_AIM: usize = 4;
         let generator = property.generator();
         let places = property.places();
         let maker = generator.maker;
         let pick_from_corpus = || self.corpus.pick(maker, generator.coverage);
-        let aim_at = |rule: usize| {
-            // The rule's term is planted in the host, and may borrow subterms from the donor.
-            let host = pick_from_corpus()?;
-            let donor = pick_from_corpus()?;
-            generator.aimed_at(rule, &host, places, &donor)
-        };
+        let aim_at = |rule: usize| generator.aimed_at(rule, &*pick_from_corpus()?, places);
 
-        let missed_rules: Vec<_> = generator.coverage.missed_rules().collect();
-        let should_aim = self.drafts > DRAFTS_BEFORE_AIMING && maker.one_in(3);
-        if let Some(rule) = maker.pick(&missed_rules)
+        let wanted_rules: Vec<_> = generator.coverage.wanted_rules().collect();
+        let should_aim = self.drafts > DRAFTS_BEFORE_MUTATING && maker.one_in(4);
+        if let Some(rule) = maker.pick(&wanted_rules)
             && should_aim
             && let Some(draft) = (0..TRIES_TO_AIM).find_map(|_| aim_at(*rule))
+        {
+            return Some(draft);
+        }
+
+        if self.drafts > DRAFTS_BEFORE_MUTATING
+            && maker.one_in(4)
+            && let Some(draft) = generator.with_flow(&self.corpus, places)
         {
             return Some(draft);
         }
@@ -246,9 +250,8 @@ impl TargetGroup<'_> {
             return Some(generator.mutated(&parent, places, donor.as_deref().unwrap_or(&parent)));
         }
 
-        let draft_number = self.drafts;
         self.drafts += 1;
-        property.draft(draft_number)
+        property.draft()
     }
 }
 
@@ -278,30 +281,14 @@ impl<'a> Target<'a> {
         !self.has_failed() && (!has_enough_passes || self.misses_a_rule())
     }
 
-    /// Tests a case. Now and then, goes on to test the case's successor (such as the term that the
-    /// case evaluates to), then the successor's successor, and so on.
-    fn test_with_successors(&mut self, mut case: Case, corpus: &mut Corpus) -> Result<(), Limit> {
-        const LONGEST_CHAIN: usize = 12;
-        let generator = self.property.generator();
-        let places = self.property.places();
-        let chain_length = if generator.maker.one_in(4) { LONGEST_CHAIN } else { 1 };
-        for _ in 0..chain_length {
-            let Some(successor) = self.test(case, corpus)? else { break };
-            let Some(successor) = generator.as_parsed(&successor, places) else { break };
-            case = successor;
-        }
-        Ok(())
-    }
-
     /// Tests a case, unless the case is too large or was tested before, and records the outcome.
-    /// Returns the case's successor, if the case passed and has a successor.
-    fn test(&mut self, case: Case, corpus: &mut Corpus) -> Result<Option<Case>, Limit> {
+    fn test(&mut self, case: Case, corpus: &mut Corpus) -> Result<(), Limit> {
         if case.size() > LARGEST_CASE || !self.tested.insert(case.fingerprint()) {
-            return Ok(None);
+            return Ok(());
         }
         let property = self.property;
         let generator = property.generator();
-        // The test notes here which rules it used, and the case's successor.
+        // The test notes here which rules it used.
         let mut observations = Observations::default();
         let mut outcome = property.test(&case, Thoroughness::Quick, &mut observations)?;
         if self.deserves_retry(outcome) {
@@ -310,7 +297,7 @@ impl<'a> Target<'a> {
             self.effort_on_retries += property.effort() - effort_before;
         }
         observations.finish();
-        generator.coverage.record(&case, &mut observations);
+        generator.coverage.record(&observations);
         self.tally.passed += usize::from(outcome.counts_as_passed());
         self.tally.undecided += usize::from(outcome.counts_as_undecided());
         match outcome {
@@ -323,7 +310,7 @@ impl<'a> Target<'a> {
             TestOutcome::Irrelevant if generator.definition.has_style(RelationStyle::Typing) => {}
             _ => corpus.add(case, &observations),
         }
-        Ok(if outcome == TestOutcome::Passed { observations.successor } else { None })
+        Ok(())
     }
 
     /// Whether a case whose quick test had this outcome should be tested again, thoroughly.
@@ -333,8 +320,10 @@ impl<'a> Target<'a> {
         is_early_pass || (outcome.counts_as_undecided() && can_afford_retry)
     }
 
-    fn into_result(self) -> Result<SearchResult, Limit> {
-        let shrunk = self.failing_case.map(|case| shrink(self.property, case));
+    fn into_result(self, options: SearchOptions) -> Result<SearchResult, Limit> {
+        let shrunk = self
+            .failing_case
+            .map(|case| if options.shrinks { shrink(self.property, case) } else { Ok(case) });
         Ok(SearchResult { tally: self.tally, counterexample: shrunk.transpose()? })
     }
 }

@@ -22,6 +22,7 @@ use lectern_terms::primitives::sorted_if_set;
 use lectern_terms::term::{ConstructorId, Map, SortId, Term, Terms};
 
 use super::literals::{BasisName, Literals};
+use super::maps::EntrySorts;
 
 /// How many usual names each sort of names has.
 const USUAL_NAMES: usize = 3;
@@ -42,12 +43,22 @@ pub struct TermMaker<'g> {
     makes_internal: bool,
     /// The source of unusual leaves.
     pub literals: Literals,
+    /// What maps hold. With none of these, every map is empty.
+    pub entry_sorts: Vec<EntrySorts>,
+    /// The sorts of maps that get locations as keys.
+    pub sorts_with_locations: RefCell<Vec<SortId>>,
+    /// How many locations each such map has.
+    pub locations_in_use: Cell<u64>,
+    is_making_map: Cell<bool>,
     /// The chance, in eighths, that a leaf is unusual.
     pub unusual_eighths: Cell<usize>,
     /// How many of each sort's usual names are in use.
     pub names_in_use: Cell<usize>,
     /// The names that the earlier statements of the current case have defined.
     pub defined_names: RefCell<Vec<Name>>,
+    /// The names that the current case has so far. A new variable is likeliest to be bound if it is
+    /// one of these.
+    pub names_at_hand: RefCell<Vec<Term>>,
 }
 
 /// One way to make a term of some sort.
@@ -98,7 +109,9 @@ impl TermMaker<'_> {
         let unusual_eighths = self.unusual_eighths.replace(2);
         let names_in_use = self.names_in_use.replace(USUAL_NAMES);
         let defined_names = self.defined_names.take();
+        let names_at_hand = self.names_at_hand.take();
         let result = make();
+        self.names_at_hand.replace(names_at_hand);
         self.rng.replace(rng);
         self.unusual_eighths.set(unusual_eighths);
         self.names_in_use.set(names_in_use);
@@ -110,8 +123,20 @@ impl TermMaker<'_> {
 /// Random terms.
 impl<'g> TermMaker<'g> {
     /// A maker of terms that a program could write.
+    #[cfg(test)]
     pub fn new(grammar: &'g Grammar, seed: u64) -> Self {
         TermMaker::without_alternatives(grammar, seed).with_alternatives()
+    }
+
+    /// A maker that also knows a language's literals, and what its maps hold.
+    pub fn for_rules(
+        grammar: &'g Grammar,
+        seed: u64,
+        literals: Literals,
+        entry_sorts: Vec<EntrySorts>,
+    ) -> Self {
+        TermMaker { literals, entry_sorts, ..TermMaker::without_alternatives(grammar, seed) }
+            .with_alternatives()
     }
 
     /// A maker whose terms may also have hidden forms and locations.
@@ -123,14 +148,47 @@ impl<'g> TermMaker<'g> {
 
     /// A random term of about `size` nodes, or `None` if programs can write no term of the sort.
     pub fn term(&self, sort: SortId, size: usize) -> Option<Term> {
-        let names_in_scope = &[];
-        self.of_sort(sort, size, names_in_scope)
+        self.of_sort(sort, size, &self.names_at_hand.borrow())
+    }
+
+    /// A map of a sort, whose values are made by `value_of_sort`. Most maps have all the keys that
+    /// random terms usually mention, so that a store agrees with a term, and with another store.
+    pub fn map(&self, sort: SortId, value_of_sort: &mut dyn FnMut(SortId) -> Option<Term>) -> Map {
+        let is_sparse = self.one_in(4);
+        let mut map = Map::default();
+        for entry in self.entry_sorts.iter().filter(|entry| entry.map == sort) {
+            for key in self.usual_keys(entry) {
+                if (!is_sparse || self.one_in(2))
+                    && let Some(key) = key.as_key(self.grammar.key_space(entry.key))
+                    && let Some(value) =
+                        entry.value.map_or(Some(Term::NOTHING), &mut *value_of_sort)
+                {
+                    map.insert(key, value);
+                }
+            }
+        }
+        map
+    }
+
+    fn usual_keys(&self, entry: &EntrySorts) -> Vec<Term> {
+        const MOST_NAMES_OF_RULES: usize = 3;
+        if self.grammar.is_name_sort(entry.key) {
+            let of_rules = self.literals.of_rules.iter().filter(|term| term.as_name().is_some());
+            let in_use = self.names(entry.key).iter().take(self.names_in_use.get());
+            in_use.chain(of_rules.take(MOST_NAMES_OF_RULES)).cloned().collect()
+        } else if self.grammar.is_subsort(entry.key, SortId::LOCATION)
+            && self.sorts_with_locations.borrow().contains(&entry.map)
+        {
+            (0..self.locations_in_use.get()).map(Term::Location).collect()
+        } else {
+            Vec::new()
+        }
     }
 
     /// A leaf of the same kind as `leaf`, drawn from a wider range than the usual leaves. Returns
     /// `None` if the draw gave nothing of that kind and sort.
     pub fn unusual_leaf(&self, sort: SortId, leaf: &Term) -> Option<Term> {
-        let Literals { integers, of_rules, of_basis } = &self.literals;
+        let Literals { integers, of_rules, of_basis, .. } = &self.literals;
         let coin = self.one_in(2);
         let unusual = match leaf {
             Term::Integer(_) if coin && !integers.is_empty() => self.pick(integers)?.clone(),
@@ -199,6 +257,13 @@ impl<'g> TermMaker<'g> {
     fn of_sort(&self, sort: SortId, size: usize, bound: &[Term]) -> Option<Term> {
         let alternative = self.pick_alternative(sort, size)?;
         let term = self.of_shape(&alternative.shape, size, bound)?;
+        // A value in a map may hold a map in turn, as a closure does, and that one is empty.
+        if matches!(term, Term::Map(_)) && !self.is_making_map.replace(true) {
+            const LARGEST_VALUE: usize = 3;
+            let map = self.map(sort, &mut |sort| self.term(sort, 1 + self.below(LARGEST_VALUE)));
+            self.is_making_map.set(false);
+            return Some(map.into());
+        }
         let term = sorted_if_set(self.grammar, sort, term);
         let is_leaf = matches!(term, Term::Integer(_) | Term::Name(_) | Term::String(_));
         if is_leaf
@@ -246,7 +311,7 @@ impl<'g> TermMaker<'g> {
         let candidates: Vec<_> =
             bound.iter().filter(|name| is_name && self.names(sort).contains(name)).collect();
         match self.pick(&candidates) {
-            Some(name) if self.all_but_one_in(10) => Term::clone(name),
+            Some(name) if self.all_but_one_in(6) => Term::clone(name),
             _ => term,
         }
     }
@@ -342,12 +407,15 @@ impl<'g> TermMaker<'g> {
             .unwrap_or('a');
         let alphabet = if first_letter.is_uppercase() { 'A'..='Z' } else { 'a'..='z' };
         let letters = alphabet.cycle().skip_while(|letter| *letter != first_letter);
-        letters
+        let mut names: Vec<_> = letters
             .map(|letter| letter.to_string())
             .filter(|name| !self.grammar.has_word(name))
-            .take(USUAL_NAMES)
             .map(|name| Term::name(Name::new(&name), Span::default()))
-            .collect()
+            .take(USUAL_NAMES)
+            .collect();
+        // The first names are used most, and a language may not allow a name to be defined again.
+        names.sort_by_key(|name| self.literals.of_basis.iter().any(|known| known.name == *name));
+        names
     }
 }
 
@@ -361,9 +429,14 @@ impl<'g> TermMaker<'g> {
             alternatives: vec![Vec::new(); grammar.sorts.len()],
             names: vec![OnceCell::new(); grammar.sorts.len()],
             literals: Literals::default(),
+            entry_sorts: Vec::new(),
+            sorts_with_locations: RefCell::default(),
+            locations_in_use: Cell::new(0),
+            is_making_map: Cell::new(false),
             unusual_eighths: Cell::new(0),
             names_in_use: Cell::new(USUAL_NAMES),
             defined_names: RefCell::default(),
+            names_at_hand: RefCell::default(),
         }
     }
 
@@ -469,5 +542,25 @@ impl Guesser for TermMaker<'_> {
 
     fn term(&self, sort: SortId) -> Option<Term> {
         TermMaker::term(self, sort, 1)
+    }
+
+    /// Each element of a list must be invented, so a long list seldom works out.
+    fn lengths(&self) -> [usize; 4] {
+        let first = self.draw(&[0, 0, 1, 1, 1, 1, 2, 2, 3]);
+        [0, 1, 2, 3].map(|length| (first + length) % 4)
+    }
+
+    /// The basis may have a hundred names, which would crowd out the few that the case has bound,
+    /// and the primitives that the rules mention.
+    fn key<'k>(&self, keys: &'k [Term]) -> Option<&'k Term> {
+        let among = |is_wanted: &dyn Fn(&Term) -> bool| {
+            self.pick(&keys.iter().filter(|key| is_wanted(key)).collect::<Vec<_>>()).copied()
+        };
+        let preferred = match self.below(8) {
+            0 => None,
+            1 | 2 => among(&|key| self.literals.of_rules.contains(key)),
+            _ => among(&|key| !self.literals.has_name(key)),
+        };
+        preferred.or_else(|| self.pick(keys))
     }
 }

@@ -5,12 +5,13 @@
 //! and reports the rules that it never reached.
 
 use lectern_kit::Limit;
-use lectern_syntax::written::{Definition, Rule};
+use lectern_syntax::grammar::RelationStyle;
+use lectern_syntax::written::{Body, Definition, Rule};
 use lectern_terms::grammar::SpecialRole;
-use lectern_terms::rule::{Pattern, RelationId};
-use rustc_hash::FxHashSet;
+use lectern_terms::rule::Pattern;
 
 use super::coverage::Aim;
+use super::dependencies::reachable_from;
 use super::generator::with_generator;
 use super::property::Property;
 use super::search::{SearchOptions, Tally, search};
@@ -44,7 +45,7 @@ pub fn check(
         let searched: Vec<_> =
             properties.iter().map(|property| property as &dyn Property).collect();
         let progress_unit = "cases";
-        let results = search(&searched, options.times, progress_unit)?;
+        let results = search(&searched, options, progress_unit)?;
         let mut reports = Vec::new();
         for (property, result) in properties.iter().zip(results) {
             let counterexample = match result.counterexample {
@@ -61,7 +62,13 @@ pub fn check(
 /// The written rules that some theorems depend on. A rule is left out if it is about a form that
 /// only the prelude (the language's own start-up statements) may use, since no case has that form.
 fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
-    let relations = relations_behind(definition, theorems);
+    let theorems = theorems.iter().map(|index| &definition.theorems[*index]);
+    let bodies =
+        theorems.flat_map(|theorem| theorem.conclusions.iter().chain([&theorem.hypothesis]));
+    let mentioned = bodies.flat_map(Body::judgments).map(|judgment| judgment.relation);
+    // What a function's conditions derive leaves no trace, so no case could be seen to reach it.
+    let is_no_function = |relation| definition[relation].style != RelationStyle::Function;
+    let relations = reachable_from(definition, mentioned.collect(), is_no_function);
     let is_for_prelude = |part: &Pattern| {
         part.constructor()
             .is_some_and(|id| definition.grammar[id].special_role == Some(SpecialRole::ForPrelude))
@@ -74,22 +81,4 @@ fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
             && !conclusion.patterns().any(|pattern| pattern.any(&is_for_prelude))
     };
     (0..definition.rules.len()).filter(should_be_reached).collect()
-}
-
-/// The relations that some theorems mention, the relations that their rules mention, and so on.
-fn relations_behind(definition: &Definition, theorems: &[usize]) -> FxHashSet<RelationId> {
-    let mut pending: Vec<_> = theorems
-        .iter()
-        .map(|index| &definition.theorems[*index])
-        .flat_map(|theorem| theorem.conclusions.iter().chain([&theorem.hypothesis]))
-        .collect();
-    let mut relations = FxHashSet::default();
-    while let Some(body) = pending.pop() {
-        for judgment in body.judgments() {
-            if relations.insert(judgment.relation) {
-                pending.extend(definition.rules_of(judgment.relation).map(|(_, rule)| &rule.body));
-            }
-        }
-    }
-    relations
 }

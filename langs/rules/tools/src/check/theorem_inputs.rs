@@ -19,6 +19,8 @@
 
 use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Goal, Scope, State};
+use lectern_syntax::written::Body;
+use lectern_terms::rule::Judgment;
 use lectern_terms::term::{SortId, Term};
 
 use super::case::Case;
@@ -52,7 +54,16 @@ pub struct TheoremValues {
 }
 
 impl<'a> InputLayout<'a> {
-    pub fn new(generator: &'a Generator<'a>, theorem: &'a ModedTheorem) -> Self {
+    /// `hypothesis` is the theorem's `if` lines, as they were written.
+    pub fn new(generator: &'a Generator<'a>, theorem: &'a ModedTheorem, hypothesis: &Body) -> Self {
+        // A store with made-up locations is one that the rules could have made only if a line such
+        // as `Σ ⊨ s` vouches for it. Any other store gets its locations by taking steps.
+        let style = |judgment: &Judgment| generator.definition[judgment.relation].style;
+        let vouching = hypothesis.judgments().filter(|judgment| style(judgment).is_searching());
+        let vouched_for =
+            vouching.flat_map(Judgment::patterns).filter(|term| term.as_variable().is_some());
+        generator.maker.sorts_with_locations.borrow_mut().extend(vouched_for.map(|term| term.sort));
+
         let mut layout = InputLayout { generator, theorem, places: Vec::new(), uses: Vec::new() };
         layout.add_inputs();
         layout.add_entries();
@@ -157,8 +168,9 @@ impl<'a> InputLayout<'a> {
         let states: Vec<_> = preambles.filter_map(|program| runner.state_after(program)).collect();
         for (index, component) in self.generator.grammar.components.iter().enumerate() {
             let initial = &runner.initial.components()[index];
-            let is_filled_by_statements =
-                states.iter().any(|state| state.components()[index] != *initial);
+            // Where a statement is a configuration, it can write out any map at all.
+            let is_filled_by_statements = self.generator.definition.configurations.is_empty()
+                && states.iter().any(|state| state.components()[index] != *initial);
             // `backward` has the `if` lines, such as `⊢ t : T`, that can be run backward to invent
             // inputs. If these leave an environment out, the theorem is about closed terms.
             let is_left_out = self.first_input_of(component.sort).is_none()

@@ -11,7 +11,7 @@
 //! ```
 //!
 //! The search makes a case in two stages. A *draft* (`PartialCase`) has unknowns for some parts,
-//! and completing it fills them in. A test may also name a *successor*: a case to try next.
+//! and completing it fills them in. A test may also name a *successor*, for shrinking to try.
 
 use std::cell::RefCell;
 
@@ -86,7 +86,7 @@ impl<'a> TheoremProperty<'a> {
     pub fn new(generator: &'a Generator<'a>, theorem: usize) -> Self {
         let definition = generator.definition;
         let moded = &generator.runner.engine.semantics.moded_rules.theorems[theorem];
-        let layout = InputLayout::new(generator, moded);
+        let layout = InputLayout::new(generator, moded, &definition.theorems[theorem].hypothesis);
         // A theorem with `→*` in its `if` lines takes all the steps itself.
         let mut hypotheses = definition.theorems[theorem].hypothesis.judgments();
         let is_about_runs = hypotheses.any(|judgment| {
@@ -112,7 +112,6 @@ impl<'a> TheoremProperty<'a> {
         let mut counterexample =
             self.test_along_steps(case, thorough, &mut observations)?.counterexample;
         if let Some(later) = observations.successor
-            && self.stepping.is_some()
             && later.size() <= case.size()
             && let Some(later) = self.generator.as_parsed(&later, self.places())
         {
@@ -162,10 +161,7 @@ impl<'a> TheoremProperty<'a> {
                 }
                 _ => break,
             };
-            let Some(stepping) = &self.stepping else {
-                observations.successor = self.case_about_result(case, &scope);
-                break;
-            };
+            let Some(stepping) = &self.stepping else { break };
             let Some((next, step)) = self.take_step(stepping, &valuation, &scope) else { break };
             if steps.len() >= MOST_STEPS || size(&next.inputs) > largest_size {
                 break;
@@ -178,25 +174,6 @@ impl<'a> TheoremProperty<'a> {
             valuation = next;
         }
         Ok(result)
-    }
-
-    /// A case whose subject is a term that the `if` lines found, such as the result of evaluating
-    /// the old subject. The other terms are new. Returns `None` if no suitable term was found.
-    fn case_about_result(&self, case: &Case, scope: &Scope) -> Option<Case> {
-        let subject = self.subject?;
-        let mut draft = self.generator.start_draft(case.program.clone());
-        let is_result = |term: &&Term| {
-            term.height() > 0
-                && !case.terms.contains(term)
-                && self.places()[subject].admits(self.generator.grammar, term)
-        };
-        let result = scope.bindings.iter().map(|(_, term)| term).find(is_result)?;
-        self.add_placeholders(&mut draft);
-        draft.case.terms[subject] =
-            scope.state.apply(result).ok().filter(|result| !result.has_unknowns())?;
-        let depth = 1;
-        let terms = self.generator.filled(&draft.case.terms, depth, &mut draft.unknowns)?;
-        Some(Case { terms, ..draft.case })
     }
 
     /// The valuation after one small step, and the proof of the step. Returns `None` if there is no
@@ -244,12 +221,6 @@ impl<'a> TheoremProperty<'a> {
         let answer = runner.with_fuel(Thoroughness::Quick.fuel(), || runner.engine.first(goal));
         Some(answer.ok()??.proof_of(goal))
     }
-
-    /// Gives a draft a placeholder, usually an unknown, for each of its terms.
-    fn add_placeholders(&self, draft: &mut PartialCase) {
-        let placeholder = |place: &Place| self.generator.placeholder(*place, &mut draft.unknowns);
-        draft.case.terms = self.places().iter().map(placeholder).collect();
-    }
 }
 
 impl Property for TheoremProperty<'_> {
@@ -262,15 +233,16 @@ impl Property for TheoremProperty<'_> {
     }
 
     /// A draft from scratch. Its program is a *preamble*: a few statements that define something.
-    fn draft(&self, serial: usize) -> Option<PartialCase> {
+    fn draft(&self) -> Option<PartialCase> {
         let generator = self.generator;
         let maker = generator.maker;
         let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(4));
         let mut draft = generator.start_draft(preamble.cloned().unwrap_or_default());
-        self.add_placeholders(&mut draft);
+        let placeholder = |place: &Place| generator.placeholder(*place, &mut draft.unknowns);
+        draft.case.terms = self.places().iter().map(placeholder).collect();
         if let Some(subject) = self.subject {
             let sort = self.places()[subject].sort;
-            draft.case.terms[subject] = generator.subject(sort, serial, &mut draft);
+            draft.case.terms[subject] = generator.subject(sort, &mut draft);
         }
         Some(draft)
     }
@@ -290,7 +262,7 @@ impl Property for TheoremProperty<'_> {
             && let Some(hypotheses) = &self.tester.theorem.backward
         {
             let scope = self.layout.scope(&valuation);
-            valuation.state = generator.backward.satisfy(hypotheses, scope, depth)?.state;
+            valuation.state = generator.backward.run(&hypotheses.conjuncts, scope, depth)?.state;
             // The unknowns that are left do not matter to the `if` lines, and can stay small.
             depth = 1 + generator.maker.below(2);
         }

@@ -64,6 +64,10 @@ impl TheoremTester<'_> {
             observations.add_proofs(definition, scope.premises.items());
             for instance in self.instances(scope, thoroughness) {
                 let outcome = self.test_conclusions(&instance, thoroughness, observations)?;
+                // Only a verdict could have shown a mistake in a rule.
+                if outcome != TestOutcome::Undecided {
+                    observations.count_all_as_shown();
+                }
                 // Outcomes are ordered from `Irrelevant` up to `Failed`, the worst.
                 if outcome >= test.outcome {
                     test = TheoremTest { outcome, scope: Some(instance) };
