@@ -190,13 +190,32 @@ fn one_outcome_among_endlessly_many_is_a_difference() {
 
 #[test]
 #[ignore = "long: .ci/long-tests runs it"]
-fn a_judgment_that_only_one_language_derives_is_shown_as_a_suspect() {
+fn a_judgment_is_refuted_by_truth_tables_where_no_search_would_end() {
     let ran = variant("natural-deduction", "(Ax)  Γ ⊢ A");
+    ran.complained(&["Natural-Deduction and Mine differ", "truth tables"]);
+    assert!(ran.out.starts_with(":outcomes "), "{}", ran.out);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_rule_that_derives_nothing_new_is_no_difference() {
+    let ran = variant("natural-deduction", "Γ ⊢ A ∧ B\n--- (Turn)\nΓ ⊢ B ∧ A");
+    assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""), "{}", ran.out);
+}
+
+#[test]
+#[ignore = "long: .ci/long-tests runs it"]
+fn a_program_that_ends_in_only_one_language_is_shown() {
+    let rules = |step: &str| {
+        format!(
+            "lectern 2\nlanguage Count\nInt n ::= integer\nExp e ::= \"done\" | \"from\" n\nsmall-step e → e'\n\
+             (Stop) from n → done   if n ≤ 0\n(Go) from n → from n'   if n > 0 and n' = n {step} 1\n"
+        )
+    };
+    let folder = Folder::with("down.lang", rules("-"));
+    let ran = folder.write("up.lang", rules("+")).pipe(&["-l", "down.lang"], ":compare up.lang");
     assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""));
-    assert_in_order(
-        &ran.out,
-        ["may differ", "a result in Mine", "a limit in Natural", ":outcomes"],
-    );
+    assert_in_order(&ran.out, ["may differ", "meets a limit in up.lang:\n  from 1\n"]);
 }
 
 #[test]

@@ -23,6 +23,7 @@ use lectern_terms::term::Term;
 use super::agreement::Comparer;
 use super::behaviour::{Behaviour, Behaviours, ComparedLanguage, StatementDisplay};
 use super::case::{Case, PartialCase};
+use super::countermodel::has_countermodel;
 use super::dependencies::{mentioned_in, reachable_from};
 use super::generator::Generator;
 use super::observations::Observations;
@@ -32,6 +33,8 @@ use crate::show::Presenter;
 
 /// An evaluation with more results than this is undecided.
 const MOST_ANSWERS: usize = 32;
+/// The effort of looking for a countermodel, in visits to nodes.
+const EFFORT_PER_COUNTERMODEL: u64 = 200_000;
 /// No term of a case is as long as this when it is printed.
 const LONGEST_TERM: usize = 10_000;
 
@@ -168,10 +171,16 @@ impl Side<'_> {
                 error: None,
             }
         };
-        let underived = Behaviour { statements: Vec::new(), error: Some("no derivation".into()) };
+        let underived = |why: &str| Behaviour { statements: Vec::new(), error: Some(why.into()) };
         let mut found: Vec<_> = answers.iter().map(derived).collect();
         if found.is_empty() && is_complete {
-            found.push(underived);
+            found.push(underived("no derivation"));
+        } else if found.is_empty() && is_whole && thoroughness == Thoroughness::Thorough {
+            runner.spend(EFFORT_PER_COUNTERMODEL);
+            if has_countermodel(definition, self.relation, &goal.given) {
+                found.push(underived("no derivation, as truth tables show that fit every rule"));
+                is_complete = true;
+            }
         }
         Ok(Behaviours { found, is_complete })
     }

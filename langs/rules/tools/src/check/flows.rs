@@ -15,7 +15,7 @@ use lectern_engine::State;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
 
-use super::case::PartialCase;
+use super::case::{Case, PartialCase};
 use super::corpus::Corpus;
 use super::generator::{CasePart, Generator};
 use super::partial_terms::without_context;
@@ -49,14 +49,7 @@ impl Generator<'_> {
             _ => corpus.pick_for(maker, known_rule)?,
         };
         let mut draft = self.draft_from(&host);
-        let mut sites = self.parts_of(&host, places);
-        sites.retain(|site| match present {
-            Present::Neither => self.can_stand_at(flow.reader, site.subterm.place),
-            _ => self.is_like_subject(known_rule, site) && key_of(&site.subterm.term).is_some(),
-        });
-        // The outermost site is as likely as all others together, since nothing around it must fit.
-        let site =
-            maker.pick(&sites[..if maker.one_in(2) { sites.len().min(1) } else { sites.len() }])?;
+        let site = &self.site_for(&host, places, known_rule, present)?;
         let Place { sort, .. } = site.subterm.place;
         let old = &site.subterm.term;
         let name = match present {
@@ -71,6 +64,7 @@ impl Generator<'_> {
         let write = half(flow.writer, present == Present::Writer)?;
         let read = half(flow.reader, present == Present::Reader)?;
 
+        // A definition cannot stand beside its use, and goes before the statement that has the use.
         let is_statement = site.root < host.program.len() && site.subterm.path.is_empty();
         if !self.can_stand_at(flow.writer, site.subterm.place)
             || (is_statement && self.is_definition(flow))
@@ -86,6 +80,27 @@ impl Generator<'_> {
         draft.case.replace(site.root, &site.subterm.path, both);
         self.forget_unchanged_terms(&mut draft, &host, places);
         Some(draft)
+    }
+
+    /// Where the flow is to go: a term like those of `rule`, or, if neither half is present, any place
+    /// for such a term.
+    fn site_for(
+        &self,
+        host: &Case,
+        places: &[Place],
+        rule: usize,
+        present: Present,
+    ) -> Option<CasePart> {
+        let mut sites = self.parts_of(host, places);
+        sites.retain(|site| match present {
+            Present::Neither => self.can_stand_at(rule, site.subterm.place),
+            _ => self.is_like_subject(rule, site) && key_of(&site.subterm.term).is_some(),
+        });
+        // The outermost site is as likely as all others together, since nothing around it must fit.
+        if self.maker.one_in(2) {
+            sites.truncate(1);
+        }
+        self.maker.pick(&sites).cloned()
     }
 
     /// A flow, which most often has a rule that the search wants, if any flow has.

@@ -8,7 +8,7 @@
 //! | Job | Files |
 //! |---|---|
 //! | Theorems | `theorem`, `theorem_property`, `theorem_inputs`, `theorem_tester` |
-//! | Two languages | `comparison`, `agreement`, `compared_programs`, `compared_judgments`, `behaviour` |
+//! | Two languages | `comparison`, `agreement`, `compared_programs`, `compared_judgments`, `countermodel`, `behaviour` |
 //! | Making cases | `generator`, `drafting`, `mutation`, `sharing`, `phrases`, `flows`, `backward` |
 //! | Making terms | `term_maker`, `partial_terms`, `enumerate`, `literals`, `maps` |
 //! | Steering towards rules whose effect no case has shown | `observations`, `data_flow`, `accesses`, `coverage`, `corpus` |
@@ -29,6 +29,7 @@ mod compared_judgments;
 mod compared_programs;
 mod comparison;
 mod corpus;
+mod countermodel;
 mod coverage;
 mod data_flow;
 mod dependencies;
@@ -59,6 +60,8 @@ mod theorem_tester;
 pub use agreement::Difference;
 pub use behaviour::{Behaviour, Likeness};
 pub use comparison::{Comparison, compare};
+#[cfg(test)]
+pub use countermodel::has_countermodel;
 pub use coverage::RuleStatus;
 pub use search::SearchOptions;
 #[cfg(test)]

@@ -104,8 +104,8 @@ impl Generator<'_> {
         let lender = if maker.one_in(2) { parent } else { donor };
         let spare_parts = self.parts_of(lender, places);
         for _ in 0..maker.draw(&EDITS_PER_MUTATION) {
-            // The first preamble is always empty. Editing the program needs a second preamble.
             let parts = self.parts_of(&draft.case, places);
+            // The first preamble is always empty. Editing the program needs a second preamble.
             if maker.one_in(5) && self.preambles().len() > 1 {
                 self.edit_program(&mut draft, &parts, donor);
                 continue;

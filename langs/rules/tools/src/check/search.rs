@@ -69,7 +69,7 @@ pub struct SearchOptions {
     pub times: u64,
     /// Decides every random choice, so that a search can be repeated.
     pub seed: u64,
-    /// Whether a failing case is made as small as it can be. That takes longer than finding most.
+    /// Whether to go on after a failure, for a smaller case. That takes longer than finding most.
     pub shrinks: bool,
 }
 
@@ -79,7 +79,7 @@ impl Default for SearchOptions {
     }
 }
 
-/// Searches for a counterexample to each property, `times` as long as usual. The results are in the
+/// Searches for a counterexample to each property. The results are in the
 /// order of the properties. `unit` is the word for cases in the line that shows progress.
 pub fn search(
     properties: &[&dyn Property],
@@ -99,7 +99,7 @@ pub fn search(
         group.play_round()?;
         spent += group.effort - effort_before;
         if group.targets.iter().any(Target::has_failed) {
-            budget = budget.min(spent + if options.shrinks { BUDGET_AFTER_FAILURE } else { 0 });
+            budget = budget.min(spent + BUDGET_AFTER_FAILURE * u64::from(options.shrinks));
         }
         let targets = groups.iter().flat_map(|group| &group.targets);
         progress.reached(targets.map(|target| target.tally.passed).sum());

@@ -11,8 +11,10 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 use lectern_kit::figure::{Above, DrawnTree};
 use lectern_kit::{Diagnostic, Settings, Source};
+use lectern_terms::rule::RelationId;
 
-use super::{cases, holds, loaded, seed};
+use super::{cases, holds, loaded, parse, seed};
+use crate::check::has_countermodel;
 use crate::{Components, Extent, RuleLanguage, View};
 
 const START: &str = r#"lectern 2
@@ -144,6 +146,32 @@ fn the_derivation_shown_is_a_shallowest_one() {
         }
     }
     assert!(tallest >= 3, "{tallest}");
+}
+
+#[test]
+fn nothing_that_is_derived_has_a_countermodel() {
+    let mut refuted = 0;
+    for file in 0..cases(40) {
+        let rules = random_rules(file);
+        let text = rule_file(&rules);
+        let language = loaded(&text);
+        let definition = language.definition();
+        let constants = CONSTANTS.map(|constant| parse(&language, constant).unwrap());
+        let facts = least_fixed_point(&rules);
+        for (relation, name) in RELATIONS.iter().enumerate() {
+            let id =
+                definition.relations.iter().position(|declared| declared.arrow == *name).unwrap();
+            for (left, right) in (0..4).flat_map(|left| (0..4).map(move |right| (left, right))) {
+                let terms = [constants[left].clone(), constants[right].clone()];
+                if has_countermodel(definition, RelationId(id), &terms) {
+                    let fact = DerivedFact { relation, left, right };
+                    assert!(!facts.contains_key(&fact), "{}\n{text}", fact.written());
+                    refuted += 1;
+                }
+            }
+        }
+    }
+    assert!(refuted > cases(40), "only {refuted} judgments were refuted");
 }
 
 fn derivation_shown(language: &RuleLanguage, judgment: &str) -> DrawnTree {
