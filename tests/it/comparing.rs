@@ -182,7 +182,12 @@ fn a_rule_that_leaves_an_operand_undetermined_is_a_difference() {
 fn one_outcome_among_endlessly_many_is_a_difference() {
     let rules = "lectern 2\nlanguage Count\nNum n ::= \"z\" | \"s\" n\nExp e ::= \"any\"\nbig-step e ⇓ n\n(Zero) any ⇓ z\n";
     let folder = Folder::with("one.lang", rules);
-    folder.write("two.lang", format!("{rules}\nany ⇓ n\n--- (More)\nany ⇓ s n\n"));
+    folder.write(
+        "two.lang",
+        format!(
+            "{rules}relation n nat\n(Z) z nat\n(S) s n nat   if n nat\n(More) any ⇓ n   if n nat\n"
+        ),
+    );
     folder
         .pipe(&["-l", "one.lang"], ":compare two.lang")
         .failed("any\n", &["`s z`", "may go other ways"]);

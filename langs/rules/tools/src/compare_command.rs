@@ -144,7 +144,7 @@ fn describe_difference(
     for (name, side) in names.iter().zip(&difference.sides) {
         let mut descriptions: Vec<_> =
             side.behaviours.found.iter().map(describe_behaviour).collect();
-        descriptions.sort();
+        descriptions.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         descriptions.dedup();
         if descriptions.len() > MOST_BEHAVIOURS_SHOWN || !side.behaviours.is_complete {
             descriptions.truncate(MOST_BEHAVIOURS_SHOWN);
