@@ -115,7 +115,7 @@ fn mistake(script: &str) -> Ran {
 fn a_program_writes_and_then_reads() {
     let ran = mistake("assignment-does-nothing");
     ran.complained(&["Idle and Refs differ"]);
-    assert_in_order(&ran.out, ["ref", ":=", "!"]);
+    assert_in_order(&ran.out, [":=", "!"]);
 }
 
 #[test]

@@ -270,16 +270,20 @@ impl Generator<'_> {
         if !program.iter().any(Term::has_unknowns) {
             return Some(program.clone());
         }
-        // Without types, a random program may well run, and is far cheaper to make.
-        let is_affordable = self.definition.has_style(RelationStyle::Typing)
-            || self.backward_effort() <= self.runner.effort() / 2;
-        if draft.is_guided && is_affordable {
+        if draft.is_guided && self.can_afford_guidance() {
             let guided = self.runnable_program(draft);
             if guided.is_some() || self.maker.all_but_one_in(6) {
                 return guided;
             }
         }
         self.filled(program, draft.depth, &mut draft.unknowns.clone())
+    }
+
+    /// Whether to run rules backward for the next case. Without types, a random term may well run,
+    /// and is far cheaper to make, so guidance gets only a share of the effort.
+    pub fn can_afford_guidance(&self) -> bool {
+        self.definition.has_style(RelationStyle::Typing)
+            || self.backward_effort() <= self.runner.effort() / 2
     }
 
     fn runnable_program(&self, draft: &PartialCase) -> Option<Vec<Term>> {

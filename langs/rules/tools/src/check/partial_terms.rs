@@ -69,6 +69,9 @@ impl PartialTerms<'_> {
         inner_redexes: &[RedexPattern],
         state: &mut State,
     ) -> Term {
+        if let Some(redex) = self.redex_computing(pattern, inner_redexes) {
+            return self.of_pattern(redex, place, NO_INNER_REDEXES, state);
+        }
         match &*pattern.form {
             // One time in four, a literal is treated as a metavariable is, and so may not fit.
             Form::Literal(term) if self.maker.all_but_one_in(4) => term.clone(),
@@ -205,10 +208,37 @@ impl PartialTerms<'_> {
         }
         // A term that only nearly fits a rule is the likeliest to be stuck. So where the rule asks
         // for a value, say, the unknown sometimes stands for any term.
-        // No program has a location, but a term may compute one.
-        let is_location = self.definition.grammar.is_subsort(pattern.sort, SortId::LOCATION);
-        let is_widened = self.maker.one_in(3) || pattern.is_computed() || is_location;
+        let is_widened = self.maker.one_in(3) || pattern.is_computed();
         state.solution_mut().new_unknown(if is_widened { place } else { pattern.sort })
+    }
+
+    /// For a pattern that no program can write, a redex whose rule computes such a term: for a
+    /// location, the redex `ref v`. Returns `None` for other patterns, or if there is no such
+    /// redex.
+    fn redex_computing<'r>(
+        &self,
+        pattern: &Pattern,
+        redexes: &'r [RedexPattern],
+    ) -> Option<&'r Pattern> {
+        let definition = self.definition;
+        let form = pattern.constructor();
+        let is_internal = match form {
+            Some(id) => definition.grammar[id].hidden,
+            None => definition.grammar.is_subsort(pattern.sort, SortId::LOCATION),
+        };
+        if !is_internal {
+            return None;
+        }
+        let computes_pattern = |redex: &&RedexPattern| {
+            let conclusion = &definition.rules[redex.rule].conclusion;
+            let first_on_right = definition[conclusion.relation].left_places;
+            conclusion.places.get(first_on_right).map(without_context).is_some_and(|result| {
+                result.constructor() == form && (form.is_some() || result.sort == pattern.sort)
+            })
+        };
+        let candidates: Vec<_> = redexes.iter().filter(computes_pattern).collect();
+        let redex = *self.maker.pick(&candidates)?;
+        Some(without_context(&redex.pattern))
     }
 }
 

@@ -26,8 +26,8 @@ enum Phrase {
     Variable,
     /// A redex that takes a value from a component.
     Fetch,
-    /// A redex that assigns, or prints.
-    Effect,
+    Assign,
+    Print,
     AnyRedex,
 }
 
@@ -35,9 +35,20 @@ const PHRASES: [Phrase; 6] = [
     Phrase::Variable,
     Phrase::Variable,
     Phrase::Fetch,
-    Phrase::Effect,
-    Phrase::Effect,
+    Phrase::Assign,
+    Phrase::Print,
     Phrase::AnyRedex,
+];
+/// The phrases that have an effect. An assignment can also end a loop.
+const EFFECTS: [Phrase; 4] = [Phrase::Assign, Phrase::Assign, Phrase::Assign, Phrase::Print];
+/// The phrases beside an effect. The variable is the likeliest to notice it.
+const BYSTANDERS: [Phrase; 6] = [
+    Phrase::Variable,
+    Phrase::Variable,
+    Phrase::Variable,
+    Phrase::Fetch,
+    Phrase::Assign,
+    Phrase::Print,
 ];
 
 impl Generator<'_> {
@@ -58,9 +69,18 @@ impl Generator<'_> {
 
     /// A phrase of a sort about a name, or `None` if this attempt came to nothing.
     pub fn phrase(&self, name: &Term, sort: SortId, unknowns: &mut State) -> Option<Term> {
+        self.phrase_of_kind(self.maker.draw(&PHRASES), name, sort, unknowns)
+    }
+
+    fn phrase_of_kind(
+        &self,
+        kind: Phrase,
+        name: &Term,
+        sort: SortId,
+        unknowns: &mut State,
+    ) -> Option<Term> {
         let variable = self.as_variable(sort, name);
         let is_variable = self.grammar.admits(sort, &variable);
-        let kind = self.maker.draw(&PHRASES);
         if is_variable && matches!(kind, Phrase::Variable) {
             return Some(variable);
         }
@@ -69,7 +89,8 @@ impl Generator<'_> {
             let accesses = &self.accesses[redex.rule];
             match kind {
                 Phrase::Variable | Phrase::Fetch => accesses.fetches_from(&all_components),
-                Phrase::Effect => accesses.prints || !accesses.assigns.is_empty(),
+                Phrase::Assign => !accesses.assigns.is_empty(),
+                Phrase::Print => accesses.prints,
                 Phrase::AnyRedex => true,
             }
         };
@@ -80,7 +101,7 @@ impl Generator<'_> {
         Some(self.with_name_first(name, sort, term))
     }
 
-    /// A term with phrases about a name in most of its holes.
+    /// A term with an effect on a name in one of its holes, and phrases about the name in most others.
     pub fn with_phrases(
         &self,
         name: &Term,
@@ -89,10 +110,14 @@ impl Generator<'_> {
         unknowns: &mut State,
     ) -> Term {
         let mut filled = term.clone();
-        for hole in self.holes(Place::of(sort), &term, |_| true) {
-            if self.is_operand(&hole)
-                && self.maker.all_but_one_in(4)
-                && let Some(phrase) = self.phrase(name, hole.place.sort, unknowns)
+        let mut holes = self.holes(Place::of(sort), &term, |_| true);
+        holes.retain(|hole| self.is_operand(hole));
+        let hole_with_effect = self.maker.below(holes.len());
+        for (index, hole) in holes.iter().enumerate() {
+            let has_effect = index == hole_with_effect;
+            let kind = self.maker.draw(if has_effect { &EFFECTS } else { &BYSTANDERS });
+            if (has_effect || self.maker.all_but_one_in(5))
+                && let Some(phrase) = self.phrase_of_kind(kind, name, hole.place.sort, unknowns)
             {
                 filled = replaced_at(&filled, &hole.path, phrase);
             }

@@ -308,8 +308,11 @@ impl<'g> TermMaker<'g> {
     /// If `term` is a name, nearly always replaces the name by a name of its sort that is in scope.
     fn preferring_bound_name(&self, sort: SortId, term: Term, bound: &[Term]) -> Term {
         let is_name = matches!(term, Term::Name(_));
-        let candidates: Vec<_> =
-            bound.iter().filter(|name| is_name && self.names(sort).contains(name)).collect();
+        let is_defined = |name: &Term| {
+            name.as_name().is_some_and(|name| self.defined_names.borrow().contains(&name))
+        };
+        let fits = |name: &&Term| is_name && (self.names(sort).contains(name) || is_defined(name));
+        let candidates: Vec<_> = bound.iter().filter(fits).collect();
         match self.pick(&candidates) {
             Some(name) if self.all_but_one_in(6) => Term::clone(name),
             _ => term,

@@ -15,7 +15,7 @@
 
 use std::cell::RefCell;
 
-use lectern_engine::modes::Mode;
+use lectern_engine::modes::{Conjunct, Mode};
 use lectern_engine::{Goal, Proof, Scope, SmallSteps, Solver};
 use lectern_kit::{Limit, Shared};
 use lectern_syntax::grammar::RelationStyle;
@@ -176,6 +176,23 @@ impl<'a> TheoremProperty<'a> {
         Ok(result)
     }
 
+    /// The `if` lines to run backward for the next case: the first few, if they are about types or
+    /// plain relations, or else the first line, if it is a big step.
+    fn guiding_lines(&self) -> Option<&[Conjunct]> {
+        let theorem = self.tester.theorem;
+        if let Some(searches) = &theorem.backward {
+            return Some(&searches.conjuncts);
+        }
+        let conjuncts = &theorem.hypothesis.conjuncts;
+        let first = conjuncts.iter().position(|conjunct| conjunct.relation().is_some())?;
+        let style = self.generator.definition[conjuncts[first].relation()?].style;
+        // A random term must be tried too, since it may meet a rule for an error.
+        let is_guided = style == RelationStyle::BigStep
+            && self.generator.can_afford_guidance()
+            && self.generator.maker.one_in(2);
+        is_guided.then(|| &conjuncts[..=first])
+    }
+
     /// The valuation after one small step, and the proof of the step. Returns `None` if there is no
     /// step, if the step ends the run, or if the step leaves unknowns.
     fn take_step(
@@ -259,10 +276,10 @@ impl Property for TheoremProperty<'_> {
         valuation.state = valuation.state.with_unknowns_of(&draft.unknowns);
         let mut depth = draft.depth;
         if draft.is_guided
-            && let Some(hypotheses) = &self.tester.theorem.backward
+            && let Some(hypotheses) = self.guiding_lines()
         {
             let scope = self.layout.scope(&valuation);
-            valuation.state = generator.backward.run(&hypotheses.conjuncts, scope, depth)?.state;
+            valuation.state = generator.backward.run(hypotheses, scope, depth)?.state;
             // The unknowns that are left do not matter to the `if` lines, and can stay small.
             depth = 1 + generator.maker.below(2);
         }
