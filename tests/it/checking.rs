@@ -122,6 +122,22 @@ fn each_false_theorem_gets_a_small_counterexample() {
 }
 
 #[test]
+fn a_number_is_not_mistaken_for_one_that_was_tried() {
+    for number in ["3", "-4"] {
+        let rules = with_slip(
+            "tests/cases/theorems/false/three-integers.lang",
+            "≠ 3",
+            &format!("≠ {number}"),
+        );
+        for seed in 1..8 {
+            Folder::with("mine.lang", &rules)
+                .pipe(&["-l", "mine.lang"], format!(":check --seed={seed}"))
+                .complained(&[&format!("Small: `{number}`")]);
+        }
+    }
+}
+
+#[test]
 fn a_long_run_is_followed_and_shown_as_steps() {
     let ran = checked(
         &with_slip("tests/cases/theorems/false/twelve-steps.lang", "count 11", "count 150"),

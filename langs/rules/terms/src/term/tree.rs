@@ -298,7 +298,8 @@ impl Term {
         let leaf = |hash: u32, contents| Summary { hash, height: 0, contents };
         match self {
             Term::Node(node) => node.summary,
-            Term::Integer(n) => leaf(*n as u32 ^ (*n >> 32) as u32, 0),
+            // Mixing the high half keeps -4, whose bits are those of 3 inverted, apart from 3.
+            Term::Integer(n) => leaf(*n as u32 ^ mix(0, (*n >> 32) as u32), 0),
             Term::Name(occurrence) => {
                 let name = occurrence.name();
                 leaf(mix(seed::NAME, name.number()), name_bit(name))
