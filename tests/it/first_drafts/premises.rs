@@ -297,3 +297,29 @@ fn a_larger_store_typing_is_found() {
     assert_eq!(ran.err.matches("Error").count(), 1, "{}", ran.err);
     ran.complained(&["input 2"]);
 }
+
+#[test]
+fn an_equation_is_not_passed_over_if_it_applies_to_some_value_of_a_parameter() {
+    let rules = r#"Term t ::= "tick" | "tock" | "box" t
+Value v ::= "box" t
+Context E ::= "□" | "box" E
+small-step t → t'
+relation t normal
+relation S several
+function rests(t) = k
+rests(t) = 0  if t → t'
+rests(t) = 1  otherwise
+function many(S) = k
+many({n}) = 0
+many(S) = 1
+(Tick) E[tick] → E[tock]
+(Normal) t normal  if rests(t) = 1
+(Several) S several  if many(S) = 1"#;
+    let derivations = [
+        "box tock normal by Normal",
+        "for all v\nv normal by Normal",
+        "{z, s z} several by Several",
+        "for all n, m\n{n, m} several by Several",
+    ];
+    assert_eq!(verdicts(rules, &derivations).join(" "), "right unfinished right unfinished");
+}

@@ -87,14 +87,6 @@ impl<'a> Interpreter<'a> {
         if unknowns.iter().any(|unknown| unknown.is_segment()) {
             return Ok(CallOutcome::Waits);
         }
-        // A negation must hold for every value of the parameters, so its search must miss no case.
-        let core = &self.engine.definition.core;
-        if core.negations.contains(&goal.relation)
-            && core.access[goal.relation.0].overlooks_parameters
-            && unknowns.iter().any(|unknown| unknown.is_parameter())
-        {
-            return Ok(CallOutcome::Waits);
-        }
         let outcome = self.call_with_unknowns(goal);
         let has_failed_on_parameter =
             primitives.clashes() != clashes_before || primitives.doubts() != doubts_before;
@@ -143,6 +135,11 @@ impl<'a> Interpreter<'a> {
         // only a guard's own constraints are seen.
         let mut start = Scope::of(goal);
         let outer_constraints = start.state.take_waiting();
+        // Evaluation contexts and sets take a parameter for a constant. A guard that uses them may
+        // then fail, and yet hold for some value of the parameter.
+        let failure_is_doubtful = self.engine.definition.core.access[goal.relation.0]
+            .overlooks_parameters
+            && unknowns.iter().any(|unknown| unknown.is_parameter());
         let mut guards = Vec::new();
         let ended = self.engine.rules_for(goal).try_for_each(|(rule, equation)| {
             let commit = position_of_commit(equation);
@@ -161,7 +158,11 @@ impl<'a> Interpreter<'a> {
                 scope.state.add_waiting(outer_constraints.iter().cloned());
                 guards.push(GuardMatch { rule: *rule, equation, commit, scope, solves_unknowns });
                 if is_sure || guards.len() == limit { Err(Stop::Enough) } else { Ok(()) }
-            })
+            })?;
+            if failure_is_doubtful {
+                self.engine.primitives.note_doubt();
+            }
+            Ok(())
         });
         match ended {
             Err(Stop::Halt(Halt::Undecided(_) | Halt::Failed(_))) if !unknowns.is_empty() => {
