@@ -158,7 +158,7 @@ impl ModeAnalysis<'_> {
             }
         }
         let guide = Pattern::new(Form::List(subjects), SortId::LIST, list.span);
-        let partitions = list.parts().into_iter().next().cloned();
+        let partitions = list.parts().next().cloned();
         list.with_form(Form::Apply(
             Operation::Elements,
             partitions.into_iter().chain([guide]).collect(),

@@ -157,7 +157,8 @@ impl<'d> Prompt<'d> {
         let end = bytes.start + text.len();
         let start = end - rest.len();
         let is_in_parentheses = rest.starts_with('(') && rest.ends_with(')');
-        let ranges = [start..end].into_iter().chain(is_in_parentheses.then(|| start + 1..end - 1));
+        let ranges =
+            std::iter::once(start..end).chain(is_in_parentheses.then(|| start + 1..end - 1));
         ranges.map(|range| source.span_of(range)).find_map(|denied| {
             self.judgment(denied).map(as_input).or_else(|_| self.conditions(denied)).ok()
         })

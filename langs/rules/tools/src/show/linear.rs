@@ -17,6 +17,12 @@ impl Presenter<'_> {
         let error = match blame.linear_fault? {
             LinearFault::UsedTwice { name, rule, first_use, second_use } => {
                 let rule = self.definition.rules[rule].title();
+                // A binder that hides another has been renamed, but the user knows the old name.
+                let name = if second_use == Span::default() {
+                    name.to_string()
+                } else {
+                    second_use.text()
+                };
                 let message = format!("type error: `{name}` is used twice");
                 let mut error =
                     Diagnostic::new(message, span_or(second_use, span), "used again here");
