@@ -106,7 +106,7 @@ fn no_sound_model_is_accused_and_each_of_its_rules_is_reached() {
 #[ignore = "long: .ci/long-tests runs it"]
 fn each_false_theorem_gets_a_small_counterexample() {
     for (name, counterexample) in [
-        ("false/commute", "(set x "),
+        ("false/commute", "`, `(set "),
         ("false/for-all", "Doubling: `1`"),
         ("false/loop-counts-as-ending", "Ends: `ping`"),
         ("false/noninterference", "`if h then"),

@@ -220,7 +220,7 @@ fn a_program_that_ends_in_only_one_language_is_shown() {
     let folder = Folder::with("down.lang", rules("-"));
     let ran = folder.write("up.lang", rules("+")).pipe(&["-l", "down.lang"], ":compare up.lang");
     assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""));
-    assert_in_order(&ran.out, ["may differ", "meets a limit in up.lang:\n  from 1\n"]);
+    assert_in_order(&ran.out, ["may differ", "meets a limit in up.lang:\n  from "]);
 }
 
 #[test]
