@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crate::support::{Folder, Ran, assert_in_order, files_in, project, read, seed, typed};
 
 /// Mistakes that show only in a program which writes to a reference and then uses that reference at
-/// another type. `:check` does not find them.
+/// another type. `:check` seldom finds them.
 const OUT_OF_REACH: [&str; 2] = ["no value restriction", "no store typing"];
 
 fn checked(rules: &str, command: &str) -> Ran {
