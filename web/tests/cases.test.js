@@ -16,7 +16,7 @@ const isForTerminals = (name, text) =>
   /^:(step|derive|graph|rules)/m.test(text) || name === "nested-maps-abort.lectern";
 
 for (const folder of [
-  ...folders("tests/cases").filter((folder) => !/(library|compare|redex)$/.test(folder)),
+  ...folders("tests/cases").filter((folder) => !/(library|compare|mistakes|redex)$/.test(folder)),
   ...folders("langs", "examples"),
 ]) {
   test(folder, () =>
