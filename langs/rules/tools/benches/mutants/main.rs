@@ -53,13 +53,13 @@ fn main() {
     let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|w| name.starts_with(w));
     let mutants = mutants(&is_wanted);
     let mut scores: BTreeMap<&str, Score> = BTreeMap::new();
+    let mut total = Score::default();
     for (mutant, likeness) in compare_all(&mutants) {
         let is_told_apart = likeness == Likeness::Different;
         let is_equivalent = is_set_aside(mutant);
         assert!(!(is_equivalent && is_told_apart), "{} is not equivalent", mutant.name);
         let language = mutant.name.split('/').next().expect("a language");
-        for row in [language, "~all"] {
-            let score = scores.entry(row).or_default();
+        for score in [scores.entry(language).or_default(), &mut total] {
             score.mutants += 1;
             score.equivalent += usize::from(is_equivalent);
             score.told_apart += usize::from(is_told_apart);
@@ -69,9 +69,10 @@ fn main() {
     println!(
         "\n| Language | Mutants | Equivalent | Told apart | Share | Only suspected |\n|---|---|---|---|---|---|"
     );
-    for (row, Score { mutants, equivalent, told_apart, suspected }) in scores {
+    for (row, Score { mutants, equivalent, told_apart, suspected }) in
+        scores.into_iter().chain([("all", total)])
+    {
         let share = 100.0 * told_apart as f64 / (mutants - equivalent) as f64;
-        let row = row.trim_start_matches('~');
         println!("| {row} | {mutants} | {equivalent} | {told_apart} | {share:.1}% | {suspected} |");
     }
 }

@@ -23,8 +23,8 @@ pub struct Accesses {
     pub writes: bool,
     /// The indices of the components that the rule leaves changed.
     pub assigns: Vec<usize>,
-    /// Whether the rule is for one primitive only, or for an error.
-    is_special: bool,
+    is_for_primitive_or_error: bool,
+    /// Whether the rule is neither a typing rule nor an equation.
     is_evaluation: bool,
     pub prints: bool,
     /// The metavariables that stand only once, as the `v1` of `e1 ⇓ v1` does in a rule for `e1; e2`.
@@ -56,7 +56,7 @@ impl Accesses {
                         |component| Read { component, key: key.as_variable(), sees_value: false };
                     accesses.reads.extend(grammar[map.sort].component.map(read))
                 }
-                PremiseKind::Fail(_) => accesses.is_special = true,
+                PremiseKind::Fail(_) => accesses.is_for_primitive_or_error = true,
                 PremiseKind::Emit(_) => accesses.prints = true,
                 _ => {}
             }
@@ -72,7 +72,7 @@ impl Accesses {
                     accesses.assigns.extend(outputs.filter(|index| component == Some(*index)));
                     accesses.writes |= component.is_some();
                 }
-                Form::Literal(Term::Name(_)) => accesses.is_special = true,
+                Form::Literal(Term::Name(_)) => accesses.is_for_primitive_or_error = true,
                 Form::Call(function, arguments) => accesses.add_call(engine, *function, arguments),
                 _ => {}
             });
@@ -89,7 +89,7 @@ impl Accesses {
     pub fn fetches_from(&self, components: &[usize]) -> bool {
         let fetches = |read: &Read| read.sees_value && components.contains(&read.component);
         self.is_evaluation
-            && !self.is_special
+            && !self.is_for_primitive_or_error
             && self.assigns.is_empty()
             && self.reads.iter().any(fetches)
     }

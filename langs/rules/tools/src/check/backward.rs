@@ -58,7 +58,7 @@ pub struct Backward<'a> {
 }
 
 /// How far `make_runnable` has followed a statement. Each state has the solutions of the unknowns.
-pub enum Progress {
+pub enum StatementProgress {
     /// The statement has not been evaluated.
     Checked(State),
     /// The state is the one that the statement leaves.
@@ -98,7 +98,12 @@ impl<'a> Backward<'a> {
     /// Solves unknowns of a statement so that the premises of its input hold. If those type the
     /// statement, they are not followed on into its evaluation, and small steps never are. Returns
     /// `None` if the search fails.
-    pub fn make_runnable(&self, statement: &Term, state: &State, depth: usize) -> Option<Progress> {
+    pub fn make_runnable(
+        &self,
+        statement: &Term,
+        state: &State,
+        depth: usize,
+    ) -> Option<StatementProgress> {
         let engine = self.engine;
         let (input, scope) =
             Execution::new(engine, ExecutionOptions::PLAIN).select_input(statement, state)?;
@@ -116,8 +121,8 @@ impl<'a> Backward<'a> {
         followed.retain(|conjunct| !matches!(conjunct.task, Task::Label));
         let scope = self.run(&followed, scope, depth)?;
         Some(match end {
-            Some(_) => Progress::Checked(scope.state),
-            None => Progress::Ran(scope.conclude(input).state),
+            Some(_) => StatementProgress::Checked(scope.state),
+            None => StatementProgress::Ran(scope.conclude(input).state),
         })
     }
 

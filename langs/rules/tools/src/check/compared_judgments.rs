@@ -193,13 +193,8 @@ impl Comparer for Judgments<'_> {
 
     fn draft(&self) -> Option<PartialCase> {
         let generator = self.source.language.generator;
-        let mut draft = generator.start_draft(Vec::new());
-        let placeholder = |place: &Place| generator.placeholder(*place, &mut draft.unknowns);
-        draft.case.terms = self.places.iter().map(placeholder).collect();
-        if let Some(subject) = generator.definition[self.source.relation].subject {
-            draft.case.terms[subject] = generator.subject(self.places[subject].sort, &mut draft);
-        }
-        Some(draft)
+        let subject = generator.definition[self.source.relation].subject;
+        Some(generator.with_new_terms(Vec::new(), &self.places, subject))
     }
 
     fn complete(&self, draft: PartialCase) -> Option<Case> {

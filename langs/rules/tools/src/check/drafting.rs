@@ -73,8 +73,25 @@ impl Generator<'_> {
         Some(draft)
     }
 
+    /// A draft of a program, and of a term for each of the `places`. `subject` is the index of the
+    /// term that the case is chiefly about. The other terms are left as open as can be.
+    pub fn with_new_terms(
+        &self,
+        program: Vec<Term>,
+        places: &[Place],
+        subject: Option<usize>,
+    ) -> PartialCase {
+        let mut draft = self.start_draft(program);
+        let placeholder = |place: &Place| self.placeholder(*place, &mut draft.unknowns);
+        draft.case.terms = places.iter().map(placeholder).collect();
+        if let Some(subject) = subject {
+            draft.case.terms[subject] = self.subject(places[subject].sort, &mut draft);
+        }
+        draft
+    }
+
     /// Makes the subject of a draft, and sets the draft's depth to suit the subject.
-    pub fn subject(&self, sort: SortId, draft: &mut PartialCase) -> Term {
+    fn subject(&self, sort: SortId, draft: &mut PartialCase) -> Term {
         let shaped =
             self.maker.one_in(2).then(|| self.random_redex(sort, &mut draft.unknowns)).flatten();
         draft.depth = self.maker.below(3);

@@ -20,7 +20,7 @@ use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashMap;
 
 use super::accesses::Accesses;
-use super::backward::{Backward, Progress};
+use super::backward::{Backward, StatementProgress};
 use super::case::{Case, PartialCase};
 use super::coverage::{Aim, Coverage};
 use super::enumerate::small_terms;
@@ -300,11 +300,11 @@ impl Generator<'_> {
                 state = self.runner.state_after(&program[..index])?.with_unknowns_of(&state);
             }
             match self.backward.make_runnable(&program[index], &state, draft.depth)? {
-                Progress::Ran(after) => {
+                StatementProgress::Ran(after) => {
                     state = after;
                     is_running = true;
                 }
-                Progress::Checked(solved) => {
+                StatementProgress::Checked(solved) => {
                     state = solved;
                     let filled = self.filled(&program[..=index], draft.depth, &mut state)?;
                     program.splice(..=index, filled);

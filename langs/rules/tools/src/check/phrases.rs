@@ -191,9 +191,7 @@ impl Generator<'_> {
         term: Term,
         unknowns: &mut State,
     ) -> Term {
-        let is_defined =
-            name.as_name().is_some_and(|name| self.maker.defined_names.borrow().contains(&name));
-        if is_defined && self.maker.all_but_one_in(4) {
+        if self.maker.is_defined(name) && self.maker.all_but_one_in(4) {
             return term;
         }
         self.with_name_bound(name, Place::of(sort), term.clone(), unknowns).unwrap_or(term)

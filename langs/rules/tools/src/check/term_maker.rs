@@ -216,6 +216,11 @@ impl<'g> TermMaker<'g> {
         self.names[sort.index()].get_or_init(|| self.choose_names(sort))
     }
 
+    /// Whether a term is a name that the earlier statements of the current case have defined.
+    pub fn is_defined(&self, term: &Term) -> bool {
+        term.as_name().is_some_and(|name| self.defined_names.borrow().contains(&name))
+    }
+
     /// The ways to make a term of a sort, the smallest first.
     pub fn alternatives(&self, sort: SortId) -> &[Alternative] {
         &self.alternatives[sort.index()]
@@ -308,10 +313,8 @@ impl<'g> TermMaker<'g> {
     /// If `term` is a name, nearly always replaces the name by a name of its sort that is in scope.
     fn preferring_bound_name(&self, sort: SortId, term: Term, bound: &[Term]) -> Term {
         let is_name = matches!(term, Term::Name(_));
-        let is_defined = |name: &Term| {
-            name.as_name().is_some_and(|name| self.defined_names.borrow().contains(&name))
-        };
-        let fits = |name: &&Term| is_name && (self.names(sort).contains(name) || is_defined(name));
+        let fits =
+            |name: &&Term| is_name && (self.names(sort).contains(name) || self.is_defined(name));
         let candidates: Vec<_> = bound.iter().filter(fits).collect();
         match self.pick(&candidates) {
             Some(name) if self.all_but_one_in(6) => Term::clone(name),

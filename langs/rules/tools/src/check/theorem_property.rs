@@ -254,14 +254,8 @@ impl Property for TheoremProperty<'_> {
         let generator = self.generator;
         let maker = generator.maker;
         let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(4));
-        let mut draft = generator.start_draft(preamble.cloned().unwrap_or_default());
-        let placeholder = |place: &Place| generator.placeholder(*place, &mut draft.unknowns);
-        draft.case.terms = self.places().iter().map(placeholder).collect();
-        if let Some(subject) = self.subject {
-            let sort = self.places()[subject].sort;
-            draft.case.terms[subject] = generator.subject(sort, &mut draft);
-        }
-        Some(draft)
+        let program = preamble.cloned().unwrap_or_default();
+        Some(generator.with_new_terms(program, self.places(), self.subject))
     }
 
     /// Fills in a draft's unknowns. Where it can, this runs the theorem's first `if` lines backward
