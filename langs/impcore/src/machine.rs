@@ -1,7 +1,7 @@
 //! Runs an expression: compiles its functions as they are called, and gives the inner loop its
 //! fuel and its room. Calls go on a stack of its own, and never on the native one.
 
-use lectern_kit::{Budget, Diagnostic, Env, Host, Limit, limit};
+use lectern_kit::{Budget, Diagnostic, Env, Host, Limit, interrupt, limit};
 
 use crate::code::{Instruction, Program};
 use crate::compile;
@@ -48,24 +48,29 @@ struct Machine<'a> {
 
 /// Stops a recursion with wide windows at 256 MiB.
 const MOST_REGISTERS: usize = 64 << 20;
+/// What a portion of fuel, which is at most a million instructions, costs a submission's budget.
+const UNITS_PER_PORTION: u64 = 100_000;
 
 impl Machine<'_> {
     fn run(&mut self, budget: &mut Budget, host: &mut dyn Host) -> Result<i32, Fault> {
         self.make_room(self.widest as usize)?;
         self.load_globals();
+        // Most statements end within their first portion of fuel, so a portion is paid for after use.
+        let mut owed = 0;
         loop {
             match self.execute() {
                 Pause::Finished(value) => return Ok(value),
                 Pause::Fault(fault) => return Err(fault),
                 // Long code gets less at a time, so that Ctrl-C is still seen within milliseconds.
                 Pause::NeedsFuel => {
+                    interrupt::charge(std::mem::replace(&mut owed, UNITS_PER_PORTION))?;
                     self.at.fuel =
                         budget.withdraw(1 + (1 << 20) / self.program.code.len() as u64)?
                 }
                 Pause::NeedsRoom(end) => self.make_room(end)?,
                 Pause::Link { first, function } => self.link(first, function),
                 Pause::Print(format, value) => {
-                    lectern_kit::interrupt::check()?;
+                    interrupt::check()?;
                     host.print(&match format {
                         Format::Number => value.to_string(),
                         Format::Line => format!("{value}\n"),

@@ -1,7 +1,21 @@
-//! The flag by which another thread stops the work in hand. Like a signal, it is process-wide.
+//! How work is stopped: by another thread, which raises a flag, or by running out of budget.
+//!
+//! Every loop whose length the user controls calls [`check`]. So counting those calls measures all
+//! kinds of work in one unit, without a clock. Work on a student's submission is bounded in that
+//! way:
+//!
+//! ```
+//! use lectern_kit::{Limit, interrupt};
+//!
+//! let endless = || while interrupt::check().is_ok() {};
+//! assert_eq!(interrupt::with_budget(1000, endless), Err(Limit::Budget));
+//! ```
+//!
+//! A unit of budget stands for about ten nanoseconds, or for one byte that is kept. Work that is
+//! large and has no loop of its own, such as a product of huge numbers, calls [`charge`] first.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::Limit;
 
@@ -11,32 +25,50 @@ pub enum Reason {
     Memory = 2,
 }
 
+/// Stops the work of every thread. Like a signal, the flag is process-wide.
 pub fn raise(reason: Reason) {
-    FLAG.store(reason as u8, Relaxed);
+    STATUS.update(Relaxed, Relaxed, |status| status & !REASON_BITS | reason as u32);
 }
 
 pub fn clear() {
-    FLAG.store(0, Relaxed);
+    STATUS.fetch_and(!REASON_BITS, Relaxed);
 }
 
 /// Every loop whose length the user controls calls this.
 #[inline]
 pub fn check() -> Result<(), Limit> {
-    match FLAG.load(Relaxed) {
+    charge(UNITS_PER_CHECK)
+}
+
+/// Takes some units out of this thread's budget, if it has one, and is otherwise like [`check`].
+#[inline]
+pub fn charge(units: u64) -> Result<(), Limit> {
+    match STATUS.load(Relaxed) {
         0 => Ok(()),
-        _ if IS_SHIELDED.get() => Ok(()),
-        reason if reason == Reason::CtrlC as u8 => Err(Limit::Interrupted),
-        _ => Err(Limit::Memory),
+        status => charge_slowly(status, units),
     }
 }
 
 /// Whether the flag is raised by Ctrl-C, and not by the memory limit.
 #[inline]
 pub fn is_ctrl_c() -> bool {
-    check() == Err(Limit::Interrupted)
+    charge(0) == Err(Limit::Interrupted)
 }
 
-/// Does short work that must not fail, such as setting up a built-in language.
+/// Does `work` on a budget. If the work was cut short for any reason, its result cannot be trusted,
+/// and is dropped. Budgets nest: the inner work is charged to the outer budget too.
+pub fn with_budget<T>(units: u64, work: impl FnOnce() -> T) -> Result<T, Limit> {
+    let _budget = RunningBudget::start(units);
+    let result = work();
+    charge(0).map(|()| result)
+}
+
+/// The units that this thread may still spend.
+pub fn budget_left() -> u64 {
+    UNITS_LEFT.get()
+}
+
+/// Does short work that must not fail, such as setting up a built-in language. It is free.
 pub fn shielded<T>(work: impl FnOnce() -> T) -> T {
     let was_shielded = IS_SHIELDED.replace(true);
     let result = work();
@@ -44,8 +76,75 @@ pub fn shielded<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-static FLAG: AtomicU8 = AtomicU8::new(0);
+/// What one turn of a loop costs, if the loop says nothing more exact.
+const UNITS_PER_CHECK: u64 = 8;
+
+/// The low bits hold a [`Reason`], or 0. The others count the budgets that are running. So one load
+/// tells that there is nothing to do, which is the usual case.
+static STATUS: AtomicU32 = AtomicU32::new(0);
+const REASON_BITS: u32 = 0b11;
+const ONE_BUDGET: u32 = REASON_BITS + 1;
 
 thread_local! {
     static IS_SHIELDED: Cell<bool> = const { Cell::new(false) };
+    /// With no budget, this is more than could ever be spent.
+    static UNITS_LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
+}
+
+#[cold]
+fn charge_slowly(status: u32, units: u64) -> Result<(), Limit> {
+    if IS_SHIELDED.get() {
+        return Ok(());
+    }
+    if UNITS_LEFT.get() != u64::MAX {
+        UNITS_LEFT.set(UNITS_LEFT.get().saturating_sub(units));
+    }
+    match status & REASON_BITS {
+        0 if UNITS_LEFT.get() == 0 => Err(Limit::Budget),
+        0 => Ok(()),
+        reason if reason == Reason::CtrlC as u32 => Err(Limit::Interrupted),
+        _ => Err(Limit::Memory),
+    }
+}
+
+/// Ends a budget when it is dropped, and so even after a panic.
+struct RunningBudget {
+    /// What the outer budget had left, and how much of that the inner budget was given.
+    outer: u64,
+    given: u64,
+}
+
+impl RunningBudget {
+    fn start(units: u64) -> RunningBudget {
+        STATUS.fetch_add(ONE_BUDGET, Relaxed);
+        let outer = UNITS_LEFT.get();
+        let given = units.min(outer);
+        UNITS_LEFT.set(given);
+        RunningBudget { outer, given }
+    }
+}
+
+impl Drop for RunningBudget {
+    fn drop(&mut self) {
+        let spent = if self.outer == u64::MAX { 0 } else { self.given - UNITS_LEFT.get() };
+        UNITS_LEFT.set(self.outer - spent);
+        STATUS.fetch_sub(ONE_BUDGET, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_inner_budget_is_charged_to_the_outer_and_does_not_end_it() {
+        let outer = with_budget(100, || {
+            assert_eq!(with_budget(30, || charge(1000)), Err(Limit::Budget));
+            assert_eq!(with_budget(1000, budget_left), Ok(70));
+            assert_eq!(shielded(|| charge(1000)), Ok(()));
+            budget_left()
+        });
+        assert_eq!(outer, Ok(70));
+        assert_eq!(charge(u64::MAX), Ok(()));
+    }
 }

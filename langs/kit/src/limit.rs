@@ -28,6 +28,8 @@ pub const MEMORY_BYTES: usize = 1 << 30;
 pub enum Limit {
     Interrupted,
     Memory,
+    /// The work on a submission has used up its [budget](crate::interrupt::with_budget).
+    Budget,
     Fuel,
     Depth,
     Nesting,
@@ -66,6 +68,7 @@ impl Limit {
         match self {
             Limit::Interrupted => "interrupted".into(),
             Limit::Fuel => "CPU time exhausted: this statement reached the fuel limit".into(),
+            Limit::Budget => "this takes more work than one exercise is allowed".into(),
             Limit::Memory => over("out of memory", MEMORY_BYTES as u64 >> 20, "MiB a statement"),
             Limit::Depth => over("recursion too deep", CALL_DEPTH as u64, "calls"),
             Limit::Nesting => over("nesting too deep", NESTING as u64, "levels"),

@@ -112,6 +112,7 @@ impl Exact {
             true => IBig::ZERO,
             false => &number.unscaled * ten_to(scale - number.scale),
         };
+        pay_for_bits(self.unscaled.bit_len().min(other.unscaled.bit_len()));
         match self.scale.cmp(&other.scale) {
             Ordering::Equal => combine(&self.unscaled, &other.unscaled, self.scale),
             Ordering::Less => combine(&rescaled(self, other.scale), &other.unscaled, other.scale),
@@ -121,6 +122,7 @@ impl Exact {
 
     /// Every result passes through here, so no number is over the limit when written out.
     fn checked(unscaled: IBig, scale: i64) -> Result<Exact, Limit> {
+        pay_for_bits(unscaled.bit_len());
         let number = Exact { unscaled, scale };
         let plainly_small = number.unscaled.bit_len() as u64 + scale.unsigned_abs() < DIGITS;
         if plainly_small { Ok(number) } else { number.checked_closely() }
@@ -172,10 +174,11 @@ impl fmt::Display for Exact {
 fn digits_of(n: UBig) -> String {
     const SHORT: usize = 50_000;
     let half = (n.bit_len() as f64 * LOG10_2) as usize / 2;
+    pay_for_bits(n.bit_len());
     if half < SHORT {
         return n.to_string();
     }
-    if interrupt::is_ctrl_c() {
+    if matches!(interrupt::check(), Err(Limit::Interrupted | Limit::Budget)) {
         return String::new();
     }
     let (high, low) = n.div_rem(ten_to(half as i64));
@@ -184,8 +187,17 @@ fn digits_of(n: UBig) -> String {
     high + &"0".repeat(half - low.len()) + &low
 }
 
+/// Charges a submission's budget, if there is one, for about a product of numbers of this size. A
+/// budget stays used up, so the caller's next check reports that.
+fn pay_for_bits(bits: usize) {
+    let words = bits as u64 / 64;
+    let _ = interrupt::charge(words * (words.isqrt() + 8));
+}
+
 fn ten_to(exponent: i64) -> UBig {
-    UBig::from(10u8).pow(exponent as usize)
+    let power = UBig::from(10u8).pow(exponent as usize);
+    pay_for_bits(power.bit_len());
+    power
 }
 
 fn digit_count(n: &UBig) -> i64 {

@@ -8,7 +8,7 @@
 //! as the variables and the type variables of a typing context, and the sort says which are meant.
 //! The map stores such a name with a *key space*, a small number that stands for the name's sort.
 
-use lectern_kit::{Limit, limit};
+use lectern_kit::{Limit, interrupt, limit};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -34,10 +34,10 @@ pub fn new_list(elements: impl Iterator<Item = Term>) -> Computed {
     let (least_length, _) = elements.size_hint();
     // The limit on the tokens of a statement also serves as the limit on the length of a list.
     if least_length > limit::STATEMENT_TOKENS {
-        Err(Limit::Memory.into())
-    } else {
-        Ok(Term::list(elements))
+        return Err(Limit::Memory.into());
     }
+    interrupt::charge((least_length * size_of::<Term>()) as u64)?;
+    Ok(Term::list(elements))
 }
 
 /// Joins two strings, or any number of lists.
@@ -46,6 +46,7 @@ pub fn concatenate(parts: &[&Term]) -> Computed {
         if (first.len() + second.len()) as u64 > limit::SOURCE_BYTES {
             return Err(Limit::Memory.into());
         }
+        interrupt::charge((first.len() + second.len()) as u64)?;
         return Ok(Term::string(format!("{first}{second}")));
     }
     let mut length = 0;

@@ -55,5 +55,7 @@ impl Fuel {
         if self.effort.get() > self.effort_ceiling.get() {
             self.applications_left.set(0);
         }
+        // A budget stays used up, so the next check reports it.
+        let _ = interrupt::charge(visits);
     }
 }

@@ -107,7 +107,7 @@ impl StepGraph {
                 }
                 // So does a limit, except for Ctrl-C and lack of memory, which are errors.
                 Err(Halt::Limit(limit, _))
-                    if !matches!(limit, Limit::Interrupted | Limit::Memory) =>
+                    if !matches!(limit, Limit::Interrupted | Limit::Memory | Limit::Budget) =>
                 {
                     graph.cut_short_by = Some(limit)
                 }
