@@ -9,6 +9,8 @@ pub const CALL_DEPTH: usize = 1_000_000;
 pub const NESTING: usize = 10_000;
 /// Of a file that is graded.
 pub const ANSWER_BYTES: u64 = 4 << 20;
+/// The work on one exercise of a submission, in the units of [`with_budget`](crate::interrupt).
+pub const EXERCISE_BUDGET: u64 = 300_000_000;
 pub const STATEMENT_TOKENS: usize = 4_000_000;
 pub const DIGITS: u64 = 1_000_000;
 pub const TYPE_NODES: usize = 100_000;

@@ -3,6 +3,7 @@
 
 use std::sync::{Mutex, OnceLock};
 
+use crate::interrupt;
 use crate::limit::with_commas;
 
 static NOW: Mutex<Option<(usize, &'static str)>> = Mutex::new(None);
@@ -21,6 +22,10 @@ pub struct Progress(pub &'static str);
 
 impl Progress {
     pub fn reached(&self, count: usize) {
+        // The marking of submissions shows its own progress, and not that of each search.
+        if interrupt::budget_left() != u64::MAX {
+            return;
+        }
         let before = NOW.try_lock().ok().and_then(|mut now| now.replace((count, self.0)));
         if let Some(listener) = LISTENER.get()
             && before.is_some_and(|(before, _)| before / 1000 != count / 1000)
@@ -32,7 +37,9 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        NOW.lock().iter_mut().for_each(|now| **now = None);
+        if let Ok(mut now) = NOW.lock() {
+            now.take_if(|(_, unit)| *unit == self.0);
+        }
     }
 }
 

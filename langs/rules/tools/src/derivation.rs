@@ -57,6 +57,13 @@ impl<N> Derivation<N> {
         &self.premises[index]
     }
 
+    /// The nodes that are the premise of no other: the root of a tree, or the lines of a run.
+    pub fn roots(&self) -> Vec<usize> {
+        let mut is_premise = vec![false; self.nodes.len()];
+        self.premises.iter().flatten().for_each(|premise| is_premise[*premise] = true);
+        (0..self.nodes.len()).filter(|index| !is_premise[*index]).collect()
+    }
+
     /// The subtree at `start`, with each conclusion before its premises.
     pub fn preorder(&self, start: usize) -> impl Iterator<Item = NodeVisit> {
         let mut pending = vec![NodeVisit { index: start, depth: 0 }];

@@ -17,8 +17,8 @@ use lectern_kit::syntax::{Mode, Statements};
 use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{FoundPlaces, Hints, read_signature};
-use lectern_syntax::outline::{self, Outline, Parent};
-use lectern_syntax::written;
+use lectern_syntax::outline::{self, Declaration, Keyword, Outline, Parent};
+use lectern_syntax::written::{self, Definition, Theorem};
 
 /// A language that a rule file defines. Cloning is cheap.
 #[derive(Clone)]
@@ -29,6 +29,10 @@ pub struct RuleLanguage {
     /// The file's `hint` declarations, which add help to errors in programs.
     pub(crate) hints: Rc<Hints>,
     sources: Rc<[Source]>,
+    /// The file's text in parts, and the way of reading its big steps that worked. From these the
+    /// language can be read again with other theorems.
+    outline: Rc<Outline>,
+    found_places: FoundPlaces,
 }
 
 impl RuleLanguage {
@@ -54,16 +58,43 @@ impl RuleLanguage {
             find_parent(parent).inspect(|parent_source| sources.push(parent_source.clone()))
         };
         let outline = outline::with_parents(source, find_and_keep).map_err(|error| vec![error])?;
-        let (hints, semantics) = read_either_way(&outline)?;
+        let (found_places, hints, semantics) = read_either_way(&outline)?;
         let mut language = RuleLanguage {
             initial: semantics.initial.clone(),
             semantics: Rc::new(semantics),
             hints: Rc::new(hints),
             sources: sources.into(),
+            outline: Rc::new(outline),
+            found_places,
         };
         language.initial =
             language.run_prelude().map_err(|error| vec![error.severity(Severity::Error)])?;
         Ok(language)
+    }
+
+    /// The same language, with the theorems that `choose` returns in place of its own. Terms and
+    /// states of either language serve in both.
+    pub(crate) fn with_theorems(
+        &self,
+        choose: impl FnOnce(&mut Definition) -> Result<Vec<Theorem>, Diagnostic>,
+    ) -> Result<RuleLanguage, Diagnostic> {
+        let first = |mut errors: Vec<Diagnostic>| errors.remove(0);
+        let signature = read_signature(&self.outline, self.found_places)?;
+        let mut definition = written::read(signature, &self.outline).map_err(first)?;
+        definition.theorems = choose(&mut definition)?;
+        let semantics = Elaborated::of(definition).and_then(Semantics::of).map_err(first)?;
+        Ok(RuleLanguage { semantics: Rc::new(semantics), ..self.clone() })
+    }
+
+    /// The text of the theorem of this name, if the rule file or one that it extends states it.
+    pub(crate) fn theorem_text(&self, name: &str) -> Option<&Declaration> {
+        let theorems = self.outline.declared(Keyword::Theorem);
+        theorems.filter(|theorem| written::theorem_name(theorem.rest) == name).last()
+    }
+
+    /// Whether both come from one loading of a rule file.
+    pub fn is_same_as(&self, other: &RuleLanguage) -> bool {
+        Rc::ptr_eq(&self.semantics, &other.semantics)
     }
 
     /// Whether a text starts as a rule file does, with a line such as `lectern 2`.
@@ -108,7 +139,7 @@ impl RuleLanguage {
 /// A big-step judgment with no arrow, such as `c changes σ1 to σ2`, does not say which of its terms
 /// are results. The file is first read as if all the terms after the first word, `changes`, were
 /// results (`σ1` and `σ2`), and then, if that fails, as if only the last term were.
-fn read_either_way(outline: &Outline) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
+fn read_either_way(outline: &Outline) -> Result<(FoundPlaces, Hints, Semantics), Vec<Diagnostic>> {
     read(outline, FoundPlaces::AfterFirstWord).or_else(|first_errors| {
         // The reading with fewer errors is probably what the author meant.
         read(outline, FoundPlaces::Last).map_err(|second_errors| {
@@ -120,11 +151,11 @@ fn read_either_way(outline: &Outline) -> Result<(Hints, Semantics), Vec<Diagnost
 fn read(
     outline: &Outline,
     result_places: FoundPlaces,
-) -> Result<(Hints, Semantics), Vec<Diagnostic>> {
+) -> Result<(FoundPlaces, Hints, Semantics), Vec<Diagnostic>> {
     let signature = read_signature(outline, result_places).map_err(|error| vec![error])?;
     let hints = Hints::of(outline, &signature.grammar).map_err(|error| vec![error])?;
     let written_rules = written::read(signature, outline)?;
     let with_core_rules = Elaborated::of(written_rules)?;
     let semantics = Semantics::of(with_core_rules)?;
-    Ok((hints, semantics))
+    Ok((result_places, hints, semantics))
 }

@@ -81,7 +81,9 @@ impl TheoremAnalysis<'_> {
         let mut analysis = ModeAnalysis::new(self.definition, self.footprints, hypothesis);
         // The variables that only carry environments and stores along are never inputs.
         analysis.bound = hypothesis.hints.threaded.clone();
-        let mut inputs = Vec::new();
+        let given = self.theorem.given.iter().flat_map(Pattern::variables);
+        let mut inputs: Vec<_> = given.map(|(name, occurrence)| (name, occurrence.sort)).collect();
+        analysis.bound.extend(inputs.iter().map(|(name, _)| *name));
         // Loading adds premises of its own. Of those, only the listing of a `for each x ∈ S` needs
         // anything that a written line does not.
         let lines =

@@ -52,6 +52,8 @@ pub struct Elaborated {
 pub struct CoreTheorem {
     /// The metavariables that the theorem is about, even if no `if` line mentions them.
     pub quantified: Vec<Pattern>,
+    /// The metavariables that a test must start with, since a student gives their terms.
+    pub given: Vec<Pattern>,
     pub hypothesis: Clause,
     /// Each conclusion may use every metavariable that the hypothesis determines.
     pub conclusions: Vec<Clause>,
@@ -209,7 +211,8 @@ impl CoreLanguage {
             Clause { places: Vec::new(), ..clause }
         };
 
-        let quantified = chosen_freely.iter().flatten().chain(&theorem.quantified);
+        let quantified =
+            chosen_freely.iter().flatten().chain(&theorem.quantified).chain(&theorem.given);
         let hypothesis =
             elaborate_part(&theorem.hypothesis, quantified.flat_map(variables_in).collect());
         // The `threaded` metavariables were added only to pass components along.
@@ -222,6 +225,7 @@ impl CoreLanguage {
             theorem.conclusions.iter().map(|body| elaborate_part(body, known.clone())).collect();
         CoreTheorem {
             quantified: theorem.quantified.clone(),
+            given: theorem.given.clone(),
             hypothesis,
             conclusions,
             chosen_freely,

@@ -40,7 +40,7 @@ pub fn lower_negations(definition: &mut Definition) -> Vec<RelationId> {
     }
     for theorem in theorems {
         let bodies = theorem.conclusions.iter_mut().chain([&mut theorem.hypothesis]);
-        lowering.lower_clause(theorem.quantified.iter(), bodies.collect());
+        lowering.lower_clause(theorem.quantified.iter().chain(&theorem.given), bodies.collect());
     }
     // The new equations join the rules, since they may have negations too.
     let mut next = 0;

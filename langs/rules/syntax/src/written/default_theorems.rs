@@ -184,6 +184,7 @@ fn default_theorem(
     Theorem {
         name: name.into(),
         quantified: Vec::new(),
+        given: Vec::new(),
         hypothesis: Body::generated(hypothesis, span),
         conclusions: conclusions.into_iter().map(|claims| Body::generated(claims, span)).collect(),
         span,

@@ -9,9 +9,10 @@ use lectern_kit::syntax::{Lexicon, Mismatch, Token};
 use lectern_terms::grammar::{Production, SpecialRole};
 use lectern_terms::rule::RelationId;
 use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Terms};
+use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
-use super::notation::JudgmentSpelling;
+use super::notation::{JudgmentSpelling, Vocabulary};
 use super::rule::{Input, Rule, Theorem};
 use super::sugar::Sugar;
 use crate::grammar::{Dialect, ParsedProgram, RelationStyle, Signature, parse_program};
@@ -77,6 +78,30 @@ impl Definition {
                 .stepping
                 .iter()
                 .any(|stepping| self.rules_of(stepping.finals).next().is_some())
+    }
+
+    /// For `→` and for `→*`, the relation `→`. `None` for any other kind of relation.
+    pub fn single_step(&self, relation: RelationId) -> Option<RelationId> {
+        match self[relation].style {
+            RelationStyle::SmallStep => Some(relation),
+            RelationStyle::Closure(single_step) => Some(single_step),
+            _ => None,
+        }
+    }
+
+    /// The characters of the language's keywords and signs, of its metavariables, and of the names
+    /// of its rules.
+    pub fn characters_in_use(&self) -> FxHashSet<char> {
+        let words = Vocabulary::new(self, &self.judgment_spellings).words;
+        let spellings = self.options.spellings.iter().map(|(spelling, _)| *spelling);
+        let letters = self.grammar.sorts.iter().map(|sort| sort.letter);
+        let rule_names = self.rules.iter().map(|rule| rule.name.as_str());
+        words.into_iter().chain(spellings).chain(letters).chain(rule_names).flat_map(str::chars).collect()
+    }
+
+    /// Whether a program may have string literals.
+    pub fn has_strings(&self) -> bool {
+        Vocabulary::new(self, &self.judgment_spellings).has_strings
     }
 
     /// Parses a program of the language.

@@ -58,3 +58,4 @@ pub use notation::{Abbreviation, EntryKind};
 pub use operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 pub use prompt::{Prompt, input_with_premise};
 pub use rule::{Action, Body, Input, Rule, RuleSource, Theorem, alternatives};
+pub use theorems::{TheoremReader, theorem_name};

@@ -79,6 +79,9 @@ pub struct Theorem {
     pub name: String,
     /// The variables that the theorem is about, even if no `if` line mentions them.
     pub quantified: Vec<Pattern>,
+    /// The variables that a student gives terms for. A test starts with these known, even where an
+    /// `if` line could find them.
+    pub given: Vec<Pattern>,
     pub hypothesis: Body,
     /// One of these must hold whenever the hypothesis does.
     pub conclusions: Vec<Body>,

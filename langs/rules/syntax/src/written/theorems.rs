@@ -17,10 +17,12 @@ use lectern_terms::rule::{
 use super::default_theorems::default_theorems;
 use super::file_context::FileContext;
 use super::inputs::split_first_word;
-use super::notation::Reader;
+use super::definition::Definition;
+use super::notation::{Abbreviation, Reader, Vocabulary};
+use super::resolve::Resolver;
 use super::rule::{Body, Rule, Theorem, alternatives};
 use crate::grammar::{Signature, duplicate_error};
-use crate::outline::{Declaration, Keyword, before_comment};
+use crate::outline::{Declaration, Format, Keyword, Origin, before_comment};
 
 /// The indented lines of a theorem, parsed but with sugar, arithmetic and ellipses not yet
 /// resolved.
@@ -44,7 +46,9 @@ pub fn read_theorems(
 ) -> Vec<Theorem> {
     let mut theorems: Vec<Theorem> = Vec::new();
     for declaration in file.outline.declared(Keyword::Theorem) {
-        let theorem = match read_theorem(file, declaration) {
+        let Declaration { line, rest, indented, origin, .. } = declaration;
+        let reader = TheoremReader { reader: file.reader(*origin), resolver: file.resolver(*origin) };
+        let theorem = match reader.theorem(*line, *rest, indented) {
             Ok(theorem) => theorem,
             Err(error) => {
                 errors.push(error);
@@ -62,35 +66,110 @@ pub fn read_theorems(
     if theorems.is_empty() { default_theorems(file.signature, rules) } else { theorems }
 }
 
-fn read_theorem(file: &FileContext, declaration: &Declaration) -> Result<Theorem, Diagnostic> {
-    let TheoremLines { mut quantified, premises, hypothesis_length, then_line } =
-        read_lines(file.reader(declaration.origin), &declaration.indented)?;
-    let then_line = then_line.ok_or_else(|| malformed(declaration.line, "this has no `then`"))?;
-    let span = then_line.to(declaration.body().after());
-    let heading = declaration.rest.quote();
-    let without_comment = before_comment(&heading);
-    let name = without_comment.trim_matches(['(', ')', '[', ']', ':']).to_owned();
-    if name.is_empty() {
-        return Err(malformed(declaration.line, "this has no name"));
+/// Reads text that speaks of a language and is in none of its files, as a sheet's exercises do.
+pub struct TheoremReader<'a> {
+    reader: Reader<'a>,
+    resolver: Resolver<'a>,
+}
+
+impl Definition {
+    /// Calls `work` with a reader in which each of the `abbreviations` stands for its term.
+    pub fn with_theorem_reader<T>(
+        &self,
+        abbreviations: &[Abbreviation],
+        work: impl FnOnce(&TheoremReader) -> T,
+    ) -> T {
+        let vocabulary = Vocabulary::new(self, &self.judgment_spellings);
+        let origin = Origin::last(Format::Two);
+        let reader = Reader { vocabulary: &vocabulary, origin, prompt: None };
+        let _ = abbreviations;
+        let resolver = Resolver { signature: self, sugar: &self.sugar, format: origin.format };
+        work(&TheoremReader { reader, resolver })
     }
 
-    // The hypothesis and the conclusions share their metavariables, so they are resolved together.
-    let resolver = file.resolver(declaration.origin);
-    let resolved = resolver.resolve_body(quantified.iter_mut().collect(), premises, Vec::new())?;
-    let mut premises: Vec<_> =
-        resolved.premises.iter().map(|premise| Premise::clone(premise)).collect();
-    quantified.extend(share_components(file.signature, &mut premises));
-    let body_of = |premises: Vec<Premise>| Body::new(premises.into_iter().map(Rc::new));
-    let after_then = premises.split_off(hypothesis_length);
-    let conclusions = alternatives(&after_then).into_iter().map(body_of).collect();
-    Ok(Theorem {
-        name,
-        quantified,
-        hypothesis: body_of(premises),
-        conclusions,
-        span,
-        is_written: true,
-    })
+    /// The theorems that `:check` would test if the rule file stated none.
+    pub fn default_theorems(&self) -> Vec<Theorem> {
+        default_theorems(self, &self.rules)
+    }
+}
+
+impl TheoremReader<'_> {
+    /// Reads a theorem, given its first line, the name on that line, and its indented lines.
+    pub fn theorem(&self, line: Span, name: Span, body: &[Span]) -> Result<Theorem, Diagnostic> {
+        let TheoremLines { quantified, premises, hypothesis_length, then_line } =
+            read_lines(self.reader, body)?;
+        let then_line = then_line.ok_or_else(|| malformed(line, "this has no `then`"))?;
+        let span = body.iter().fold(then_line, |span, line| span.to(line.after()));
+        let name = theorem_name(name);
+        if name.is_empty() {
+            return Err(malformed(line, "this has no name"));
+        }
+        let (quantified, mut premises) = self.resolve(quantified, premises)?;
+        let after_then = premises.split_off(hypothesis_length);
+        Ok(Theorem {
+            name,
+            quantified,
+            given: Vec::new(),
+            hypothesis: body_of(premises),
+            conclusions: alternatives(&after_then).into_iter().map(body_of).collect(),
+            span,
+            is_written: true,
+        })
+    }
+
+    /// Reads `find t1, t2` and the conditions under it, as the claim that no terms meet them: a
+    /// theorem with no conclusion. An answer is then a counterexample. With an `or` among the
+    /// conditions, there is such a theorem for each alternative.
+    pub fn no_terms_meet(&self, names: Span, body: &[Span]) -> Result<Vec<Theorem>, Diagnostic> {
+        let wanted = self.reader.metavariables(names)?;
+        let mut premises = Vec::new();
+        for line in body {
+            let (keyword, rest) = split_first_word(*line);
+            let has_keyword = !premises.is_empty() && matches!(keyword.as_str(), "and" | "or");
+            let mut row =
+                self.reader.premises(if has_keyword { rest } else { *line }, Position::Above)?;
+            if has_keyword && keyword == "or" {
+                row[0].position = Position::Alternative;
+            }
+            premises.extend(row);
+        }
+        let wanted_count = wanted.len();
+        let (quantified, premises) = self.resolve(wanted, premises)?;
+        let theorem = |conditions| Theorem {
+            name: String::new(),
+            given: quantified[..wanted_count].to_vec(),
+            quantified: quantified.clone(),
+            hypothesis: body_of(conditions),
+            conclusions: Vec::new(),
+            span: names,
+            is_written: true,
+        };
+        Ok(alternatives(&premises).into_iter().map(theorem).collect())
+    }
+
+    /// The lines of a theorem share their metavariables, so they are resolved together. The result
+    /// also quantifies over the stores that the lines leave out.
+    fn resolve(
+        &self,
+        mut quantified: Vec<Pattern>,
+        premises: Vec<Premise>,
+    ) -> Result<(Vec<Pattern>, Vec<Premise>), Diagnostic> {
+        let resolved =
+            self.resolver.resolve_body(quantified.iter_mut().collect(), premises, Vec::new())?;
+        let mut premises: Vec<_> =
+            resolved.premises.iter().map(|premise| Premise::clone(premise)).collect();
+        quantified.extend(share_components(self.resolver.signature, &mut premises));
+        Ok((quantified, premises))
+    }
+}
+
+/// The name in what follows the word `theorem`, which may have brackets and a comment.
+pub fn theorem_name(heading: Span) -> String {
+    before_comment(&heading.quote()).trim_matches(['(', ')', '[', ']', ':']).to_owned()
+}
+
+fn body_of(premises: Vec<Premise>) -> Body {
+    Body::new(premises.into_iter().map(Rc::new))
 }
 
 fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic> {

@@ -13,9 +13,9 @@ use super::reading::{ProofReader, StatedJudgment};
 use crate::derivation::Derivation;
 
 /// `stated`, `marks` and `accepted` each have an element for every line.
-pub(super) struct ProofChecker<'a, 'd> {
+pub(super) struct ProofChecker<'a, 'r, 'd> {
     /// Parses the lines' judgments, and holds the engine that runs the rules.
-    pub reader: ProofReader<'a, 'd>,
+    pub reader: &'a mut ProofReader<'r, 'd>,
     pub lines: &'a Derivation<WrittenLine>,
     /// The judgment of each line. `None` for a side condition, or for text that cannot be read.
     pub stated: Vec<Option<StatedJudgment>>,
@@ -25,26 +25,10 @@ pub(super) struct ProofChecker<'a, 'd> {
     pub accepted: Vec<bool>,
     /// The index of each line that could not be decided, with the message that says so.
     undecided: Vec<(usize, Diagnostic)>,
-    budget: WorkBudget,
 }
 
-/// How much work checking may take. The engine's *fuel* is how many more rules it may apply, and
-/// its *effort* is how many nodes of terms it has visited.
-#[derive(Clone, Copy)]
-pub(super) enum WorkBudget {
-    /// The engine is refuelled for each line.
-    PerLine,
-    /// All lines share the engine's fuel, and none is judged once the engine's effort has reached
-    /// this amount. This is for a file that is not trusted.
-    PerFile { effort: u64 },
-}
-
-impl<'a, 'd> ProofChecker<'a, 'd> {
-    pub fn new(
-        reader: ProofReader<'a, 'd>,
-        lines: &'a Derivation<WrittenLine>,
-        budget: WorkBudget,
-    ) -> Self {
+impl<'a, 'r, 'd> ProofChecker<'a, 'r, 'd> {
+    pub fn new(reader: &'a mut ProofReader<'r, 'd>, lines: &'a Derivation<WrittenLine>) -> Self {
         ProofChecker {
             reader,
             lines,
@@ -52,14 +36,19 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
             marks: vec![None; lines.len()],
             accepted: vec![false; lines.len()],
             undecided: Vec::new(),
-            budget,
         }
     }
 
     /// Marks a line with a fault. A greater `verdict` is a worse fault, and replaces the line's
     /// earlier mark. Otherwise the earlier mark stays.
-    pub fn mark(&mut self, index: usize, verdict: ProofVerdict, error: Diagnostic) {
+    pub fn mark(&mut self, index: usize, verdict: ProofVerdict, mut error: Diagnostic) {
         let line = &self.lines[index];
+        if line.is_unevenly_indented {
+            error = error.help(
+                "the indentation here is uneven, which may be the cause: line up the premises of \
+                 each rule, with spaces only",
+            );
+        }
         // The mark goes on the word `by`, or on the whole line if the line cites no rule.
         let at = line.by.map_or(line.text, |by| by.keyword);
         if self.marks[index].as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
@@ -77,22 +66,6 @@ impl<'a, 'd> ProofChecker<'a, 'd> {
     /// Whether any line has been marked or left undecided.
     pub fn has_findings(&self) -> bool {
         !self.undecided.is_empty() || self.has_marks()
-    }
-
-    /// Gets the engine ready to judge a line. Returns `false`, and leaves the line undecided, if
-    /// the file has used up its budget.
-    pub fn start_work_on(&mut self, index: usize) -> bool {
-        let engine = self.reader.engine;
-        match self.budget {
-            WorkBudget::PerLine => engine.refuel(),
-            WorkBudget::PerFile { effort } => {
-                if engine.fuel().effort() >= effort || engine.fuel().applications_left.get() == 0 {
-                    self.leave_undecided(index, "the file has used up its share of work");
-                    return false;
-                }
-            }
-        }
-        true
     }
 
     /// Takes the findings out of the checker. An undecided line is marked only if no line has a

@@ -1,55 +1,56 @@
-//! Checks the derivations that a student has written in a `.proof` file. Each becomes an
+//! Checks a derivation that a student has written in a `.proof` file. It becomes an
 //! [`Exercise`]: its lines, with *marks* that say what is amiss, as a teacher's marks would.
 //!
 //! A derivation's declarations are read first, and then its lines are judged. The lines are either
 //! a tree of inferences (see `trees.rs`), or a *run* of small steps `t1 → t2 → t3` (see `runs.rs`).
 
 use lectern_engine::Engine;
-use lectern_kit::{Diagnostic, Limit, Settings, Severity, Source, interrupt};
+use lectern_kit::{Diagnostic, Limit, Settings, Severity, interrupt};
 use lectern_syntax::written::Prompt;
 
-use super::checker::{ProofChecker, WorkBudget};
+use super::checker::ProofChecker;
 use super::exercise::{Exercise, LineMark, MarkedLine, ProofClaim, ProofVerdict};
-use super::outline::{WrittenDerivation, derivations};
+use super::outline::{RunPolicy, WrittenDerivation};
 use super::reading::ProofReader;
+use super::runs::RunDemands;
 use crate::derivation::Derivation;
 use crate::language::RuleLanguage;
 
 impl RuleLanguage {
-    /// Checks each derivation of a file. A fault in the file is a mark, and not an error.
-    pub fn check_proofs(
+    /// Calls `work` with a reader for one derivation. Each derivation gets its own, so that its
+    /// names and assumptions do not leak into the next.
+    pub(crate) fn with_proof_reader<T>(
         &self,
-        source: &Source,
         settings: Settings,
-    ) -> Result<Vec<Exercise>, Limit> {
+        work: impl FnOnce(&mut ProofReader) -> T,
+    ) -> T {
         let engine = Engine::new(&self.semantics, settings);
-        // A `Prompt` parses judgments as users type them, and holds the names that they declare.
-        // Each derivation gets its own, so that its names do not leak into the next.
-        let new_prompt = || Prompt::new(self.definition(), self.initial.components());
-        let mut exercises = Vec::new();
-        for derivation in &derivations(source, &new_prompt(), &self.definition().grammar) {
-            let mut prompt = new_prompt();
-            let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
-            let declarations = reader.read_declarations(derivation);
-            let (exercise, _reader) =
-                check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
-            exercises.push(exercise);
-        }
-        Ok(exercises)
+        let mut prompt = Prompt::new(self.definition(), self.initial.components());
+        work(&mut ProofReader::new(&engine, &mut prompt, &self.initial))
     }
 }
 
-/// Checks one derivation, and hands back the reader, which then has an unknown (a logic variable)
-/// for each `?` that the derivation writes in place of a term.
+impl WrittenDerivation {
+    /// Checks the derivation under its own declarations. A fault is a mark, and not an error.
+    pub(crate) fn check(&self, reader: &mut ProofReader) -> Result<Exercise, Limit> {
+        let declarations = reader.read_declarations(self);
+        // Only a sheet can forbid skipping.
+        let policy = RunPolicy { may_skip_steps: true, ..self.preamble.run_policy };
+        check_derivation(reader, declarations, self, RunDemands { policy, is_one_step: false })
+    }
+}
+
+/// Checks one derivation. The reader then has an unknown (a logic variable) for each `?` that the
+/// derivation writes in place of a term.
 ///
 /// The reader must have read the derivation's `for all`, `assume` and `where` lines. `declarations`
 /// is the result of that. If it is an error, the derivation is unreadable.
-pub(super) fn check_derivation<'a, 'd>(
-    reader: ProofReader<'a, 'd>,
+pub(crate) fn check_derivation(
+    reader: &mut ProofReader,
     declarations: Result<(), Diagnostic>,
-    derivation: &'a WrittenDerivation,
-    budget: WorkBudget,
-) -> Result<(Exercise, ProofReader<'a, 'd>), Limit> {
+    derivation: &WrittenDerivation,
+    demands: RunDemands,
+) -> Result<Exercise, Limit> {
     let exercise = |lines, root_claim| Exercise {
         name: derivation.name.clone(),
         lines,
@@ -64,12 +65,12 @@ pub(super) fn check_derivation<'a, 'd>(
             interrupt::check()?;
             let only_line = Derivation::of_root(unreadable_line(error));
             let root_claim = None;
-            return Ok((exercise(only_line, root_claim), reader));
+            return Ok(exercise(only_line, root_claim));
         }
     };
-    let mut checker = ProofChecker::new(reader, lines, budget);
+    let mut checker = ProofChecker::new(reader, lines);
     let root_claim = match derivation.step_relation {
-        Some(relation) => checker.check_run(relation)?,
+        Some(relation) => checker.check_run(relation, demands)?,
         None => checker.check_tree()?,
     };
     // A derivation is right only if the kernel, the trusted checker of inferences, has proved its
@@ -81,7 +82,7 @@ pub(super) fn check_derivation<'a, 'd>(
     }
     let lines = checker.take_marked_lines();
     interrupt::check()?;
-    Ok((exercise(lines, root_claim), checker.reader))
+    Ok(exercise(lines, root_claim))
 }
 
 /// A line that stands for a whole derivation which cannot be read.

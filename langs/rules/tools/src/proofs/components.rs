@@ -27,7 +27,7 @@ pub enum SidesToFill {
     Both,
 }
 
-impl ProofChecker<'_, '_> {
+impl ProofChecker<'_, '_, '_> {
     /// Fills in each component that a line leaves out, and for which `state` has a solution with no
     /// unknowns in it.
     pub fn fill_in_components(
@@ -66,6 +66,10 @@ impl ProofChecker<'_, '_> {
         let root = &self.stated[0].as_ref()?.written;
         let line = &self.stated[index].as_ref()?.written;
         let definition = self.reader.engine.definition;
+        // A step of a run takes its left side from the line before.
+        if self.reader.prompt.step_starting(&self.lines[index].text.quote()).is_some() {
+            return None;
+        }
         let forms = &definition[line.relation].forms;
         let first_omitted = |in_root: &[(usize, Pattern)], in_line, is_on_side| {
             in_root.iter().map(|(component, _)| *component).find(|&component| {

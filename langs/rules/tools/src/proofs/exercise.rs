@@ -8,14 +8,19 @@ use super::outline::{Citation, WhereLine};
 use super::reading::StatedJudgment;
 use crate::derivation::Derivation;
 
-/// How good a derivation or a line is, from the best to the worst.
+/// How good an answer or a line is, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ProofVerdict {
+    /// Proved.
     Right,
+    /// Only tested, and no test failed.
+    Passed,
     /// Something is left open, or could not be decided.
     Unfinished,
     Wrong,
     Unreadable,
+    /// A submission has no answer to an exercise of the sheet.
+    Missing,
 }
 
 /// One derivation of a file, after it has been checked. A file may head it with `exercise NAME`.
@@ -29,12 +34,12 @@ pub struct Exercise {
     /// The derivation's `where` lines, which name terms, as `where ρ1 = {x ↦ 1}` does.
     pub abbreviations: Vec<WhereLine>,
     /// What the derivation claims. `None` if that could not be read.
-    pub(super) root: Option<ProofClaim>,
+    pub(crate) root: Option<ProofClaim>,
 }
 
 /// What a derivation or a step says, and whether the kernel, which is the trusted checker of
 /// inferences, has proved it.
-pub(super) enum ProofClaim {
+pub(crate) enum ProofClaim {
     Proved(Proved),
     Unproved(Statement),
 }
@@ -58,7 +63,7 @@ pub struct MarkedLine {
     /// Whether the checker tried to judge the line, and could not tell if it is right.
     pub is_undecided: bool,
     /// The line's judgment. `None` for a side condition, or for text that could not be read.
-    pub(super) stated: Option<StatedJudgment>,
+    pub(crate) stated: Option<StatedJudgment>,
 }
 
 /// What is not right with one line.
@@ -135,7 +140,7 @@ impl LineMark {
     /// The number of the marked line in its file, counting from 1.
     fn line_number(&self) -> Option<usize> {
         let source = self.at.source()?;
-        Some(source.line_at(source.bytes(self.at).start) + 1)
+        Some(source.lines_before() + source.line_at(source.bytes(self.at).start) + 1)
     }
 }
 
@@ -143,6 +148,8 @@ impl ProofVerdict {
     pub fn word(self) -> &'static str {
         match self {
             ProofVerdict::Right => "right",
+            ProofVerdict::Passed => "passed",
+            ProofVerdict::Missing => "missing",
             ProofVerdict::Unfinished => "unfinished",
             ProofVerdict::Wrong => "wrong",
             ProofVerdict::Unreadable => "unreadable",

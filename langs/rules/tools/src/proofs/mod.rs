@@ -8,9 +8,9 @@
 //!    small steps. `messages` words the errors.
 //! 4. The result is an [`Exercise`], which has a mark on each faulty line.
 //!
-//! `grading` marks answers against a sheet of exercises. `refining` offers rules for a judgment
-//! that is still to be proved. `draft` builds a derivation one rule at a time. `figures` draws
-//! exercises and drafts, and `export` writes derivations as `.proof` files.
+//! `refining` offers rules for a judgment that is still to be proved. `draft` builds a derivation
+//! one rule at a time. `figures` draws exercises and drafts, and `export` writes derivations as
+//! `.proof` files. Marking against a teacher's sheet is in the module `sheets`.
 //!
 //! The *kernel* is the small, trusted checker of inferences. A derivation is right only if the
 //! kernel has proved it. A *statement* is a judgment as the kernel takes it, with nothing left out.
@@ -26,13 +26,13 @@ mod draft;
 mod exercise;
 mod export;
 mod figures;
-mod grading;
 mod messages;
-mod outline;
+pub(crate) mod outline;
 mod reading;
 mod refining;
 mod rule_names;
 mod runs;
+mod skips;
 mod steps;
 mod trees;
 mod where_lines;
@@ -40,6 +40,11 @@ mod where_lines;
 pub use draft::Draft;
 pub use exercise::{Exercise, LineMark, ProofVerdict};
 pub use export::{draft_as_proof, phase_as_proof};
-pub use grading::Sheet;
-pub use outline::{LanguageLine, language_line};
+pub use outline::{LanguageLine, ProofFile, language_line};
 pub use refining::Refinement;
+
+pub(crate) use checking::check_derivation;
+pub(crate) use reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};
+pub(crate) use rule_names::rules_named;
+pub(crate) use runs::RunDemands;
+pub(crate) use steps::steps_from;

@@ -6,7 +6,8 @@
 //! → false                                       by E-AppAbs
 //! ```
 //!
-//! Each line is checked against the line before it, in `steps.rs`. If the kernel (the trusted
+//! Each line is checked against the line before it: in `trees.rs` if its derivation stands under it,
+//! in `skips.rs` if it starts with `→*`, and otherwise in `steps.rs`. If the kernel (the trusted
 //! checker of inferences) has proved every step, it then proves `first →* last` from them, which is
 //! what the run claims.
 //!
@@ -18,14 +19,30 @@ use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::modes::Mode;
 use lectern_engine::{AfterStep, Answer, Goal, Scope, SmallSteps, State};
 use lectern_kernel::{Proved, Statement};
-use lectern_kit::{Diagnostic, Limit, interrupt};
+use lectern_kit::{Diagnostic, Limit, Span, interrupt};
 use lectern_terms::rule::{Judgment, RelationId};
 use lectern_terms::term::Term;
 
 use super::checker::ProofChecker;
 use super::exercise::{ProofClaim, ProofVerdict};
-use super::outline::Citation;
+use super::outline::{Citation, RunPolicy};
 use super::reading::{OmittedInputs, StatedJudgment};
+
+/// What an exercise asks of a run.
+#[derive(Clone, Copy)]
+pub struct RunDemands {
+    pub policy: RunPolicy,
+    /// Whether the exercise is `t → t'`, so that a run of one step claims just that step.
+    pub is_one_step: bool,
+}
+
+/// What one line of a run claims, and the kernel's proof of each step that the line takes.
+pub struct CheckedLine {
+    /// `None` if the line's own text is all that is known.
+    pub statement: Option<Statement>,
+    /// `None` unless the line is right.
+    pub steps: Option<Vec<Proved>>,
+}
 
 /// Where a run has got to, according to its lines.
 enum RunPosition {
@@ -46,38 +63,53 @@ struct RunEnd {
     end: Answer,
 }
 
-impl ProofChecker<'_, '_> {
+impl ProofChecker<'_, '_, '_> {
     /// Checks every line of a run of this relation, and returns the claim `first →* last`. `None`
     /// if the first line or the last line cannot be read.
     ///
     /// A `Statement` is a judgment with all its terms: its places, and the components `before` and
     /// `after`. A `ProofClaim` is a statement that the kernel has proved, or has not.
-    pub fn check_run(&mut self, id: RelationId) -> Result<Option<ProofClaim>, Limit> {
+    pub fn check_run(
+        &mut self,
+        id: RelationId,
+        demands: RunDemands,
+    ) -> Result<Option<ProofClaim>, Limit> {
         let engine = self.reader.engine;
         let relation = &engine.definition[id];
         let stepping = relation.stepping.as_ref().expect("it steps");
         let steps = SmallSteps::of(engine, id);
-        let first = self.reader.prompt.configuration(self.lines[0].text, stepping);
-        let first = self.read_run_line(0, first).map(|stated| stated.statement.clone());
+        let (written, has_first_step) = self.parse_first_line(id);
+        let first = self.read_run_line(0, written).map(|stated| stated.statement.clone());
         let mut position = match &first {
-            Some(first) => RunPosition::At(self.step_goal(id, &first.places, &first.before)),
+            Some(first) => {
+                let configuration = &first.places[..relation.left_places];
+                RunPosition::At(self.step_goal(id, configuration, &first.before))
+            }
             None => RunPosition::Lost,
         };
-        let mut proved_steps = Vec::new();
-        for index in 1..self.lines.len() {
+        let mut proved_steps = Some(Vec::new());
+        let roots = self.lines.roots();
+        for (number, &index) in roots.iter().enumerate().skip(usize::from(!has_first_step)) {
             interrupt::check()?;
-            let written = self.reader.prompt.step(self.lines[index].text, id);
-            let Some(stated) = self.read_run_line(index, written).cloned() else {
+            if index > 0 {
+                let written = self.parse_step(self.lines[index].text, id);
+                self.read_run_line(index, written);
+            }
+            // The lines up to the next step are this step's derivation.
+            self.read_lines(index + 1..roots.get(number + 1).copied().unwrap_or(self.lines.len()))?;
+            let Some(stated) = self.stated[index].clone() else {
                 position = RunPosition::Lost;
+                proved_steps = None;
                 continue;
             };
             let from = self.start_of_step(index, position);
-            let claim = match &from {
-                Some(from) => self.check_step(index, from, &stated)?,
-                None => None,
+            let line_before = self.lines[roots[number.saturating_sub(1)]].text;
+            let checked = match &from {
+                Some(from) => self.check_run_line(index, from, &stated, line_before, demands)?,
+                None => CheckedLine::UNCHECKED,
             };
             // After a wrong step, the next line is checked against what this line says.
-            let step = claim.as_ref().map_or(&stated.statement, ProofClaim::statement);
+            let step = checked.statement.as_ref().unwrap_or(&stated.statement);
             let (left_side, right_side) = step.places.split_at(relation.left_places);
             let from = from.unwrap_or_else(|| self.step_goal(id, left_side, &step.after));
             let answer = Answer {
@@ -89,9 +121,15 @@ impl ProofChecker<'_, '_> {
                 AfterStep::Next(goal) => RunPosition::At(goal),
                 AfterStep::Last(result) => RunPosition::Ended(result),
             };
-            if let Some(ProofClaim::Proved(step)) = claim {
-                proved_steps.push(step);
-            }
+            proved_steps = proved_steps.zip(checked.steps).map(|(mut earlier, steps)| {
+                earlier.extend(steps);
+                earlier
+            });
+        }
+        let step_lines = roots.len() - usize::from(!has_first_step);
+        if demands.is_one_step && step_lines == 1 {
+            let step = proved_steps.and_then(|mut steps| steps.pop().filter(|_| steps.is_empty()));
+            return Ok(step.map(ProofClaim::Proved));
         }
 
         let Some(first) = first else { return Ok(None) };
@@ -109,11 +147,97 @@ impl ProofChecker<'_, '_> {
             RunPosition::Ended(result) => (ending_with(result), None),
             RunPosition::Lost => return Ok(None),
         };
-        let is_every_step_proved = proved_steps.len() + 1 == self.lines.len();
-        if is_every_step_proved && let Some(run) = self.prove_run(&proved_steps, empty_run, &end)? {
+        if let Some(steps) = proved_steps
+            && let Some(run) = self.prove_run(&steps, empty_run, &end)?
+        {
             return Ok(Some(ProofClaim::Proved(run)));
         }
         Ok(Some(ProofClaim::Unproved(end.run_from(&first.places, &first.before))))
+    }
+
+    /// Parses the first line, and says whether the line has a step after its term.
+    fn parse_first_line(&self, id: RelationId) -> (Result<Judgment, Diagnostic>, bool) {
+        let definition = self.reader.engine.definition;
+        let line = &self.lines[0];
+        let stepping = definition[id].stepping.as_ref().expect("it steps");
+        let term = self.reader.prompt.configuration(line.text, stepping);
+        let is_bare = line.by.is_none() && self.lines.premises_of(0).is_empty();
+        if is_bare && term.is_ok() {
+            return (term, false);
+        }
+        let is_step = |step: &Judgment| definition.single_step(step.relation) == Some(id);
+        match self.reader.parse_judgment(line.text) {
+            Ok(step) if is_step(&step) => (Ok(step), true),
+            Err(error) if term.is_err() && !is_bare => (Err(error), true),
+            _ if term.is_err() => (term, false),
+            _ => {
+                let label = "a rule and premises belong to a step, and not to this first term";
+                (Err(Diagnostic::new("this is no step", line.text, label)), false)
+            }
+        }
+    }
+
+    /// Parses a line that starts with `→`, or with `→*`.
+    fn parse_step(&self, span: Span, id: RelationId) -> Result<Judgment, Diagnostic> {
+        let closure = self.reader.engine.definition[id].stepping.as_ref().expect("it steps").closure;
+        let parse = |relation| self.reader.prompt.step(span, relation);
+        // In a language with a prefix `*`, only the spacing tells `→* p` from `→ *p`.
+        let has_star = span.quote().split(' ').next().is_some_and(|arrow| arrow.ends_with('*'));
+        let [likelier, other] = if has_star { [closure, id] } else { [id, closure] };
+        parse(likelier).or_else(|error| parse(other).map_err(|_| error))
+    }
+
+    /// Checks the line with this index, which says `stated`, as what follows from `from`.
+    fn check_run_line(
+        &mut self,
+        index: usize,
+        from: &Goal,
+        stated: &StatedJudgment,
+        line_before: Span,
+        demands: RunDemands,
+    ) -> Result<CheckedLine, Limit> {
+        let mut terms_before = from.given.iter().chain(from.state.components());
+        // A term is known if it has no hole `?` in it.
+        if !terms_before.all(|term| self.reader.is_known(term)) {
+            self.leave_undecided(index, "the line before is not wholly known");
+            return Ok(CheckedLine::UNCHECKED);
+        }
+        self.reader.engine.refuel();
+        if stated.statement.relation != from.relation {
+            return self.check_skip(index, from, stated, line_before, demands.policy);
+        }
+        if !self.lines.premises_of(index).is_empty() {
+            return self.check_derived_step(index, from);
+        }
+        let claim = self.check_step(index, from, stated, line_before)?;
+        let statement = claim.as_ref().map(|claim| claim.statement().clone());
+        let Some(ProofClaim::Proved(step)) = claim else {
+            return Ok(CheckedLine { statement, steps: None });
+        };
+        if demands.policy.derives_each_step && !self.is_axiom(index, step.statement())? {
+            let label = "name the rule at its root, and indent the premises under it";
+            let error = Diagnostic::new("this step lacks its derivation", stated.written.span, label)
+                .note("the exercise says `derive each step`");
+            self.mark(index, ProofVerdict::Unfinished, error);
+            return Ok(CheckedLine { statement, steps: None });
+        }
+        Ok(CheckedLine { statement, steps: Some(vec![step]) })
+    }
+
+    /// Checks a step as the root of the tree that stands under it.
+    fn check_derived_step(&mut self, index: usize, from: &Goal) -> Result<CheckedLine, Limit> {
+        let step = &mut self.stated[index].as_mut().expect("it has been read").statement;
+        step.places[..from.given.len()].clone_from_slice(&from.given);
+        for (component, value) in from.state.components().iter().enumerate() {
+            // A component that the relation cannot change has one term for both sides.
+            if step.after[component].is_identical(&step.before[component]) {
+                step.after[component] = value.clone();
+            }
+            step.before[component] = value.clone();
+        }
+        let proved = self.check_subtree(index)?;
+        let statement = self.stated[index].as_ref().map(|step| step.statement.clone());
+        Ok(CheckedLine { statement, steps: proved.map(|step| vec![step]) })
     }
 
     /// Records the judgment of a line. A line that could not be parsed, or that still has a `?`, is
@@ -232,6 +356,10 @@ impl ProofChecker<'_, '_> {
         }
         Ok(proof)
     }
+}
+
+impl CheckedLine {
+    pub const UNCHECKED: CheckedLine = CheckedLine { statement: None, steps: None };
 }
 
 impl RunEnd {

@@ -33,16 +33,16 @@ pub struct PossibleSteps {
 }
 
 /// A step that the search has found, and that ends where a line says.
-struct MatchingStep<'a> {
+pub struct MatchingStep<'a> {
     answer: &'a Answer,
     /// The whole step, with what the line leaves out filled in.
-    statement: Statement,
+    pub statement: Statement,
     /// Maps the new names and locations that the search chose to those that the line has.
-    renaming: LeafRenaming,
+    pub renaming: LeafRenaming,
     state: State,
 }
 
-impl ProofChecker<'_, '_> {
+impl ProofChecker<'_, '_, '_> {
     /// Checks that the line with this index is a step from the configuration `from`, and marks the
     /// line as right, wrong or undecided. `stated` is what the line says.
     /// Returns the whole step, or `None` if no step was found that ends where the line says.
@@ -51,18 +51,9 @@ impl ProofChecker<'_, '_> {
         index: usize,
         from: &Goal,
         stated: &StatedJudgment,
+        line_before: Span,
     ) -> Result<Option<ProofClaim>, Limit> {
         let engine = self.reader.engine;
-        let mut terms_before = from.given.iter().chain(from.state.components());
-        // A term is known if it has no hole `?` in it.
-        if !terms_before.all(|term| self.reader.is_known(term)) {
-            self.leave_undecided(index, "the line before is not wholly known");
-            return Ok(None);
-        }
-        let is_within_budget = self.start_work_on(index);
-        if !is_within_budget {
-            return Ok(None);
-        }
         // The line may cite a rule, as in `by E-IfTrue`. `by ?` cites none.
         let by = self.lines[index].by.filter(|by| by.citation != Citation::Hole);
         let name = by.map(|by| by.name);
@@ -116,7 +107,7 @@ impl ProofChecker<'_, '_> {
                 name,
                 "name a rule of the step's derivation",
             ),
-            _ => self.wrong_step_error(from, &answers, stated, self.lines[index - 1].text)?,
+            _ => self.wrong_step_error(from, &answers, stated, line_before)?,
         };
         self.mark(index, ProofVerdict::Wrong, error);
         // If only the rule's name is wrong, later lines can still go on from this step.
@@ -175,7 +166,7 @@ impl ProofChecker<'_, '_> {
 
     /// `None` unless `answer` is the result that the line states. Where the step makes a new name
     /// or location, the line may have chosen any other that is new.
-    fn match_step<'a>(
+    pub fn match_step<'a>(
         &self,
         from: &Goal,
         answer: &'a Answer,

@@ -17,6 +17,8 @@
 //! *unknown*, which matching the rules around the line may solve. A *parameter*, as in `for all n`,
 //! stands for any term and is never solved.
 
+use std::ops::Range;
+
 use lectern_engine::evidence::{MismatchReason, NodeMismatch, NodeOutcome, NodeToCheck, Premises};
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
 use lectern_kernel::{Inference, Proved, Rejection, Statement};
@@ -38,11 +40,23 @@ const ASSUMPTION: &str = "assumption";
 /// Other orders of the premises are tried for a node with up to this many premises.
 const MOST_PREMISES_REORDERED: usize = 5;
 
-impl ProofChecker<'_, '_> {
+impl ProofChecker<'_, '_, '_> {
     /// Checks every line, and returns what the root claims. `None` if the root cannot be read.
     pub fn check_tree(&mut self) -> Result<Option<ProofClaim>, Limit> {
-        for (index, line) in self.lines.iter().enumerate() {
+        self.read_lines(0..self.lines.len())?;
+        Ok(match self.check_subtree(0)? {
+            Some(proved) => Some(ProofClaim::Proved(proved)),
+            None => {
+                self.stated[0].as_ref().map(|root| ProofClaim::Unproved(root.statement.clone()))
+            }
+        })
+    }
+
+    /// Reads the judgments of the lines with these indices, and checks the side conditions.
+    pub fn read_lines(&mut self, indices: Range<usize>) -> Result<(), Limit> {
+        for index in indices {
             interrupt::check()?;
+            let line = &self.lines[index];
             let stated = self.reader.parse_judgment(line.text).and_then(|written| {
                 self.reader.state_judgment(written, OmittedInputs::for_line(index))
             });
@@ -55,12 +69,16 @@ impl ProofChecker<'_, '_> {
                 Err(error) => self.mark(index, ProofVerdict::Unreadable, error),
             }
         }
-        Ok(match self.check_subtree(0)? {
-            Some(proved) => Some(ProofClaim::Proved(proved)),
-            None => {
-                self.stated[0].as_ref().map(|root| ProofClaim::Unproved(root.statement.clone()))
-            }
-        })
+        Ok(())
+    }
+
+    /// Whether a line with nothing under it is an instance of the rule that it names, and so is a
+    /// whole derivation.
+    pub fn is_axiom(&self, index: usize, statement: &Statement) -> Result<bool, Limit> {
+        let rules = self.rules_cited_by(index);
+        let node = self.node(std::slice::from_ref(statement));
+        Ok(!rules.is_empty()
+            && matches!(node.judge(&rules, &self.empty_scope())?, NodeOutcome::Instance(..)))
     }
 
     /// Checks a line as a side condition. `judgment_error` says why the line is not a judgment.
@@ -83,7 +101,7 @@ impl ProofChecker<'_, '_> {
                 return Ok(());
             }
         };
-        if self.start_work_on(index) {
+        engine.refuel();
             let doubts_before = engine.primitives.doubts();
             // The compiled conditions expect one given term, which they do not use.
             let start = Scope::new(&[Term::NOTHING], &self.reader.scope.state);
@@ -102,15 +120,12 @@ impl ProofChecker<'_, '_> {
                 }
                 _ => self.leave_undecided(index, "it could not be worked out"),
             }
-        }
         interrupt::check()
     }
 
     /// Checks a side condition such as `not s z even`, given what it denies.
     fn check_negation(&mut self, index: usize, denied: &Input) -> Result<(), Limit> {
-        if !self.start_work_on(index) {
-            return Ok(());
-        }
+        self.reader.engine.refuel();
         match self.reader.check_denial(denied)? {
             Denial::Stands => {}
             Denial::Contradicted => {
@@ -128,7 +143,8 @@ impl ProofChecker<'_, '_> {
     /// since a component that one premise leaves out may come from the premise before it.
     ///
     /// Returns the kernel's proof of the node, or `None` if anything in the subtree is not right.
-    fn check_subtree(&mut self, index: usize) -> Result<Option<Proved>, Limit> {
+    pub fn check_subtree(&mut self, index: usize) -> Result<Option<Proved>, Limit> {
+        interrupt::check()?;
         let mut proved_premises = Vec::new();
         for premise in self.premises_of(index) {
             self.pass_components_to(index, premise)?;
@@ -344,7 +360,7 @@ impl ProofChecker<'_, '_> {
     }
 
     /// The indices of the rules that a line's `by` names.
-    fn rules_cited_by(&self, index: usize) -> Vec<usize> {
+    pub fn rules_cited_by(&self, index: usize) -> Vec<usize> {
         let (Some(by), Some(stated)) = (self.lines[index].by, &self.stated[index]) else {
             return Vec::new();
         };
@@ -358,12 +374,12 @@ impl ProofChecker<'_, '_> {
     }
 
     /// Starts work on a node, and returns the statements (the judgments as the kernel takes them)
-    /// of its conclusion and premises. `None` if any of them could not be read, or if the file may
-    /// do no more work.
-    fn statements_to_judge(&mut self, index: usize) -> Option<Vec<Statement>> {
+    /// of its conclusion and premises. `None` if any of them could not be read.
+    fn statements_to_judge(&self, index: usize) -> Option<Vec<Statement>> {
         let judgments = self.judgments_of_node(index)?;
         let statements = judgments.into_iter().map(|stated| stated.statement.clone()).collect();
-        self.start_work_on(index).then_some(statements)
+        self.reader.engine.refuel();
+        Some(statements)
     }
 
     /// A node for the engine to judge. `statements` starts with the conclusion.

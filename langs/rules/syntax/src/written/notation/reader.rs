@@ -55,10 +55,17 @@ impl Reader<'_> {
     /// Reads a line such as `for all σ1, σ2` or `∀x.`, and returns its metavariables.
     pub fn quantified_variables(&self, span: Span) -> Result<Vec<Pattern>, Diagnostic> {
         let parser = self.parser(span);
-        let mut variables = Vec::new();
-        let mut at = parser
+        let after_words = parser
             .for_each(parser.start)
             .ok_or_else(|| Diagnostic::new("malformed theorem", span, "expected `for all`"))?;
+        self.metavariables(parser.span(after_words, parser.end))
+    }
+
+    /// Reads one or more metavariables, such as `t1, t2`.
+    pub fn metavariables(&self, span: Span) -> Result<Vec<Pattern>, Diagnostic> {
+        let parser = self.parser(span);
+        let mut variables = Vec::new();
+        let mut at = parser.start;
         while variables.is_empty() || !parser.is_at_end(at) {
             let variable = parser.metavariable(at).ok_or_else(|| {
                 Diagnostic::new(

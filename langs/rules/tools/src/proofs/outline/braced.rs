@@ -33,7 +33,7 @@ impl ProofCursor<'_> {
     pub(super) fn has_braces(&self) -> bool {
         let mut lines = std::iter::successors(self.next_line(), |line| self.line_from(line.end))
             .take(LONGEST_ROOT)
-            .take_while(|line| line.start == self.offset || !self.starts_section(line));
+            .take_while(|line| line.start == self.offset || !self.starts_with_keyword(line, "where"));
         let Some((by, line)) =
             lines.find_map(|line| Some((self.offsets_of_by(line.clone()).next()?, line)))
         else {
@@ -47,11 +47,12 @@ impl ProofCursor<'_> {
 
     /// Reads a derivation up to the brace that closes the root's premises.
     pub(super) fn braced_tree(&mut self) -> Result<Derivation<WrittenLine>, Diagnostic> {
-        let end = self.next_heading(self.offset);
+        let end = self.text.len();
         let mut lines = Derivation::default();
         let mut open_braces: Vec<OpenBrace> = Vec::new();
         loop {
             let start = self.offset;
+            self.pay_for_line().map_err(|limit| limit.at(self.span(start..start)))?;
             // A `by` beyond the `}` that ends these premises belongs to some other judgment.
             let next_by = self.offsets_of_by(start..end).next();
             let Some(by) = next_by.filter(|by| !self.closes_outer_brace(start..*by)) else {
@@ -61,7 +62,7 @@ impl ProofCursor<'_> {
             let clause = ByClause::new(self.span(by..by + BY_LENGTH), self.span(name.clone()));
             let conclusion = open_braces.last().map(|brace| brace.conclusion);
             let index =
-                lines.add(conclusion, WrittenLine { text: self.span(start..by), by: Some(clause) });
+                lines.add(conclusion, WrittenLine::new(self.span(start..by), Some(clause)));
 
             self.offset = name.end;
             if self.skip('{') {
@@ -96,7 +97,8 @@ impl ProofCursor<'_> {
     /// The bytes of the name after the `by` at this offset. They do not go past `end`.
     fn rule_name_after(&self, by: usize, end: usize) -> Range<usize> {
         let after_by = by + BY_LENGTH;
-        let start = self.line_from(after_by).map_or(after_by, |line| line.start).min(end);
+        let blanks = self.text[after_by..end].find(|c: char| !c.is_whitespace());
+        let start = after_by + blanks.unwrap_or(0);
         let length = self.text[start..end].find(['{', '}', ';', '\n']);
         start..length.map_or(end, |length| start + length)
     }

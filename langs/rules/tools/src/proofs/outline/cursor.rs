@@ -1,47 +1,57 @@
-//! A position in the text of a `.proof` file, with ways to look at the lines that follow. Such a
-//! file is a series of sections that start with `exercise`. A line of a proof gives its reason
-//! after `by`, as in `0 ⇓ 0 by B-Value`, and its premises are indented under it.
+//! A position in one section of a `.proof` file, with ways to look at the lines that follow. A line
+//! of a proof gives its reason after `by`, as in `0 ⇓ 0 by B-Value`, and its premises are indented
+//! under it.
 //!
-//! A line is passed around as the range of its bytes. Comments are replaced by blanks before
-//! reading starts, so nothing else has to skip them, and every offset is still an offset in the
-//! file.
+//! A line is passed around as the range of its bytes in the section. Comments are replaced by
+//! blanks before reading starts, so nothing else has to skip them.
 
 use std::ops::Range;
 
-use lectern_kit::{Source, Span};
+use lectern_kit::{Limit, Source, Span, interrupt};
 use lectern_syntax::grammar::is_name_part;
-use lectern_syntax::written::Prompt;
+use lectern_syntax::written::{Definition, Prompt};
+
+use crate::proofs::rule_names::names_a_rule;
 
 /// The length of the word `by`.
 pub const BY_LENGTH: usize = "by".len();
 /// The columns of indentation that a tab counts for.
 const TAB_WIDTH: usize = 4;
+/// About the bytes that are kept for each line of a derivation, by the time that it is checked.
+const UNITS_PER_LINE: u64 = 1500;
 
 pub struct ProofCursor<'a> {
-    source: &'a Source,
-    /// The file's text, with blanks for its comments.
+    pub definition: &'a Definition,
+    /// The parser of the language's judgments.
+    pub prompt: &'a Prompt<'a>,
+    pub source: Source,
+    /// The offset of the section in the file.
+    pub start: usize,
+    /// The section's text, with blanks for its comments.
     pub text: String,
     /// How many bytes have been read.
     pub offset: usize,
-    /// The offset of each `exercise` that starts a line, in order.
-    headings: Vec<usize>,
 }
 
 impl<'a> ProofCursor<'a> {
-    /// `prompt` knows what a comment looks like in the file's language.
-    pub fn new(source: &'a Source, prompt: &Prompt) -> Self {
-        let mut bytes = source.text().to_owned().into_bytes();
-        for comment in prompt.comments(source.text()) {
-            for byte in bytes[comment].iter_mut().filter(|byte| **byte != b'\n') {
+    pub fn new(body: Span, definition: &'a Definition, prompt: &'a Prompt<'a>) -> Self {
+        let source = body.source().expect("a section lies in its file");
+        let start = source.bytes(body).start;
+        let mut cursor =
+            ProofCursor { definition, prompt, source, start, text: body.text(), offset: 0 };
+        cursor.blank_out(&prompt.comments(&cursor.text));
+        cursor
+    }
+
+    /// Replaces whole characters by spaces, but keeps the line ends.
+    pub fn blank_out(&mut self, ranges: &[Range<usize>]) {
+        let mut bytes = std::mem::take(&mut self.text).into_bytes();
+        for range in ranges {
+            for byte in bytes[range.clone()].iter_mut().filter(|byte| **byte != b'\n') {
                 *byte = b' ';
             }
         }
-        let text = String::from_utf8(bytes).expect("whole characters were blanked");
-        let starts_line =
-            |offset: &usize| text[..*offset].trim_end_matches([' ', '\t']).ends_with('\n');
-        let headings =
-            text.match_indices("exercise").map(|(offset, _)| offset).filter(starts_line).collect();
-        ProofCursor { source, text, offset: 0, headings }
+        self.text = String::from_utf8(bytes).expect("whole characters were blanked");
     }
 
     pub fn text_of(&self, bytes: &Range<usize>) -> &str {
@@ -51,15 +61,22 @@ impl<'a> ProofCursor<'a> {
     /// The span of some bytes, without the white space and comments at either end.
     pub fn span(&self, bytes: Range<usize>) -> Span {
         let text = self.text_of(&bytes);
-        let start = bytes.end - text.trim_start().len();
+        let start = self.start + bytes.end - text.trim_start().len();
         self.source.span_of(start..start + text.trim().len())
     }
 
+    /// The span of a slice of the cursor's text.
+    pub fn span_of_part(&self, part: &str) -> Span {
+        self.span(range_within(&self.text, part))
+    }
+
     /// The rest of the line at `offset`, or the next line that is not blank if that rest is blank.
-    /// White space at either end is left out. `None` at the end of the file.
+    /// White space at either end is left out. `None` at the end of the section, and if the work has
+    /// been stopped.
     pub fn line_from(&self, offset: usize) -> Option<Range<usize>> {
         let start = offset + self.text[offset..].find(|c: char| !c.is_whitespace())?;
         let line = self.text[start..].split('\n').next().unwrap_or_default();
+        interrupt::charge((start - offset + line.len()) as u64).ok()?;
         Some(start..start + line.trim_end().len())
     }
 
@@ -68,41 +85,69 @@ impl<'a> ProofCursor<'a> {
         self.line_from(self.offset)
     }
 
+    /// Charges a submission's budget for one more line of a derivation.
+    pub fn pay_for_line(&self) -> Result<(), Limit> {
+        interrupt::charge(UNITS_PER_LINE)
+    }
+
+    /// The white space directly before `offset`, on its line.
+    pub fn margin(&self, offset: usize) -> &str {
+        let before = &self.text[..offset];
+        &before[before.trim_end_matches(|c: char| c != '\n' && c.is_whitespace()).len()..]
+    }
+
     /// The columns of white space directly before `offset`.
     pub fn indent(&self, offset: usize) -> usize {
-        let blanks =
-            self.text[..offset].chars().rev().take_while(|c| *c != '\n' && c.is_whitespace());
-        blanks.map(|c| if c == '\t' { TAB_WIDTH } else { 1 }).sum()
+        self.margin(offset).chars().map(|c| if c == '\t' { TAB_WIDTH } else { 1 }).sum()
     }
 
     pub fn starts_with_keyword(&self, line: &Range<usize>, keyword: &str) -> bool {
         after_keyword(self.text_of(line), keyword).is_some()
     }
 
-    /// Whether a line starts with `exercise` or `where`, and so is no part of the lines before it.
-    pub fn starts_section(&self, line: &Range<usize>) -> bool {
-        self.starts_with_keyword(line, "exercise") || self.starts_with_keyword(line, "where")
-    }
-
     /// Whether a line belongs under an earlier line that has this indentation.
     pub fn is_indented_under(&self, line: &Range<usize>, indent: usize) -> bool {
-        self.indent(line.start) > indent && !self.starts_section(line)
+        self.indent(line.start) > indent && !self.starts_with_keyword(line, "where")
     }
 
-    /// The offset of the first `exercise` heading after `offset`, or else of the end of the file.
-    pub fn next_heading(&self, offset: usize) -> usize {
-        let next = self.headings.partition_point(|heading| *heading <= offset);
-        self.headings.get(next).copied().unwrap_or(self.text.len())
+    /// The lines after `line` that are indented under it.
+    pub fn lines_under(&self, line: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let indent = self.indent(line.start);
+        std::iter::successors(self.line_from(line.end), |line| self.line_from(line.end))
+            .take_while(move |next| self.is_indented_under(next, indent))
+    }
+
+    /// Whether a line starts with the arrow of a small step.
+    pub fn starts_with_arrow(&self, line: &Range<usize>) -> bool {
+        self.prompt.step_starting(self.text_of(line)).is_some()
+    }
+
+    /// Whether a line starts with the word `by`.
+    pub fn starts_with_by(&self, line: &Range<usize>) -> bool {
+        self.offsets_of_by(line.clone()).next() == Some(line.start)
     }
 
     /// The offset of each whole word `by` in some bytes. White space or a `?` must follow the word.
+    /// `By` and `BY` could be names in a program, so they count only before the name of a rule.
     pub fn offsets_of_by(&self, bytes: Range<usize>) -> impl Iterator<Item = usize> {
-        let matches = self.text_of(&bytes).match_indices("by");
+        let matches = self.text_of(&bytes).match_indices(['b', 'B']);
         matches.map(move |(index, _)| bytes.start + index).filter(|offset| {
-            let after = &self.text[offset + BY_LENGTH..];
-            !self.text[..*offset].ends_with(is_name_part)
+            let Some((word, after)) = self.text[*offset..].split_at_checked(BY_LENGTH) else {
+                return false;
+            };
+            word.eq_ignore_ascii_case("by")
+                && !self.text[..*offset].ends_with(is_name_part)
                 && after.starts_with(|c: char| c.is_whitespace() || c == '?')
+                && (word == "by" || self.is_citation(after))
         })
+    }
+
+    /// Whether the text after a `by` is a `?` or the name of a rule, as far as the name's end.
+    pub fn is_citation(&self, after_by: &str) -> bool {
+        const LONGEST_NAME: usize = 100;
+        let start = &after_by[..after_by.floor_char_boundary(LONGEST_NAME)];
+        let name = start.split(['\n', '{', '}', ';']).next().unwrap_or_default().trim();
+        matches!(name, "?" | "assumption") || names_a_rule(self.definition, name)
     }
 
     /// Moves past an ASCII character, such as `{`, if it comes next, after any white space. Returns

@@ -1,31 +1,51 @@
-//! Goes through a `.proof` file from top to bottom, and divides it into derivations.
-//!
-//! Between derivations, the first word of a line says what the line is:
+//! Divides a `.proof` file into sections, and finds the language of each.
 //!
 //! ```text
-//! language stlc        names the file's language
-//! exercise 1           names the next derivation
-//! for all n            gives the next derivation a parameter, which stands for any term
-//! assume n > 0         gives the next derivation an assumption
-//! where ρ1 = TERM      gives the last derivation an abbreviation
+//! language stlc            the first section has no heading, and may be empty
+//!
+//! exercise 1               a section in the file's language
+//! ⊢ 0 : Nat   by T-Nat
+//!
+//! exercise 2               a section with a language of its own
+//! language impcore
+//! 1 ⇓ 1   by Literal
 //! ```
 //!
-//! Any other line starts a derivation. An `exercise` line is a *heading*, and the `for all` and
-//! `assume` lines are a *preamble*. A line is a range of byte offsets, and the `Prompt` is the
-//! parser for the language's judgments.
+//! The file's typography is corrected on the way, so every span that later stages make lies in a
+//! corrected copy of the file. The copy has the same name and the same lines.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
-use lectern_kit::{Diagnostic, Source, Span};
+use lectern_kit::{Source, Span};
 use lectern_syntax::written::Prompt;
-use lectern_terms::grammar::Grammar;
 
-use super::cursor::{ProofCursor, after_keyword, range_within};
-use super::written::{Preamble, WhereLine, WrittenDerivation};
+use super::cursor::{after_keyword, range_within};
+use super::headings::Heading;
+use super::typography::{Correction, corrections};
+use crate::language::RuleLanguage;
 
-const MOST_DERIVATIONS: usize = 10_000;
+pub struct ProofFile {
+    /// The corrected copy, or the file itself if it needed no correction.
+    pub source: Source,
+    typed: Source,
+    /// The offsets just after each correction: in the copy, and in the typed file.
+    shifts: Vec<(usize, usize)>,
+    pub(crate) sections: Vec<Section>,
+}
 
-/// The line of a `.proof` file that says which language the file is in.
+pub struct Section {
+    /// The heading, and its line. Only the first section has none.
+    pub heading: Option<(Heading, Span)>,
+    pub language: RuleLanguage,
+    /// The `language` line under the heading, if there is one.
+    pub language_line: Option<LanguageLine>,
+    /// All the text from the heading to the next.
+    pub body: Span,
+}
+
+/// A line that says which language a file or an exercise is in.
+#[derive(Clone)]
 pub struct LanguageLine {
     pub name: String,
     /// Whether the name is the path of a rule file, rather than the name of a known language.
@@ -34,209 +54,217 @@ pub struct LanguageLine {
     pub span: Span,
 }
 
-/// The file's first `language` line. A name that is quoted, or has a dot, is a path.
+/// Decides what the text of a file leaves open.
+pub trait SectionReader {
+    type Error;
+
+    /// Whether a line that only may be a heading, such as `1(a)`, is one.
+    fn confirms(&self, heading: &Heading) -> bool {
+        heading.stands_alone()
+    }
+
+    /// The language of a section. `line` is the section's own `language` line, or else the file's.
+    fn language(
+        &mut self,
+        heading: Option<&Heading>,
+        line: Option<&LanguageLine>,
+    ) -> Result<RuleLanguage, Self::Error>;
+}
+
+/// A function from a `language` line to the language reads a file by its own lines.
+impl<E, F: FnMut(Option<&LanguageLine>) -> Result<RuleLanguage, E>> SectionReader for F {
+    type Error = E;
+
+    fn language(
+        &mut self,
+        _: Option<&Heading>,
+        line: Option<&LanguageLine>,
+    ) -> Result<RuleLanguage, E> {
+        self(line)
+    }
+}
+
+/// A line that may be a heading.
+struct Candidate {
+    line: Range<usize>,
+    heading: Heading,
+}
+
+/// The `language` line that holds for a whole file: the first, unless it comes after the first
+/// exercise.
 pub fn language_line(source: &Source) -> Option<LanguageLine> {
-    let rest =
-        source.text().lines().find_map(|line| after_keyword(line.trim_start(), "language"))?;
-    let (name, is_path) = match rest.strip_prefix('"') {
-        Some(quoted) => (quoted.split('"').next()?, true),
-        None => rest.split_whitespace().next().map(|name| (name, name.contains('.')))?,
-    };
-    let span = source.span_of(range_within(source.text(), name));
-    Some(LanguageLine { name: name.into(), is_path, span })
+    let mut headings = candidates(source.text()).filter(|found| found.heading.stands_alone());
+    let end = headings.nth(1).map_or(source.text().len(), |second| second.line.start);
+    first_language_line(source, 0..end)
 }
 
-/// The derivations of a file, in order. A heading with no derivation under it is left out.
-pub fn derivations(source: &Source, prompt: &Prompt, grammar: &Grammar) -> Vec<WrittenDerivation> {
-    let mut cursor = ProofCursor::new(source, prompt);
-    let mut derivations: Vec<WrittenDerivation> = Vec::new();
-    // The name and the preamble of the next derivation.
-    let mut heading = None;
-    let mut preamble = Preamble::default();
-    // What stands above the first heading holds for every derivation.
-    let mut shared_preamble = Preamble::default();
-    while let Some(line) = cursor.next_line() {
-        if cursor.starts_with_keyword(&line, "language") && derivations.is_empty() {
-            cursor.offset = line.end;
-        } else if let Some(name) = after_keyword(cursor.text_of(&line), "exercise") {
-            if derivations.is_empty() && heading.is_none() {
-                shared_preamble = preamble;
+impl ProofFile {
+    pub fn read<R: SectionReader>(typed: &Source, reader: &mut R) -> Result<ProofFile, R::Error> {
+        let text = typed.text();
+        let candidates: Vec<_> = candidates(text)
+            .filter(|found| found.heading.is_standard() || reader.confirms(&found.heading))
+            .collect();
+        let file_line = language_line(typed);
+        let mut sections = Vec::new();
+        let mut rest = &candidates[..];
+        let mut heading: Option<&Candidate> = None;
+        loop {
+            let start = heading.map_or(0, |heading| heading.line.end);
+            let next_line = rest.first().map_or(text.len(), |next| next.line.start);
+            let language_line = heading.and(first_language_line(typed, start..next_line));
+            let language = reader.language(
+                heading.map(|heading| &heading.heading),
+                language_line.as_ref().or(file_line.as_ref()),
+            )?;
+            rest = &rest[false_headings(typed, start, rest, &language)..];
+            let end = rest.first().map_or(text.len(), |next| next.line.start);
+            sections.push(Section {
+                heading: heading.map(|it| (it.heading.clone(), typed.span_of(it.line.clone()))),
+                language,
+                language_line,
+                body: typed.span_of(start..end),
+            });
+            heading = rest.split_off_first();
+            if heading.is_none() {
+                return Ok(ProofFile::corrected(typed, sections));
             }
-            preamble = shared_preamble.clone();
-            heading = Some(name.trim_end_matches(':').to_owned());
-            cursor.offset = line.end;
-        } else if cursor.starts_with_keyword(&line, "where")
-            && let Some(last) = derivations.last_mut()
-        {
-            if let Err(error) = cursor.where_lines(line.start, grammar, &mut last.abbreviations) {
-                last.lines = Err(error);
-            }
-            last.end = cursor.offset;
-        } else if cursor.add_to_preamble(&line, prompt, &mut preamble) {
-            cursor.offset = line.end;
-        } else {
-            cursor.offset = line.start;
-            let name = heading.take().unwrap_or_else(|| (derivations.len() + 1).to_string());
-            let preamble = std::mem::replace(&mut preamble, shared_preamble.clone());
-            if derivations.len() == MOST_DERIVATIONS {
-                derivations.push(cursor.one_too_many(name, preamble, line));
-                break;
-            }
-            derivations.push(cursor.derivation(name, preamble, prompt));
         }
     }
-    derivations
-}
 
-impl ProofCursor<'_> {
-    /// Reads the derivation that starts here, without its abbreviations.
-    fn derivation(
-        &mut self,
-        name: String,
-        preamble: Preamble,
-        prompt: &Prompt,
-    ) -> WrittenDerivation {
-        let start = self.offset;
-        // Premises are either in braces, as in `J by RULE { ... }`, or indented under their
-        // judgment.
-        let has_braces = self.has_braces();
-        let mut step_relation = None;
-        let lines = if has_braces {
-            // After a fault in the braces, only a heading tells where the next derivation starts.
-            self.braced_tree().inspect_err(|_| self.offset = self.next_heading(start))
-        } else {
-            let mut lines = self.indented_tree();
-            // A derivation may go on as a run of small steps, in lines such as `→ e2 by RULE`.
-            step_relation = self.steps_after(&mut lines, prompt);
-            Ok(lines)
+    /// Reads a file in one language, whatever its `language` lines say.
+    pub fn in_language(source: &Source, language: &RuleLanguage) -> ProofFile {
+        let Ok(file) = ProofFile::read(source, &mut |_: Option<&LanguageLine>| {
+            Ok::<_, Infallible>(language.clone())
+        });
+        file
+    }
+
+    /// The language of the file as a whole.
+    pub fn language(&self) -> &RuleLanguage {
+        &self.sections[0].language
+    }
+
+    /// The stretch of the typed file that a span of the corrected copy comes from.
+    pub fn as_typed(&self, span: Span) -> Span {
+        if span.source().is_none_or(|source| source != self.source) {
+            return span;
+        }
+        let bytes = self.source.bytes(span);
+        let typed = |offset| {
+            let earlier = self.shifts.partition_point(|(corrected, _)| *corrected <= offset);
+            let (corrected, typed) = earlier.checked_sub(1).map_or((0, 0), |i| self.shifts[i]);
+            typed + (offset - corrected)
         };
-        WrittenDerivation {
-            name,
-            preamble,
-            lines,
-            step_relation,
-            abbreviations: Vec::new(),
-            has_braces,
-            end: self.offset,
-        }
+        self.typed.span_of(typed(bytes.start)..typed(bytes.end))
     }
 
-    /// A derivation that holds only the error for too many derivations, and stands for the rest of
-    /// the file.
-    fn one_too_many(
-        &self,
-        name: String,
-        preamble: Preamble,
-        line: Range<usize>,
-    ) -> WrittenDerivation {
-        let message = "too many derivations: the limit is 10,000";
-        WrittenDerivation {
-            name,
-            preamble,
-            lines: Err(Diagnostic::new(message, self.span(line), "stopped here")),
-            step_relation: None,
-            abbreviations: Vec::new(),
-            has_braces: false,
-            end: self.offset,
-        }
+    /// The line of the first correction, counted from 1, if anything was corrected.
+    pub(crate) fn first_corrected_line(&self) -> Option<usize> {
+        self.shifts.first().map(|(_, typed)| self.typed.line_at(typed - 1) + 1)
     }
 
-    /// Adds a `for all` line or an `assume` line to the preamble, and returns whether `line` is
-    /// one.
-    fn add_to_preamble(
-        &self,
-        line: &Range<usize>,
-        prompt: &Prompt,
-        preamble: &mut Preamble,
-    ) -> bool {
-        let text = self.text_of(line);
-        let names = after_keyword(text, "for").and_then(|rest| after_keyword(rest, "all"));
-        let Some(rest) = names.or_else(|| after_keyword(text, "assume")) else { return false };
-        if self.starts_derivation(line, prompt, preamble) {
-            return false;
-        }
-        let span_of = |part: &str| self.span(range_within(&self.text, part));
-        if let Some(names) = names {
-            let words =
-                names.trim_end_matches(['.', ':']).split(|c: char| c == ',' || c.is_whitespace());
-            let parameters = words.filter(|word| !matches!(*word, "" | "and"));
-            preamble.parameters.extend(parameters.map(span_of));
-        } else {
-            preamble.assumptions.push(span_of(rest));
-        }
-        true
-    }
-
-    /// Whether a line that starts with `for all` or `assume` starts a derivation all the same,
-    /// since a language may have those words. It does if it has a `by RULE`, or the next line
-    /// continues it. It also does if it reads as a judgment, unless a `for all` has come before.
-    fn starts_derivation(&self, line: &Range<usize>, prompt: &Prompt, preamble: &Preamble) -> bool {
-        let continues_derivation = |next: Range<usize>| {
-            let is_indented = self.indent(next.start) > self.indent(line.start);
-            (is_indented && self.continues_judgment(line, &next, prompt))
-                || self.starts_with_keyword(&next, "by")
-                || prompt.step_starting(self.text_of(&next)).is_some()
-        };
-        self.offsets_of_by(line.clone()).next().is_some()
-            || self.line_from(line.end).is_some_and(continues_derivation)
-            || (preamble.parameters.is_empty() && prompt.judgment(self.span(line.clone())).is_ok())
-    }
-
-    /// Whether two lines read as one judgment, up to a `by` in `next`. If `next` has no `by`, it is
-    /// taken to continue `line` unless it looks like another line of the preamble.
-    fn continues_judgment(
-        &self,
-        line: &Range<usize>,
-        next: &Range<usize>,
-        prompt: &Prompt,
-    ) -> bool {
-        match self.offsets_of_by(next.clone()).last() {
-            Some(by) => prompt.judgment(self.span(line.start..by)).is_ok(),
-            None => {
-                !self.starts_with_keyword(next, "assume") && !self.starts_with_keyword(next, "for")
-            }
-        }
-    }
-
-    /// Reads the abbreviations after the `where` at the offset `keyword`. Further abbreviations may
-    /// be indented under the first without the word, as Lectern prints them under a derivation.
-    fn where_lines(
-        &mut self,
-        keyword: usize,
-        grammar: &Grammar,
-        abbreviations: &mut Vec<WhereLine>,
-    ) -> Result<(), Diagnostic> {
-        let indent = self.indent(keyword);
-        self.offset = keyword + "where".len();
-        let mut next = self.next_line();
-        while let Some(first_line) = next.take() {
-            // The term goes on in the indented lines, until one of them starts an abbreviation.
-            let mut end = first_line.end;
-            while let Some(line) = self.line_from(end)
-                && self.is_indented_under(&line, indent)
+    /// Corrects the body of each section by the section's language.
+    fn corrected(typed: &Source, mut sections: Vec<Section>) -> ProofFile {
+        let mut text = String::new();
+        let mut shifts = Vec::new();
+        let mut copied = 0;
+        let mut bodies = Vec::new();
+        for section in &sections {
+            let body = typed.bytes(section.body);
+            let start = text.len() + (body.start - copied);
+            for Correction { typed: bytes, replacement } in
+                corrections(typed.text(), body.clone(), section.language.definition())
             {
-                let is_unfinished = self.text[..end].ends_with([',', '{', '(', '[', '=']);
-                if !is_unfinished && self.defined_name(&line, grammar).is_some() {
-                    next = Some(line);
-                    break;
-                }
-                end = line.end;
+                text += &typed.text()[copied..bytes.start];
+                text += &replacement;
+                copied = bytes.end;
+                shifts.push((text.len(), copied));
             }
-            self.offset = end;
-            let Some(name) = self.defined_name(&first_line, grammar) else {
-                let label = "expected a metavariable, `=` and a term";
-                return Err(Diagnostic::new("malformed `where`", self.span(first_line), label)
-                    .help("the metavariable gives the sort, as in `where Γ1 = x:Nat`"));
-            };
-            let term = self.span(name.end + "=".len()..end);
-            abbreviations.push(WhereLine { name: self.span(name), term });
+            bodies.push(start..text.len() + (body.end - copied));
         }
-        Ok(())
+        let mut source = typed.clone();
+        if !shifts.is_empty() {
+            source = Source::new(typed.name(), text + &typed.text()[copied..]);
+            for (section, body) in sections.iter_mut().zip(bodies) {
+                section.body = source.span_of(body);
+            }
+        }
+        ProofFile { source, typed: typed.clone(), shifts, sections }
     }
+}
 
-    /// The bytes before the first `=` of a line, if they are a metavariable.
-    fn defined_name(&self, line: &Range<usize>, grammar: &Grammar) -> Option<Range<usize>> {
-        let (name, _) = self.text_of(line).split_once('=')?;
-        grammar.sort_of(name.trim()).map(|_| line.start..line.start + name.len())
+impl Section {
+    pub fn name(&self) -> Option<&str> {
+        self.heading.as_ref().map(|(heading, _)| heading.name())
+    }
+}
+
+fn candidates(text: &str) -> impl Iterator<Item = Candidate> {
+    text.lines().filter_map(|line| {
+        // `#01` is a number, whereas `# 01` would start a comment in every language.
+        let end = ["# ", "//", ";;", "(*"].iter().filter_map(|opener| line.find(opener)).min();
+        let heading = Heading::of(&line[..end.unwrap_or(line.len())])?;
+        Some(Candidate { line: range_within(text, line), heading })
+    })
+}
+
+/// How many of the `candidates` belong to the section that starts at the byte `start`, since they
+/// lie in a comment or are part of a derivation.
+fn false_headings(
+    source: &Source,
+    start: usize,
+    candidates: &[Candidate],
+    language: &RuleLanguage,
+) -> usize {
+    let text = source.text();
+    let lexicon = &language.definition().lexicon;
+    let new_prompt = || Prompt::new(language.definition(), language.initial.components());
+    // No comment is open at this offset.
+    let mut scanned = start;
+    let mut is_in_comment = |offset: usize| {
+        let Some(before) = text.get(scanned..offset) else { return true };
+        let may_open = lexicon.block_comments.iter().any(|(open, _)| before.contains(open));
+        let last = may_open.then(|| new_prompt().comments(before).pop()).flatten();
+        let unclosed = last.filter(|comment| comment.end == before.len());
+        let comment_start = unclosed.map(|comment| scanned + comment.start);
+        scanned = comment_start.map_or(offset, |comment_start| {
+            comment_start + lexicon.comment(&text[comment_start..]).map_or(0, |(_, length)| length)
+        });
+        scanned > offset
+    };
+    let is_in_derivation = |line: &Range<usize>| {
+        let prompt = new_prompt();
+        let next_line = text[line.end..].trim_start();
+        let cites_rule = text[line.clone()].contains(" by ");
+        let is_premise = text[line.clone()].starts_with([' ', '\t'])
+            && !text[line.clone()].trim_start().starts_with(char::is_alphabetic);
+        is_premise
+            || next_line.starts_with("by ")
+            || prompt.step_starting(next_line).is_some()
+            || (cites_rule && prompt.looks_like_judgment(&text[line.clone()]))
+            || prompt.judgment(source.span_of(line.clone())).is_ok()
+    };
+    let mut is_heading = |Candidate { line, heading }: &Candidate| {
+        !is_in_comment(line.start) && (heading.is_standard() || !is_in_derivation(line))
+    };
+    candidates.iter().position(&mut is_heading).unwrap_or(candidates.len())
+}
+
+/// The first `language` line among some bytes. A name that is quoted, or has a dot, is a path.
+fn first_language_line(source: &Source, bytes: Range<usize>) -> Option<LanguageLine> {
+    let mut lines = source.text()[bytes].lines();
+    let rest = lines.find_map(|line| after_keyword(line.trim_start(), "language"))?;
+    LanguageLine::naming(source, rest)
+}
+
+impl LanguageLine {
+    /// The language that the first word of `text` names. `text` must be a slice of the source.
+    pub(crate) fn naming(source: &Source, text: &str) -> Option<LanguageLine> {
+        let (name, is_path) = match text.strip_prefix(['"', '“']) {
+            Some(quoted) => (quoted.split(['"', '”']).next()?, true),
+            None => text.split_whitespace().next().map(|name| (name, name.contains('.')))?,
+        };
+        let span = source.span_of(range_within(source.text(), name));
+        Some(LanguageLine { name: name.into(), is_path, span })
     }
 }

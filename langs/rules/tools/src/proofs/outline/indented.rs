@@ -7,67 +7,90 @@
 //!   ⊢ true : Bool                by T-True      line 3
 //! ```
 //!
-//! This file also finds the steps of a *run*: a term followed by lines such as `→ TERM by RULE`.
-//! The methods belong to a cursor over the text of a `.proof` file, whose `offset` is how far it
-//! has read. A line is a range of bytes, and `next_line` looks ahead without moving the cursor.
+//! A line that starts with the arrow of a small step makes the derivation a *run*. Such a step is
+//! the premise of no line, however it is indented, but it may have premises:
+//!
+//! ```text
+//! (λx. x) ((λy. y) z)                           line 0
+//!   → (λx. x) z                  by AppRight    line 1, with the premise 2
+//!     (λy. y) z → z              by Beta        line 2
+//!   → z                          by Beta        line 3
+//! ```
 
 use std::ops::Range;
 
-use lectern_syntax::written::Prompt;
+use lectern_kit::Span;
 use lectern_terms::rule::RelationId;
 
 use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, WrittenLine};
-use crate::derivation::Derivation;
+use crate::derivation::{Derivation, ROOT};
 
 /// A line that later lines may be indented under.
 struct Ancestor {
-    indent: usize,
     index: usize,
+    /// Where the line's text starts, after its margin.
+    start: usize,
+    indent: usize,
 }
 
 impl ProofCursor<'_> {
-    /// Reads a line, and all the lines that are indented under it.
-    pub(super) fn indented_tree(&mut self) -> Derivation<WrittenLine> {
-        let root_indent = self.indent(self.offset);
-        let mut ancestors = vec![Ancestor { indent: root_indent, index: 0 }];
+    /// Reads a line, the lines that are indented under it, and any steps that follow. For a run,
+    /// also returns the relation of the first step.
+    pub(super) fn indented_lines(&mut self) -> (Derivation<WrittenLine>, Option<RelationId>) {
+        let ancestor = |cursor: &Self, index| Ancestor {
+            index,
+            start: cursor.offset,
+            indent: cursor.indent(cursor.offset),
+        };
+        let mut ancestors = vec![ancestor(self, ROOT)];
         let mut lines = Derivation::of_root(self.written_line());
+        let mut step_relation = None;
         while let Some(next) = self.next_line()
-            && self.is_indented_under(&next, root_indent)
+            && self.pay_for_line().is_ok()
         {
-            let indent = self.indent(next.start);
-            // The parent is the nearest earlier line that is indented less.
-            while ancestors.pop_if(|ancestor| ancestor.indent >= indent).is_some() {}
-            let parent = ancestors.last().expect("the root is indented less").index;
+            let arrow = self.prompt.step_starting(self.text_of(&next));
+            if arrow.is_some() && (step_relation.is_some() || self.may_start_run(&lines[ROOT])) {
+                step_relation = step_relation.or(arrow);
+                ancestors.clear();
+            } else if !self.is_indented_under(&next, ancestors[0].indent) {
+                break;
+            }
             self.offset = next.start;
-            let index = lines.add(Some(parent), self.written_line());
-            ancestors.push(Ancestor { indent, index });
+            let line = ancestor(self, lines.len());
+            // The parent is the nearest earlier line that is indented less.
+            let mut sibling = None;
+            while let Some(left) = ancestors.pop_if(|ancestor| ancestor.indent >= line.indent) {
+                sibling = Some(left);
+            }
+            let parent = ancestors.last();
+            lines.add(parent.map(|parent| parent.index), self.written_line());
+            if let Some(parent) = parent
+                && self.is_uneven(&line, parent, sibling.as_ref())
+            {
+                for doubtful in [Some(&line), Some(parent), sibling.as_ref()].into_iter().flatten() {
+                    lines[doubtful.index].is_unevenly_indented = true;
+                }
+            }
+            ancestors.push(line);
         }
-        lines
+        (lines, step_relation)
     }
 
-    /// If `lines` is a single line with no `by`, reads any steps that follow into `lines`. Returns
-    /// the relation of the first step, or `None` if there is no step. `prompt` knows the arrows of
-    /// the language's relations.
-    pub(super) fn steps_after(
-        &mut self,
-        lines: &mut Derivation<WrittenLine>,
-        prompt: &Prompt,
-    ) -> Option<RelationId> {
-        if lines.len() > 1 || lines[0].by.is_some() {
-            return None;
-        }
-        let mut first_relation = None;
-        while let Some(next) = self.next_line()
-            && let Some(relation) = prompt.step_starting(self.text_of(&next))
-        {
-            first_relation = first_relation.or(Some(relation));
-            self.offset = next.start;
-            // A step is not a premise of another line.
-            let parent = None;
-            lines.add(parent, self.written_line());
-        }
-        first_relation
+    /// Whether a premise does not line up with the premise before it, or has tabs where its parent
+    /// has spaces. An editor may then show a tree that is not the one that is read.
+    fn is_uneven(&self, line: &Ancestor, parent: &Ancestor, sibling: Option<&Ancestor>) -> bool {
+        let margin = self.margin(line.start);
+        !margin.starts_with(self.margin(parent.start))
+            || sibling.is_some_and(|sibling| self.margin(sibling.start) != margin)
+    }
+
+    /// A run starts with a term, or with a term and its first step.
+    fn may_start_run(&self, first: &WrittenLine) -> bool {
+        let is_other_judgment = self.prompt.judgment(first.text).is_ok_and(|judgment| {
+            self.definition.single_step(judgment.relation).is_none()
+        });
+        first.by.is_none() || !is_other_judgment
     }
 
     /// Reads one judgment, condition or step, without premises. Until a `by` is found, the text
@@ -75,23 +98,49 @@ impl ProofCursor<'_> {
     fn written_line(&mut self) -> WrittenLine {
         let start = self.offset;
         let indent = self.indent(start);
-        let mut line = self.next_line().expect("there is a line");
-        loop {
+        let mut line = self.next_line().unwrap_or(start..self.text.len());
+        // The end of each line before a line that starts with an arrow.
+        let mut ends_before_arrows = Vec::new();
+        let whole = loop {
             self.offset = line.end;
             if let Some(by) = self.offsets_of_by(line.clone()).last() {
                 let keyword = self.span(by..by + BY_LENGTH);
                 let name = self.span(by + BY_LENGTH..line.end);
-                let clause = Some(ByClause::new(keyword, name));
-                return WrittenLine { text: self.span(start..by), by: clause };
+                break WrittenLine::new(self.span(start..by), Some(ByClause::new(keyword, name)));
             }
             let continues = |next: &Range<usize>| {
-                self.is_indented_under(next, indent) || self.starts_with_keyword(next, "by")
+                self.is_indented_under(next, indent) || self.starts_with_by(next)
             };
             let Some(next) = self.next_line().filter(continues) else {
-                let text = self.span(start..line.end);
-                return WrittenLine { text, by: None };
+                break WrittenLine::new(self.span(start..line.end), None);
             };
+            if self.starts_with_arrow(&next) {
+                ends_before_arrows.push(line.end);
+            }
             line = next;
+        };
+        // Such an arrow goes on with a type or a judgment, if the whole then reads. Otherwise it
+        // starts the next step of a run.
+        if ends_before_arrows.is_empty() || (whole.by.is_some() && self.is_readable(whole.text)) {
+            return whole;
         }
+        const MOST_ARROWS_IN_ONE_TERM: usize = 8;
+        let mut ends = ends_before_arrows.iter().copied().take(MOST_ARROWS_IN_ONE_TERM);
+        let end = ends.find(|end| self.is_readable(self.span(start..*end)));
+        if end.is_none() && self.is_readable(whole.text) {
+            return whole;
+        }
+        self.offset = end.unwrap_or(ends_before_arrows[0]);
+        WrittenLine::new(self.span(start..self.offset), None)
+    }
+
+    /// Whether some text is a judgment, a step, or the term that a run starts from.
+    pub(super) fn is_readable(&self, span: Span) -> bool {
+        if let Some(relation) = self.prompt.step_starting(&span.text()) {
+            return self.prompt.step(span, relation).is_ok();
+        }
+        let mut steppings = self.definition.relations.iter().flat_map(|it| &it.stepping);
+        self.prompt.judgment(span).is_ok()
+            || steppings.any(|stepping| self.prompt.configuration(span, stepping).is_ok())
     }
 }

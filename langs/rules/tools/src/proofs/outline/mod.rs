@@ -1,16 +1,33 @@
-//! Finds the structure of a `.proof` file, in which a user writes derivations out: which text is a
-//! judgment, the name of a rule, a step, an assumption or an abbreviation. The judgments themselves
-//! are read later, in `reading.rs`.
+//! Finds the structure of a `.proof` file, be it a teacher's sheet or a student's answers: which
+//! text is a heading, a judgment, the name of a rule, a step, an assumption or an abbreviation. The
+//! judgments themselves are read later, in `reading.rs`.
 //!
-//! `file` goes through the whole file. It hands a derivation to `indented` if the premises are
-//! indented under their conclusion, and to `braced` if they are in braces. All three move a
-//! `cursor` over the text, and the types of the result are in `written`.
+//! | File | Its job |
+//! |---|---|
+//! | `file` | Divides the file into sections at its `headings`, and corrects its `typography` |
+//! | `section` | Goes through one section. Start reading here |
+//! | `indented`, `braced` | One derivation, whose premises are indented or in braces |
+//! | `declarations` | The lines around a derivation: `for all`, `assume`, `define` and `where` |
+//! | `questions` | `find`, `refute`, `program` and `rules`, and the terms that answer the first two |
+//! | `prose` | Sentences, names and `QED`, which are passed over |
+//! | `cursor`, `written` | The position in the text, and the types of the result |
 
 mod braced;
 mod cursor;
+mod declarations;
 mod file;
+mod headings;
 mod indented;
+mod prose;
+mod questions;
+mod section;
+mod typography;
 mod written;
 
-pub use file::{LanguageLine, derivations, language_line};
-pub use written::{Citation, Preamble, WhereLine, WrittenDerivation, WrittenLine};
+pub use file::{LanguageLine, ProofFile, Section, SectionReader, language_line};
+pub use headings::Heading;
+pub use questions::{Block, BlockKind, WrittenWitness};
+pub use section::{Expected, SectionContents};
+pub use written::{
+    Citation, DefineLine, Preamble, RunPolicy, WhereLine, WrittenDerivation, WrittenLine,
+};

@@ -14,9 +14,11 @@
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::RelationId;
 
-use crate::derivation::Derivation;
+use crate::derivation::{Derivation, ROOT};
 
 /// A derivation tree, or a *run*: a term, and then a line such as `→ TERM` for each small step.
+/// The first step may share the term's line, and a step may have premises under it.
+#[derive(Clone)]
 pub struct WrittenDerivation {
     /// The name in the `exercise` heading, or else the derivation's number in the file.
     pub name: String,
@@ -24,12 +26,12 @@ pub struct WrittenDerivation {
     /// The lines in the order of the file, each with the indices of its premises. An error if their
     /// layout is wrong.
     pub lines: Result<Derivation<WrittenLine>, Diagnostic>,
-    /// For a run, the relation whose arrow starts each line after the first. `None` for a tree.
+    /// For a run, the relation whose arrow starts its steps. `None` for a tree.
     pub step_relation: Option<RelationId>,
     pub abbreviations: Vec<WhereLine>,
     /// Whether premises are put in braces, rather than only indented.
     pub has_braces: bool,
-    /// The offset of the first byte after the derivation and its abbreviations.
+    /// The offset in the file of the first byte after the derivation and its abbreviations.
     pub end: usize,
 }
 
@@ -40,13 +42,37 @@ pub struct Preamble {
     pub parameters: Vec<Span>,
     /// The text after each `assume`.
     pub assumptions: Vec<Span>,
+    pub definitions: Vec<DefineLine>,
+    pub run_policy: RunPolicy,
+}
+
+/// An abbreviation under any name, written `define NAME = TERM`.
+#[derive(Clone, Copy)]
+pub struct DefineLine {
+    pub name: Span,
+    pub term: Span,
+    /// Whether the line stands above an exercise that has another language, and so may mean nothing.
+    pub is_foreign: bool,
+}
+
+/// What a sheet asks of a run.
+#[derive(Clone, Copy, Default)]
+pub struct RunPolicy {
+    /// `derive each step`
+    pub derives_each_step: bool,
+    /// `steps may be skipped`, so a line may start with `→*`.
+    pub may_skip_steps: bool,
 }
 
 /// A judgment, a side condition or a step. It may go on over several lines of the file.
+#[derive(Clone, Copy)]
 pub struct WrittenLine {
     /// The text before any `by`.
     pub text: Span,
     pub by: Option<ByClause>,
+    /// Whether the indentation of this line, or of a line under it, leaves room for doubt about
+    /// whose premise that line is.
+    pub is_unevenly_indented: bool,
 }
 
 /// The `by RULE` at the end of a line.
@@ -75,6 +101,25 @@ pub enum Citation {
 pub struct WhereLine {
     pub name: Span,
     pub term: Span,
+}
+
+impl WrittenDerivation {
+    /// Whether this is one judgment with `by ?`, as a sheet has.
+    pub fn is_only_a_question(&self) -> bool {
+        let is_open = |line: &WrittenLine| line.by.is_some_and(|by| by.citation == Citation::Hole);
+        self.lines.as_ref().is_ok_and(|lines| lines.len() == 1 && is_open(&lines[ROOT]))
+    }
+
+    /// The first line, or else the fault in the layout.
+    pub fn span(&self) -> Span {
+        self.lines.as_ref().map_or_else(Diagnostic::span, |lines| lines[ROOT].text)
+    }
+}
+
+impl WrittenLine {
+    pub fn new(text: Span, by: Option<ByClause>) -> WrittenLine {
+        WrittenLine { text, by, is_unevenly_indented: false }
+    }
 }
 
 impl ByClause {
