@@ -33,8 +33,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         read_judgment_spellings(&signature, outline).map_err(|error| vec![error])?;
     let vocabulary = Vocabulary::new(&signature, &judgment_spellings);
     // A file may extend others. `Origin::last` reads text as if it came after all the files.
-    let reader =
-        Reader { vocabulary: &vocabulary, origin: Origin::last(outline.format), prompt: None };
+    let reader = Reader::new(&vocabulary, Origin::last(outline.format));
     let sugar = Sugar::read(&signature.grammar, reader).map_err(|error| vec![error])?;
     let file =
         FileContext { outline, signature: &signature, vocabulary: &vocabulary, sugar: &sugar };

@@ -24,7 +24,7 @@ impl<'a> FileContext<'a> {
     /// Returns the reader, which parses text into patterns: terms with metavariables. It has no
     /// `prompt`, which is only for text that a user types.
     pub fn reader(&self, origin: Origin) -> Reader<'a> {
-        Reader { vocabulary: self.vocabulary, origin, prompt: None }
+        Reader::new(self.vocabulary, origin)
     }
 
     /// Returns the resolver, which settles what the parsed patterns mean, such as whether `n1 + n2`

@@ -16,13 +16,17 @@ use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::{
-    Form, Judgment, Metavariable, Pattern, Position, Premise, PremiseKind, RelationId,
+    Form, Judgment, Metavariable, MetavariableKind, Pattern, Position, Premise, PremiseKind,
+    RelationId,
 };
 use lectern_terms::term::{SortId, Term};
 
 use super::building::build_term;
 use super::definition::Definition;
-use super::notation::{Abbreviation, BracketCache, PromptContext, Reader, Vocabulary};
+use super::notation::{
+    Abbreviation, Abbreviations, BracketCache, PromptContext, Reader, Vocabulary,
+    require_one_use_of_each_name,
+};
 use super::resolve::Resolver;
 use super::rule::{Body, Input};
 use super::unknowns::{give_sorts_to_unknowns, with_sorted_unknowns};
@@ -33,7 +37,7 @@ use crate::outline::{Format, Origin};
 pub struct Prompt<'d> {
     definition: &'d Definition,
     vocabulary: Vocabulary<'d>,
-    abbreviations: Vec<Abbreviation>,
+    abbreviations: Abbreviations,
     bracket_cache: BracketCache,
     /// How many more *readings*, or candidate parses, the parser may look at. Once this is 0,
     /// nothing more is read.
@@ -55,27 +59,25 @@ impl<'d> Prompt<'d> {
     /// Makes a prompt at which the name of each environment or store, such as `σ`, abbreviates its
     /// value.
     pub fn new(definition: &'d Definition, values: &[Term]) -> Self {
-        let components = definition.grammar.components.iter().zip(values);
-        let abbreviations = components.map(|(component, value)| Abbreviation {
-            name: component.name,
-            sort: component.sort,
-            term: value.clone(),
-        });
+        let mut abbreviations = Abbreviations::default();
+        for (component, value) in definition.grammar.components.iter().zip(values) {
+            abbreviations.push(Abbreviation::new(component.name, component.sort, value.clone()));
+        }
         Prompt {
             definition,
             vocabulary: Vocabulary::new(definition, &definition.judgment_spellings),
-            abbreviations: abbreviations.collect(),
+            abbreviations,
             bracket_cache: BracketCache::default(),
             budget: Cell::new(INITIAL_BUDGET),
         }
     }
 
-    pub fn abbreviations(&self) -> &[Abbreviation] {
+    pub fn abbreviations(&self) -> &Abbreviations {
         &self.abbreviations
     }
 
     /// Also empties the cache of readings, since new abbreviations may change what a text means.
-    pub fn abbreviations_mut(&mut self) -> &mut Vec<Abbreviation> {
+    pub fn abbreviations_mut(&mut self) -> &mut Abbreviations {
         self.bracket_cache = BracketCache::default();
         &mut self.abbreviations
     }
@@ -118,7 +120,7 @@ impl<'d> Prompt<'d> {
     pub fn conditions(&self, span: Span) -> Result<Input, Diagnostic> {
         let mut premises =
             self.read(span, BuiltIns::Allowed, |reader| reader.premises(span, Position::Above))?;
-        self.expand(premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut()).collect());
+        self.expand(premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut()).collect())?;
         let is_action_or_judgment = |premise: &&Premise| {
             matches!(
                 premise.kind.innermost(),
@@ -196,8 +198,79 @@ impl<'d> Prompt<'d> {
     /// Reads a term of the given sort.
     pub fn term(&self, span: Span, sort: SortId) -> Result<Pattern, Diagnostic> {
         let mut term = self.read(span, BuiltIns::Forbidden, |reader| reader.term(span, sort))?;
-        self.expand(vec![&mut term]);
+        self.expand(vec![&mut term])?;
         Ok(with_sorted_unknowns(&self.definition.grammar, &term, sort))
+    }
+
+    /// Reads the term of `define NAME = TERM` at every sort that it can have, the likeliest first.
+    /// There is at least one. A reading with unknowns is a last resort, since any letter may be
+    /// an unknown type.
+    pub fn defined_terms(
+        &self,
+        name: Span,
+        term: Span,
+    ) -> Result<Vec<(SortId, Pattern)>, Diagnostic> {
+        self.require_free_name(name)?;
+        let sorts = self.sorts_to_define(&name.text());
+        let mut readings = self
+            .read(term, BuiltIns::Forbidden, |reader| Ok(reader.term_at_each_sort(term, &sorts)))?;
+        if readings.is_empty() {
+            // The sort at which the text reads furthest is likely the one that was meant.
+            let errors = sorts.iter().rev().filter_map(|sort| self.term(term, *sort).err());
+            let position =
+                |error: &Diagnostic| term.source().map(|source| source.bytes(error.span()).start);
+            let no_sort = || Diagnostic::new("this is no term", term, "no sort has it");
+            return Err(errors.max_by_key(position).unwrap_or_else(no_sort));
+        }
+        for (sort, pattern) in &mut readings {
+            self.expand(vec![pattern])?;
+            *pattern = with_sorted_unknowns(&self.definition.grammar, pattern, *sort);
+        }
+        let is_known = |(_, pattern): &(SortId, Pattern)| pattern.variables().is_empty();
+        if readings.iter().any(is_known) {
+            readings.retain(is_known);
+        } else {
+            readings.truncate(1);
+        }
+        Ok(readings)
+    }
+
+    /// Checks that a `define` line may take this name.
+    fn require_free_name(&self, name: Span) -> Result<(), Diagnostic> {
+        let text = name.text();
+        let is_one_word = text.starts_with(char::is_alphabetic)
+            && text.chars().all(|c| is_name_part(c) || "-?!*+/".contains(c));
+        let label = if self.vocabulary.words.contains(text.as_str()) {
+            "this is a word of the language"
+        } else if !is_one_word {
+            "expected a name"
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::new(format!("`{}` cannot be defined", name.quote()), name, label))
+    }
+
+    /// Returns the sorts that a defined name may have: that of the name if it is a metavariable,
+    /// then those of programs, and then the others.
+    fn sorts_to_define(&self, name: &str) -> Vec<SortId> {
+        let grammar = &self.definition.grammar;
+        let of_programs = self.definition.statement_sorts.iter().copied();
+        let of_components = grammar.components.iter().map(|component| component.sort);
+        let mut sorts = Vec::new();
+        for sort in grammar
+            .sort_of(name)
+            .into_iter()
+            .chain(of_programs)
+            .chain(grammar.declared_sorts())
+            .chain(of_components)
+        {
+            if !sorts.contains(&sort) && !grammar.is_name_sort(sort) && !grammar.is_context(sort) {
+                sorts.push(sort);
+            }
+        }
+        // A side of an equation asks for any term. There `3` is a number, and no expression.
+        sorts.push(SortId::ANY);
+        sorts
     }
 
     /// Reads the text as a call of one of the language's functions, if it is one.
@@ -277,7 +350,7 @@ impl<'d> Prompt<'d> {
         };
         // Prompt text is in the current file format, and may use the forms of every rule file.
         let origin = Origin::last(Format::Two);
-        read(Reader { vocabulary: &self.vocabulary, origin, prompt: Some(&context) })
+        read(Reader { prompt: Some(&context), ..Reader::new(&self.vocabulary, origin) })
     }
 
     /// Like [`Prompt::read`], and then expands the judgment's terms and gives its unknowns sorts.
@@ -288,22 +361,23 @@ impl<'d> Prompt<'d> {
         read: impl FnOnce(Reader) -> Result<Judgment, Diagnostic>,
     ) -> Result<Judgment, Diagnostic> {
         let mut judgment = self.read(span, built_ins, read)?;
-        self.expand(judgment.patterns_mut().collect());
+        self.expand(judgment.patterns_mut().collect())?;
         give_sorts_to_unknowns(self.definition, &mut judgment);
         Ok(judgment)
     }
 
     /// Replaces the abbreviations and the sugar in the terms of one line. Also, if a text such as
     /// `l0` is a name anywhere in the line, it is made a name, and not a location, everywhere.
-    fn expand(&self, patterns: Vec<&mut Pattern>) {
+    fn expand(&self, patterns: Vec<&mut Pattern>) -> Result<(), Diagnostic> {
+        require_one_use_of_each_name(
+            &self.abbreviations,
+            patterns.iter().map(|pattern| &**pattern),
+        )?;
         let Definition { signature, sugar, .. } = self.definition;
         let names_like_locations = self.names_like_locations(&patterns);
         let replacement = |part: &Pattern| match &*part.form {
-            Form::Variable(name) => {
-                let abbreviation = self
-                    .abbreviations
-                    .iter()
-                    .rfind(|known| Metavariable::written(known.name) == *name)?;
+            Form::Variable(name) if name.kind == MetavariableKind::Written => {
+                let abbreviation = self.abbreviations.named(name.name.as_str())?;
                 Some(part.with_form(Form::Literal(abbreviation.term.clone())))
             }
             Form::Literal(Term::Location(_)) => names_like_locations
@@ -318,6 +392,7 @@ impl<'d> Prompt<'d> {
         for pattern in patterns.into_iter().filter(|pattern| pattern.any(&must_change)) {
             *pattern = sugar.expand(&signature.grammar, &pattern.replacing(&replacement));
         }
+        Ok(())
     }
 
     /// Returns the names in the patterns that are spelled like locations.

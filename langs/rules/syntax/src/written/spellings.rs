@@ -34,7 +34,7 @@ fn read_spelling(
     let equals = dividing_equals_sign(&items)
         .ok_or_else(|| malformed(declaration.line, "it has no `=` between two sides"))?;
     // The right side is parsed as a judgment in a rule is, and not as text typed at the prompt.
-    let reader = Reader { vocabulary, origin: declaration.origin, prompt: None };
+    let reader = Reader::new(vocabulary, declaration.origin);
     let right_side = items[equals + 1].span.to(items[items.len() - 1].span);
     let judgment = reader.judgment(right_side)?;
     items.truncate(equals);

@@ -66,7 +66,7 @@ impl ProofReader<'_, '_> {
         let grammar = &self.engine.definition.grammar;
         let placeholders = derivation.abbreviations.iter().filter_map(|line| {
             let name = Name::new(&line.name.text());
-            Some(Abbreviation { name, sort: grammar.sort_of(name.as_str())?, term: Term::NOTHING })
+            Some(Abbreviation::new(name, grammar.sort_of(name.as_str())?, Term::NOTHING))
         });
         let real_count = self.prompt.abbreviations().len();
         self.prompt.abbreviations_mut().extend(placeholders);
@@ -86,7 +86,7 @@ impl ProofReader<'_, '_> {
         let sort = grammar.sort_of(name.as_str()).ok_or_else(|| no_metavariable(grammar, span))?;
         let term = self.new_parameter(name.as_str(), sort);
         // The parser (`prompt`) now reads the name as an abbreviation of the parameter.
-        self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
+        self.prompt.abbreviations_mut().push(Abbreviation::new(name, sort, term));
         Ok(())
     }
 
@@ -185,8 +185,9 @@ impl ProofReader<'_, '_> {
             let abbreviations = self.prompt.abbreviations();
             // A parameter is represented as an unknown that is never solved.
             if let Term::Unknown(_) = parameter
-                && let Some(declared) =
-                    abbreviations.iter().rfind(|name| name.term.is_identical(parameter))
+                && let Some(declared) = abbreviations
+                    .iter()
+                    .rfind(|name| !name.is_defined_name() && name.term.is_identical(parameter))
                 && grammar.admits(declared.sort, term)
             {
                 let redefined = Abbreviation { term: term.clone(), ..declared.clone() };

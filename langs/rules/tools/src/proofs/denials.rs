@@ -35,10 +35,10 @@ impl ProofReader<'_, '_> {
         for word in span.text().split(|c| !is_name_part(c)) {
             let name = Name::new(word);
             if let Some(sort) = grammar.sort_of(word).filter(|_| !grammar.has_word(word))
-                && self.prompt.abbreviations().iter().all(|known| known.name != name)
+                && self.prompt.abbreviations().named(word).is_none()
             {
                 let term = self.scope.state.new_unknown(sort);
-                self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
+                self.prompt.abbreviations_mut().push(Abbreviation::new(name, sort, term));
             }
         }
         let denied = self.prompt.denied(span);

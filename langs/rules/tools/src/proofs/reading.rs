@@ -16,7 +16,7 @@ use lectern_engine::evidence::open_statement;
 use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Name, Span};
-use lectern_syntax::written::{Abbreviation, Prompt};
+use lectern_syntax::written::{Abbreviation, Prompt, SortedTerm};
 use lectern_terms::rule::{Judgment, Pattern};
 use lectern_terms::term::{SortId, Term};
 
@@ -117,8 +117,27 @@ impl<'a, 'd> ProofReader<'a, 'd> {
             let name = Name::new(&line.name.text());
             let sort = grammar.sort_of(name.as_str()).expect("it is a metavariable");
             let term = self.term(&self.prompt.term(line.term, sort)?)?;
-            self.prompt.abbreviations_mut().push(Abbreviation { name, sort, term });
+            self.prompt.abbreviations_mut().push(Abbreviation::new(name, sort, term));
         }
+        Ok(())
+    }
+
+    /// Reads a sheet's `define NAME = TERM`. The name then stands wherever the term could, until
+    /// the next derivation is started.
+    pub fn define(&mut self, name: Span, term: Span) -> Result<(), Diagnostic> {
+        let grammar = &self.engine.definition.grammar;
+        let mut meanings = Vec::new();
+        for (sort, pattern) in self.prompt.defined_terms(name, term)? {
+            meanings.push(self.term(&pattern).map(|term| SortedTerm { sort, term }));
+        }
+        // The parser takes `succ t` for a value by its outermost form alone.
+        let fits = |meaning: &&SortedTerm| grammar.admits(meaning.sort, &meaning.term);
+        let mut fitting: Vec<_> = meanings.iter().flatten().filter(fits).cloned().collect();
+        if fitting.is_empty() {
+            fitting.push(meanings.swap_remove(0)?);
+        }
+        let defined = Abbreviation::defined(Name::new(&name.text()), fitting);
+        self.prompt.abbreviations_mut().push(defined);
         Ok(())
     }
 
@@ -218,9 +237,7 @@ impl<'a, 'd> ProofReader<'a, 'd> {
         let abbreviations = self.prompt.abbreviations();
         let components = self.engine.definition.grammar.components.iter();
         components
-            .filter_map(|component| {
-                abbreviations.iter().rfind(|latest| latest.name == component.name)
-            })
+            .filter_map(|component| abbreviations.named(component.name.as_str()))
             .map(|abbreviation| abbreviation.term.clone())
             .collect()
     }

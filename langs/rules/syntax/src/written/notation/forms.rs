@@ -417,6 +417,7 @@ impl<'v> Parser<'v> {
                 costs::WRAPPED_UNDERSCORE
             }
             _ if self.is_wildcard_or_unknown(operand) => costs::WRAPPED_UNKNOWN,
+            _ if self.definition_behind(operand).is_some() => costs::WRAPPED_DEFINED_NAME,
             // A sort whose forms are all sugar has no terms, so it overlaps no sort.
             _ if !self.grammar.overlap(operand.sort, SortId::ANY) => costs::WRAPPED_SUGAR,
             _ => 0,

@@ -34,10 +34,10 @@ impl Scanner<'_> {
     /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text, from the
     /// byte position `at`. The reading has a cost if the text is more likely something else.
     pub fn metavariable(&self, at: usize) -> Option<Reading<Pattern>> {
-        match self.prompt {
+        self.defined_name(at).or_else(|| match self.prompt {
             Some(prompt) => self.prompt_variable(prompt, at),
             None => self.rule_variable(at),
-        }
+        })
     }
 
     /// Returns where a `?` or `_` without a name ends, if one comes next in prompt text.
@@ -106,7 +106,8 @@ impl Scanner<'_> {
             return None;
         }
         let Identifier { text: name, end } = self.identifier(at)?;
-        let abbreviation = prompt.abbreviation(name)?;
+        let abbreviation =
+            prompt.abbreviations.named(name).filter(|known| !known.is_defined_name())?;
         Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, NO_COST))
     }
 }

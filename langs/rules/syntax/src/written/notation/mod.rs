@@ -38,12 +38,13 @@
 //!
 //! - `reader` is the entry point, and `errors` reports a line that has no reading, or several.
 //! - `reading`, `costs` and `parsed_term` define readings and compare them.
-//! - `vocabulary`, `judgment_spelling`, `prompt_context` and `entry_kinds` hold what the parser is
-//!   told before it starts.
-//! - `scanner`, `metavariables` and `indices` read single words and names.
+//! - `vocabulary`, `judgment_spelling`, `prompt_context`, `abbreviations` and `entry_kinds` hold
+//!   what the parser is told before it starts.
+//! - `scanner`, `metavariables`, `defined_names` and `indices` read single words and names.
 //! - `parser` has the parser's state. Each other file adds the methods for one part of the
 //!   notation to `Parser`. Start with `terms`, then `forms` and `judgments`.
 
+mod abbreviations;
 mod brackets;
 mod calls;
 mod changes;
@@ -51,6 +52,7 @@ mod computations;
 mod conditions;
 mod contexts;
 mod costs;
+mod defined_names;
 mod entry_kinds;
 mod errors;
 mod forms;
@@ -76,11 +78,13 @@ mod scanner;
 mod terms;
 mod vocabulary;
 
+pub use abbreviations::{Abbreviation, AbbreviationKind, Abbreviations, SortedTerm};
+pub use defined_names::require_one_use_of_each_name;
 pub use entry_kinds::{ENTRY_SIGNS, EntryKind};
 pub use groups::ComponentMention;
 pub use indices::{NumberedElement, length_named, numbered_element};
 pub use judgment_spelling::{JudgmentSpelling, metavariable_names};
 pub use premises::ConclusionLine;
-pub use prompt_context::{Abbreviation, BracketCache, PromptContext};
+pub use prompt_context::{BracketCache, PromptContext};
 pub use reader::Reader;
 pub use vocabulary::Vocabulary;

@@ -7,12 +7,12 @@
 
 use std::cell::{Cell, RefCell};
 
-use lectern_kit::Name;
 use lectern_kit::syntax::Lexicon;
 use lectern_terms::rule::Pattern;
-use lectern_terms::term::{SortId, Term};
+use lectern_terms::term::SortId;
 use rustc_hash::FxHashMap;
 
+use super::abbreviations::Abbreviations;
 use super::entry_kinds::EntryKind;
 use super::reading::Reading;
 
@@ -21,8 +21,7 @@ pub struct PromptContext<'a> {
     pub lexicon: &'a Lexicon,
     /// The sorts of key and value that the rules put in each sort of map, such as `x:T` in `Γ`.
     pub entry_kinds: &'a [EntryKind],
-    /// Of two abbreviations with one name, the later counts.
-    pub abbreviations: &'a [Abbreviation],
+    pub abbreviations: &'a Abbreviations,
     /// Whether built-in operations are allowed, so that `1 + 2` can be read as arithmetic if the
     /// language has no such form.
     pub may_compute: bool,
@@ -30,14 +29,6 @@ pub struct PromptContext<'a> {
     /// the budget, so that no file can take long to read.
     pub budget: &'a Cell<u64>,
     pub bracket_cache: &'a BracketCache,
-}
-
-/// A name that stands for a term in prompt text, as `σ` stands for the current store.
-#[derive(Clone)]
-pub struct Abbreviation {
-    pub name: Name,
-    pub sort: SortId,
-    pub term: Term,
 }
 
 /// The readings of long texts in parentheses, kept for speed from one line of a proof to the next.
@@ -63,10 +54,6 @@ impl PromptContext<'_> {
     pub fn entry_kinds_in(&self, map: SortId) -> impl Iterator<Item = &EntryKind> {
         let is_known_map = self.entry_kinds.iter().any(|kind| kind.map == map);
         self.entry_kinds.iter().filter(move |kind| kind.map == map || !is_known_map)
-    }
-
-    pub fn abbreviation(&self, name: &str) -> Option<&Abbreviation> {
-        self.abbreviations.iter().rfind(|abbreviation| abbreviation.name.as_str() == name)
     }
 }
 

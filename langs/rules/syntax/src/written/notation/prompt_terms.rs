@@ -196,7 +196,8 @@ impl Parser<'_> {
         }
         // The name of an environment or a store, such as `σ`, does not count.
         let is_abbreviation = prompt
-            .abbreviation(text)
+            .abbreviations
+            .named(text)
             .is_some_and(|abbreviation| self.grammar[abbreviation.sort].component.is_none());
         costs::when(is_abbreviation || self.location(at).is_some(), costs::SHADOWED_NAME)
     }

@@ -12,6 +12,7 @@ use lectern_kit::{Diagnostic, Span, interrupt};
 use lectern_terms::rule::{Judgment, Message, Pattern, Position, Premise, RelationId};
 use lectern_terms::term::SortId;
 
+use super::abbreviations::Abbreviation;
 use super::groups::ComponentMention;
 use super::judgments::JudgmentExtent;
 use super::parser::{ANY_TERM, Parser};
@@ -31,13 +32,37 @@ pub struct Reader<'v> {
     pub origin: Origin,
     /// Set if the text was typed at the prompt or in a proof, where `x` is no metavariable.
     pub prompt: Option<&'v PromptContext<'v>>,
+    /// The defined names that the text of a rule may use. See [`Reader::with_abbreviations`].
+    pub abbreviations: &'v [Abbreviation],
 }
 
 /// The most pieces that a line of a rule may have when it is split at every space and sign. That is
 /// about 1,000 tokens. This also bounds the depth of a rule's terms, so code over them may recurse.
 const MOST_PIECES: usize = 2000;
 
-impl Reader<'_> {
+impl<'v> Reader<'v> {
+    /// Makes a reader of rules.
+    pub fn new(vocabulary: &'v Vocabulary<'v>, origin: Origin) -> Self {
+        Reader { vocabulary, origin, prompt: None, abbreviations: &[] }
+    }
+
+    /// Lets the text use the names of a sheet's `define` lines, each of which is read as its term,
+    /// even if it is a metavariable too. Any other abbreviation in the list is passed over.
+    #[allow(dead_code)]
+    pub fn with_abbreviations(self, abbreviations: &'v [Abbreviation]) -> Self {
+        Reader { abbreviations, ..self }
+    }
+
+    /// Reads the text at each of the sorts, and leaves out those that it has no sure reading at.
+    pub fn term_at_each_sort(&self, span: Span, sorts: &[SortId]) -> Vec<(SortId, Pattern)> {
+        let parser = self.parser(span);
+        let read_at = |sort: &SortId| {
+            let best = best_whole_reading(&parser, &|parser, at| parser.whole_terms(*sort, at))?;
+            (best.flaw.is_none() && parser.is_within_limits()).then_some((*sort, best.value))
+        };
+        sorts.iter().filter_map(read_at).collect()
+    }
+
     pub fn term(&self, span: Span, sort: SortId) -> Result<Pattern, Diagnostic> {
         self.read(span, |parser, at| parser.whole_terms(sort, at))
     }
@@ -60,7 +85,8 @@ impl Reader<'_> {
             .for_each(parser.start)
             .ok_or_else(|| Diagnostic::new("malformed theorem", span, "expected `for all`"))?;
         while variables.is_empty() || !parser.is_at_end(at) {
-            let variable = parser.metavariable(at).ok_or_else(|| {
+            let is_defined = parser.defined_name(at).is_some();
+            let variable = parser.metavariable(at).filter(|_| !is_defined).ok_or_else(|| {
                 Diagnostic::new(
                     "expected a metavariable",
                     parser.span(at, parser.end),
@@ -140,7 +166,13 @@ impl Reader<'_> {
     }
 
     fn parser(&self, span: Span) -> Parser<'_> {
-        Parser::new(Scanner::new(self.vocabulary, span, self.origin, self.prompt))
+        Parser::new(Scanner::new(
+            self.vocabulary,
+            span,
+            self.origin,
+            self.prompt,
+            self.abbreviations,
+        ))
     }
 
     /// Returns the value of the best reading of the whole span, of those that `readings_at` finds.

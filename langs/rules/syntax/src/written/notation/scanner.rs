@@ -17,6 +17,7 @@ use lectern_kit::{Decimal, Diagnostic, Source, Span};
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
 
+use super::abbreviations::Abbreviation;
 use super::costs;
 use super::prompt_context::PromptContext;
 use super::reading::Reading;
@@ -34,6 +35,8 @@ pub struct Scanner<'v> {
     generation: usize,
     /// Set if the text was typed at the prompt or in a proof, and is not part of a rule file.
     pub prompt: Option<&'v PromptContext<'v>>,
+    /// The defined names that a rule may use. Those of prompt text are in `prompt`.
+    pub rule_abbreviations: &'v [Abbreviation],
     pub source: Source,
     pub start: usize,
     pub end: usize,
@@ -82,6 +85,7 @@ impl<'v> Scanner<'v> {
         span: Span,
         origin: Origin,
         prompt: Option<&'v PromptContext<'v>>,
+        rule_abbreviations: &'v [Abbreviation],
     ) -> Self {
         let source = span.source().expect("a rule's spans lie in its file");
         let bytes = source.bytes(span);
@@ -93,6 +97,7 @@ impl<'v> Scanner<'v> {
             format: origin.format,
             generation: origin.generation,
             prompt,
+            rule_abbreviations,
             source,
             start: bytes.start,
             end: bytes.end,

@@ -92,6 +92,10 @@ impl Parser<'_> {
                 cost += costs::UNSORTED_METAVARIABLE;
                 pattern.clone().cast(grammar, sort)
             }
+            Form::Literal(_) => {
+                let meaning = self.definition_behind(pattern)?.meaning_as(grammar, sort)?;
+                Pattern::literal(meaning.term.clone(), meaning.sort, pattern.span)
+            }
             // Abstract syntax, as in `App(t1, t2)`. A head is the number of a constructor.
             Form::Node(id, ..) if grammar.may_admit(sort, id.head()) => pattern.clone(),
             Form::Apply(..) | Form::Call(..) if self.may_give(pattern.sort, sort) => {
