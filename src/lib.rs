@@ -12,6 +12,7 @@ pub mod browser;
 mod commands;
 mod decode;
 mod export;
+mod marking;
 mod prompt;
 mod render;
 mod session;

@@ -24,7 +24,6 @@ mod workspaces;
 pub use assemble::{Assembler, InputSyntax, Remaining, Vocabulary, split_command};
 pub use files::{Lookup, reason, unreadable};
 pub use paths::extension;
-pub use proofs::MOST_FAULTS_TOLD;
 pub use state::{Commands, Session, Status};
 #[cfg(feature = "browser")]
 pub use submit::internal_error;

@@ -101,3 +101,32 @@ pub trait Journal {
 
     fn finished(&mut self, submission: &Submission, outcome: &Outcome);
 }
+
+/// The screen and the journal of a session that nobody watches.
+pub struct Unattended;
+
+impl Screen for Unattended {
+    fn show(&self, _: Event, _: Appearance) {}
+
+    fn width(&self) -> Option<usize> {
+        None
+    }
+
+    fn shows_notices(&self) -> bool {
+        false
+    }
+
+    fn draws_pictures(&self) -> bool {
+        false
+    }
+
+    fn is_closed(&self) -> bool {
+        false
+    }
+}
+
+impl Journal for Unattended {
+    fn entered(&mut self, _: &Submission) {}
+
+    fn finished(&mut self, _: &Submission, _: &Outcome) {}
+}

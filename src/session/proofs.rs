@@ -3,86 +3,99 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
-use lectern_tools::{Draft, Exercise, LanguageLine, ProofVerdict, RuleLanguage, language_line};
+use lectern_tools::{CheckedFile, Draft, LanguageLine, ProofFile, ProofVerdict};
 
 use super::registry;
 use super::run::digest;
 use super::state::Session;
+use super::workspace::Workspace;
 use super::workspaces::SavedAs;
 
-/// Of one derivation.
-pub const MOST_FAULTS_TOLD: usize = 10;
-
 impl Session {
-    /// The language that a file names, with what `:load` takes for it. The session does not enter
-    /// it. `None` if that has errors, which have been reported.
-    pub fn language_of_proofs(&mut self, source: &Source) -> Option<(RuleLanguage, Name)> {
-        let workspace = match language_line(source) {
-            None => Ok(self.workspace()),
-            Some(LanguageLine { name, is_path: false, span }) => {
-                self.language_named(&name).ok_or_else(|| registry::unknown(&name, span))
-            }
-            Some(LanguageLine { name, span, .. }) => {
-                let file = self.files.read_beside(source, &name, span);
-                let file = file.map_err(|error| self.report(error)).ok()?;
-                return Some((self.rules_in(&file)?, Name::new(&file.absolute.to_string_lossy())));
-            }
+    /// Divides a file into its exercises, each with its language. `None` if a language has errors,
+    /// which have been reported.
+    pub fn read_proofs(&mut self, source: &Source) -> Option<ProofFile> {
+        self.read_proofs_with_id(source).map(|(file, _)| file)
+    }
+
+    /// The language that a line of the file `source` names, or with no line the present language. The
+    /// session does not enter it. `None` if it has errors, which have been reported.
+    pub fn language_at(
+        &mut self,
+        source: &Source,
+        line: Option<&LanguageLine>,
+    ) -> Option<Workspace> {
+        let Some(LanguageLine { name, is_path, span }) = line else {
+            return Some(self.workspace().clone());
         };
-        let language = workspace.map(|workspace| (workspace.rules().clone(), workspace.id()));
-        language.map_err(|error| self.report(error)).ok()
+        if !is_path {
+            let known = self.language_named(name).cloned();
+            return known.ok_or_else(|| self.report(registry::unknown(name, *span))).ok();
+        }
+        let file = self.files.read_beside(source, name, *span);
+        let file = file.map_err(|error| self.report(error)).ok()?;
+        let id = Name::new(&file.absolute.to_string_lossy());
+        Some(Workspace::of_rules(self.rules_in(&file)?, id, name.clone()))
+    }
+
+    /// Also returns what `:load` takes for the language of the file as a whole.
+    fn read_proofs_with_id(&mut self, source: &Source) -> Option<(ProofFile, Name)> {
+        // Many exercises may name one rule file, which is read only once.
+        let mut loaded: Vec<(Option<String>, Workspace)> = Vec::new();
+        let mut language_at = |line: Option<&LanguageLine>| {
+            let name = line.map(|line| line.name.clone());
+            if let Some((_, language)) = loaded.iter().find(|(known, _)| *known == name) {
+                return Ok(language.rules().clone());
+            }
+            let language = self.language_at(source, line).ok_or(())?;
+            Ok::<_, ()>(loaded.push_mut((name, language)).1.rules().clone())
+        };
+        let file = ProofFile::read(source, &mut language_at).ok()?;
+        Some((file, loaded[0].1.id()))
     }
 
     pub(super) fn check_proofs(&mut self, source: &Source) -> Result<(), Diagnostic> {
-        let Some((language, id)) = self.language_of_proofs(source).filter(|_| !self.is_replaying())
+        let Some((file, id)) = self.read_proofs_with_id(source).filter(|_| !self.is_replaying())
         else {
             return Ok(());
         };
-        let exercises = language
-            .check_proofs(source, self.settings)
-            .map_err(|limit| limit.at(source.span().after()))?;
-        if exercises.is_empty() {
+        let CheckedFile { grades, derivations, notes } =
+            file.check(self.settings).map_err(|limit| limit.at(source.span().after()))?;
+        if grades.is_empty() {
             return Err(Diagnostic::new(
                 "this file has no derivation",
                 source.span().after(),
                 "expected `JUDGMENT   by RULE`",
             ));
         }
-        for exercise in &exercises {
-            self.tell_faults(exercise);
+        for (name, grade) in &grades {
+            grade.errors().for_each(|error| self.report(error.clone()));
+            if grade.untold_errors > 0 {
+                let untold = count(grade.untold_errors, "more fault");
+                self.output.warn(format!("{name} has {untold}, not shown"));
+            }
         }
-        let exercises: Rc<[Exercise]> = exercises.into();
-        let marked = language.explain_marks(exercises.clone());
+        let marked = file.language().explain_marks(derivations.into());
         self.output.picture(&marked, source.span())?;
+        notes.iter().for_each(|note| self.output.notice(format!("Lectern {note}.")));
         // The verdicts come last, so that they stay on the screen.
-        self.output.lines(exercises.iter().map(|exercise| {
+        self.output.lines(grades.iter().map(|(name, grade)| {
             let role =
-                if exercise.verdict() == ProofVerdict::Right { Role::Plain } else { Role::Failure };
-            Text::plain(format!("{}: ", exercise.name)).and(role, exercise.summary())
+                if grade.verdict <= ProofVerdict::Passed { Role::Plain } else { Role::Failure };
+            Text::plain(format!("{name}: ")).and(role, &grade.summary)
         }));
         self.commands.clone().remember(marked, id);
         Ok(())
     }
 
-    /// The same as [`Session::language_of_proofs`], but it says nothing and is no part of any input.
+    /// Does `work` so that it says nothing, and is no part of any input.
     #[cfg(feature = "browser")]
-    pub fn quiet_language_of_proofs(&mut self, source: &Source) -> Option<RuleLanguage> {
+    pub fn quietly<T>(&mut self, work: impl FnOnce(&mut Session) -> T) -> T {
         let was_muted = std::mem::replace(&mut self.output.is_muted, true);
-        let language = self.language_of_proofs(source);
+        let result = work(self);
         self.output.is_muted = was_muted;
         self.files.copies.clear();
-        language.map(|(language, _)| language)
-    }
-
-    fn tell_faults(&mut self, exercise: &Exercise) {
-        let untold = exercise.marks().count().saturating_sub(MOST_FAULTS_TOLD);
-        exercise.worst_marks(MOST_FAULTS_TOLD).for_each(|mark| self.report(mark.error.clone()));
-        if untold > 0 {
-            self.output.warn(format!(
-                "{} has {}, not shown",
-                exercise.name,
-                count(untold, "more fault")
-            ));
-        }
+        result
     }
 
     /// If it is of the present language.

@@ -152,6 +152,11 @@ impl Session {
         self.run.status = Status::BadUsage;
     }
 
+    /// Makes the exit code say that something failed, for a failure that is no diagnostic.
+    pub fn fail(&mut self) {
+        self.run.status = self.run.status.max(Status::Error);
+    }
+
     pub fn quit(&mut self, status: Status) {
         (self.run.has_quit, self.run.status) = (true, self.run.status.max(status));
     }

@@ -30,7 +30,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(options: Options) -> Status {
-    let reads_input = options.interactive || options.jobs.is_empty();
+    let reads_input = options.interactive || (options.jobs.is_empty() && options.grade.is_none());
     let is_interactive = reads_input && io::stdin().is_terminal();
     let console = Console::new(options.quiet, is_interactive);
     let storage = Rc::new(Storage::new(console.clone(), is_interactive && !options.no_history));

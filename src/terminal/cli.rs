@@ -16,7 +16,7 @@ Examples:
   lectern -i prices.calc            run a file, then stay at the prompt
   lectern -l calc -e '1 / 3'        evaluate one expression
   lectern -l impcore -e ':derive (+ 2 2)' -e ':export sum.tex'
-  lectern --grade sheet.proof answers/*.proof
+  lectern --grade sheet.proof submissions/*
   lectern --print-lang impcore > mine.lang && lectern -l mine.lang";
 
 /// A REPL for the toy languages of programming-language courses
@@ -75,12 +75,12 @@ pub struct Options {
     #[arg(long, value_name = "LANGUAGE")]
     pub print_lang: Option<String>,
 
-    /// Mark each FILE against a .proof file of open exercises
-    #[arg(long, value_name = "SHEET", value_hint = ValueHint::FilePath, requires = "files", conflicts_with_all = ["eval", "interactive", "resume"])]
+    /// Mark each FILE or folder against a sheet of exercises; with none, check the sheet
+    #[arg(long, value_name = "SHEET", value_hint = ValueHint::FilePath, conflicts_with_all = ["eval", "interactive", "resume"])]
     pub grade: Option<PathBuf>,
 
-    /// With --grade, print a line of Gradescope's results.json for each file
-    #[arg(long, requires = "grade")]
+    /// With --grade, print a line of Gradescope's results.json for each submission
+    #[arg(long, requires = "grade", requires = "files")]
     pub json: bool,
 
     /// Print a completion script for a shell

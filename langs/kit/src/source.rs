@@ -93,6 +93,12 @@ impl Source {
         Span { start: position(bytes.start), end: position(bytes.end), this_thread: PhantomData }
     }
 
+    /// The span of `part`, which must be a slice of this source's text.
+    pub fn span_of_part(&self, part: &str) -> Span {
+        let start = part.as_ptr().addr() - self.text().as_ptr().addr();
+        self.span_of(start..start + part.len())
+    }
+
     /// The bytes of this source that `span` covers.
     pub fn bytes(&self, span: Span) -> Range<usize> {
         let offset = |position: u32| {

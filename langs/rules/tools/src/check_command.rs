@@ -11,7 +11,7 @@ use lectern_kit::{Diagnostic, Settings, Shared, Span, Text};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::RelationId;
 
-use crate::check::{Counterexample, SearchOptions, TheoremReport, check, messages};
+use crate::check::{Counterexample, GivenTerms, SearchOptions, TheoremReport, check, messages};
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
 use crate::show::View;
@@ -49,7 +49,8 @@ impl RuleLanguage {
             .filter(|(_, name)| wanted(name))
             .map(|(index, _)| index)
             .collect();
-        let report = check(self, &chosen, options).map_err(|limit| limit.at(span))?;
+        let report = check(self, &chosen, &GivenTerms::default(), options)
+            .map_err(|limit| limit.at(span))?;
 
         let mut output = CheckOutput::default();
         for (index, TheoremReport { tally, counterexample }) in chosen.iter().zip(report.theorems) {

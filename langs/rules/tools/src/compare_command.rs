@@ -11,7 +11,8 @@ use lectern_kit::{Diagnostic, Limit, Role, Settings, Severity, Span, Text, count
 use lectern_terms::term::Term;
 
 use crate::check::{
-    Behaviour, Comparison, Difference, Likeness, RuleStatus, SearchOptions, compare,
+    Behaviour, Behaviours, Comparison, Difference, Likeness, RuleStatus, SearchOptions,
+    SharedPrograms, compare,
 };
 use crate::explanation::Explanation;
 use crate::language::RuleLanguage;
@@ -38,7 +39,8 @@ impl RuleLanguage {
         span: Span,
     ) -> Result<CompareOutput, Diagnostic> {
         let languages = [self, rival];
-        let comparison = compare(self, rival, options).map_err(|limit| limit.at(span))?;
+        let comparison = compare(self, rival, SharedPrograms::ThoseBothRead, options)
+            .map_err(|limit| limit.at(span))?;
         if let Some(difference) = &comparison.difference {
             let lines = difference.text.lines().map(Text::plain).collect();
             let error = describe_difference(languages, names, difference, span)?;
@@ -78,7 +80,7 @@ impl RuleLanguage {
         rival: &RuleLanguage,
         options: SearchOptions,
     ) -> Result<Likeness, Limit> {
-        Ok(match compare(self, rival, options)? {
+        Ok(match compare(self, rival, SharedPrograms::ThoseBothRead, options)? {
             Comparison { difference: Some(_), .. } => Likeness::Different,
             Comparison { suspect: Some(_), .. } => Likeness::OneSided,
             Comparison { programs: 0, judgments: 0, .. } => Likeness::Undecided,
@@ -142,15 +144,7 @@ fn describe_difference(
     let message = format!("{} and {} differ", names[0], names[1]);
     let mut error = Diagnostic::new(message, span, "the program above tells them apart");
     for (name, side) in names.iter().zip(&difference.sides) {
-        let mut descriptions: Vec<_> =
-            side.behaviours.found.iter().map(describe_behaviour).collect();
-        descriptions.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-        descriptions.dedup();
-        if descriptions.len() > MOST_BEHAVIOURS_SHOWN || !side.behaviours.is_complete {
-            descriptions.truncate(MOST_BEHAVIOURS_SHOWN);
-            descriptions.push("may go other ways".into());
-        }
-        error = error.note(format!("in {name}, it {}", descriptions.join("; or it ")));
+        error = error.note(format!("in {name}, it {}", describe_behaviours(&side.behaviours)));
     }
     // Show where the evaluations part or, if they are alike, where the typings do.
     for view in [View::Steps, View::Typing] {
@@ -200,6 +194,21 @@ fn describe_line(language_name: &str, line: Option<&Step>) -> String {
     if rules.is_empty() { judgment } else { format!("{judgment}   ({})", rules.join(", ")) }
 }
 
+/// Words that can follow "it", for each way that a program can go.
+pub(crate) fn describe_behaviours(behaviours: &Behaviours) -> String {
+    let mut descriptions: Vec<_> = behaviours.found.iter().map(describe_behaviour).collect();
+    descriptions.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    descriptions.dedup();
+    if descriptions.is_empty() {
+        return "meets a limit".into();
+    }
+    if descriptions.len() > MOST_BEHAVIOURS_SHOWN || !behaviours.is_complete {
+        descriptions.truncate(MOST_BEHAVIOURS_SHOWN);
+        descriptions.push("may go other ways".into());
+    }
+    descriptions.join("; or it ")
+}
+
 /// Words that can follow "it", such as: prints "1", then echoes `2`. To *echo* is to show a
 /// statement's result, as a REPL does.
 fn describe_behaviour(behaviour: &Behaviour) -> String {
@@ -212,8 +221,10 @@ fn describe_behaviour(behaviour: &Behaviour) -> String {
             events.push(format!("echoes `{}`", statement.echo));
         }
     }
-    if let Some(error) = &behaviour.error {
-        events.push(format!("ends in an error ({error})"));
+    match behaviour.error.as_deref() {
+        None => {}
+        Some("") => events.push("ends in an error".into()),
+        Some(error) => events.push(format!("ends in an error ({error})")),
     }
     if events.is_empty() { "shows nothing".into() } else { events.join(", then ") }
 }

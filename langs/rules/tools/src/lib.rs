@@ -12,6 +12,7 @@
 //! - `check` looks for counterexamples, for `:check` and `:compare`.
 //! - `show` turns rules, derivations and failures into text, figures and errors.
 //! - `proofs` reads, marks and builds the derivations that people write. It uses `show`.
+//! - `sheets` marks a student's answers against a teacher's exercises, with `proofs` and `check`.
 //! - `explanation` keeps whatever a command found, and draws it with `show` and `proofs`.
 
 mod check;
@@ -27,6 +28,7 @@ mod proofs;
 mod query;
 mod questions;
 mod reflect;
+mod sheets;
 mod show;
 mod statements;
 #[cfg(test)]
@@ -41,9 +43,13 @@ pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
 pub use lectern_terms::term::Term;
 pub use proofs::{
-    Draft, Exercise, LanguageLine, LineMark, ProofVerdict, Refinement, Sheet, language_line,
+    Draft, Exercise, LanguageLine, LineMark, ProofFile, ProofVerdict, Refinement, language_line,
 };
 pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;
+pub use sheets::{
+    Answers, CheckedFile, Grade, ProgramTask, Review, RulesTask, Sheet, SheetExercise, Standard,
+    Task,
+};
 pub use show::{Components, Extent, RuleForm, View};

@@ -96,7 +96,13 @@ impl Definition {
         let spellings = self.options.spellings.iter().map(|(spelling, _)| *spelling);
         let letters = self.grammar.sorts.iter().map(|sort| sort.letter);
         let rule_names = self.rules.iter().map(|rule| rule.name.as_str());
-        words.into_iter().chain(spellings).chain(letters).chain(rule_names).flat_map(str::chars).collect()
+        words
+            .into_iter()
+            .chain(spellings)
+            .chain(letters)
+            .chain(rule_names)
+            .flat_map(str::chars)
+            .collect()
     }
 
     /// Whether a program may have string literals.

@@ -120,6 +120,15 @@ impl Rule {
     }
 }
 
+impl Theorem {
+    /// Whether the author wrote this metavariable before `then`. Lectern adds others, for the stores
+    /// that the lines leave out.
+    pub fn hypothesis_writes(&self, name: Metavariable) -> bool {
+        let mut occurrences = self.hypothesis.patterns().flat_map(Pattern::variables);
+        occurrences.any(|(other, it)| other == name && it.span.text() == name.to_string())
+    }
+}
+
 impl Body {
     pub fn new(premises: impl IntoIterator<Item = Rc<Premise>>) -> Body {
         Body {

@@ -15,9 +15,9 @@ use lectern_terms::rule::{
 };
 
 use super::default_theorems::default_theorems;
+use super::definition::Definition;
 use super::file_context::FileContext;
 use super::inputs::split_first_word;
-use super::definition::Definition;
 use super::notation::{Abbreviation, Reader, Vocabulary};
 use super::resolve::Resolver;
 use super::rule::{Body, Rule, Theorem, alternatives};
@@ -47,7 +47,8 @@ pub fn read_theorems(
     let mut theorems: Vec<Theorem> = Vec::new();
     for declaration in file.outline.declared(Keyword::Theorem) {
         let Declaration { line, rest, indented, origin, .. } = declaration;
-        let reader = TheoremReader { reader: file.reader(*origin), resolver: file.resolver(*origin) };
+        let reader =
+            TheoremReader { reader: file.reader(*origin), resolver: file.resolver(*origin) };
         let theorem = match reader.theorem(*line, *rest, indented) {
             Ok(theorem) => theorem,
             Err(error) => {
@@ -81,8 +82,7 @@ impl Definition {
     ) -> T {
         let vocabulary = Vocabulary::new(self, &self.judgment_spellings);
         let origin = Origin::last(Format::Two);
-        let reader = Reader { vocabulary: &vocabulary, origin, prompt: None };
-        let _ = abbreviations;
+        let reader = Reader::new(&vocabulary, origin).with_abbreviations(abbreviations);
         let resolver = Resolver { signature: self, sugar: &self.sugar, format: origin.format };
         work(&TheoremReader { reader, resolver })
     }

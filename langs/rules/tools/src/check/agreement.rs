@@ -29,6 +29,11 @@ pub trait Comparer {
     /// A case in the target's terms, or `None` if one of the languages cannot run it.
     fn translated(&self, case: &Case) -> Option<Case>;
 
+    /// The text of a case that has no translation, if the target should have been able to read it.
+    fn text_that_target_lacks(&self, _case: &Case) -> Option<String> {
+        None
+    }
+
     /// How a case goes in the source, whose rules are noted in `observations`.
     fn run_in_source(
         &self,
@@ -87,8 +92,17 @@ pub struct DifferenceSide {
 impl Agreement<'_> {
     /// How a case that has failed goes in each language.
     pub fn difference(&self, case: &Case) -> Result<Option<Difference>, Limit> {
-        let Some(translated) = self.comparer.translated(case) else { return Ok(None) };
         let unobserved = &mut Observations::default();
+        let Some(translated) = self.comparer.translated(case) else {
+            let Some(text) = self.comparer.text_that_target_lacks(case) else { return Ok(None) };
+            let behaviours =
+                self.comparer.run_in_source(case, Thoroughness::Thorough, unobserved)?;
+            let sides = [
+                DifferenceSide { program: case.program.clone(), behaviours },
+                DifferenceSide { program: Vec::new(), behaviours: Behaviours::of_syntax_error() },
+            ];
+            return Ok(Some(Difference { text, size: case.size(), sides }));
+        };
         let runs = self.run_in_both(case, &translated, Thoroughness::Thorough, unobserved)?;
         Ok(self.described(case, &translated, runs))
     }
@@ -154,7 +168,8 @@ impl Property for Agreement<'_> {
         observations: &mut Observations,
     ) -> Result<TestOutcome, Limit> {
         let Some(translated) = self.comparer.translated(case) else {
-            return Ok(TestOutcome::Irrelevant);
+            let is_lacking = self.comparer.text_that_target_lacks(case).is_some();
+            return Ok(if is_lacking { TestOutcome::Failed } else { TestOutcome::Irrelevant });
         };
         let likeness_of = |[in_source, in_target]: &[Behaviours; 2]| in_source.likeness(in_target);
         let mut runs = self.run_in_both(case, &translated, thoroughness, observations)?;

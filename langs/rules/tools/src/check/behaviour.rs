@@ -41,6 +41,8 @@ pub struct Behaviour {
     pub statements: Vec<StatementDisplay>,
     /// The error that ended the last of those statements, and with it the program.
     pub error: Option<String>,
+    /// Whether the error is that the rules need a term which nothing determines.
+    pub is_indeterminate: bool,
 }
 
 #[derive(Clone)]
@@ -124,14 +126,18 @@ impl ComparedLanguage<'_> {
 
     /// Whether this language reads `text` as exactly the statements of `program`.
     pub fn parses_as(&self, text: &str, program: &[Term]) -> bool {
+        self.parse(text).is_some_and(|parsed| parsed == program)
+    }
+
+    /// The statements of a text, or `None` if it has a syntax error.
+    pub fn parse(&self, text: &str) -> Option<Vec<Term>> {
         let definition = self.language.definition();
         Source::draft(text, |source| {
             let statements =
                 Statements::new(&definition.lexicon, source, source.span(), Mode::File, |tokens| {
                     definition.parse(tokens)
                 });
-            let terms = statements.map(|parsed| Some(parsed.statement.ok()?.term));
-            terms.eq(program.iter().cloned().map(Some))
+            statements.map(|parsed| Some(parsed.statement.ok()?.term)).collect()
         })
     }
 
@@ -171,7 +177,7 @@ impl ComparedLanguage<'_> {
         };
         let mut runs = match thoroughness {
             Thoroughness::Quick => self.cached_runs(start)?,
-            Thoroughness::Thorough => self.runs(start, thoroughness, observes)?,
+            _ => self.runs(start, thoroughness, observes)?,
         };
         for (so_far, state) in std::mem::take(&mut runs.running) {
             let observations = observes.then_some(&mut runs.observations);
@@ -185,10 +191,12 @@ impl ComparedLanguage<'_> {
                     }
                 };
                 let statements = [so_far.statements.clone(), vec![run.display]].concat();
+                let behaviour =
+                    Behaviour { statements, error: None, is_indeterminate: run.is_indeterminate };
                 match run.result {
-                    Ok(state) => runs.running.push((Behaviour { statements, error: None }, state)),
+                    Ok(state) => runs.running.push((behaviour, state)),
                     Err(error) => {
-                        runs.ended_in_error.push(Behaviour { statements, error: Some(error) })
+                        runs.ended_in_error.push(Behaviour { error: Some(error), ..behaviour })
                     }
                 }
             }
@@ -308,7 +316,7 @@ impl ComparedLanguage<'_> {
         // To word an error takes longer than most runs, and errors are all alike.
         let (error, stuck_state) = match thoroughness {
             Thoroughness::Quick => (String::new(), rough_state_at(statement_error)),
-            Thoroughness::Thorough => {
+            _ => {
                 runner.spend(EFFORT_PER_DIAGNOSIS);
                 let (error, state) = diagnose(&engine, statement_error, statement, Span::default());
                 (error.message.clone(), state)
@@ -349,6 +357,25 @@ impl ComparedLanguage<'_> {
 }
 
 impl Behaviours {
+    /// The one behaviour of a program that the language's grammar cannot read.
+    pub fn of_syntax_error() -> Behaviours {
+        let error = Some("the grammar cannot read it".into());
+        Behaviours { found: vec![Behaviour { error, ..Behaviour::default() }], is_complete: true }
+    }
+
+    pub fn is_indeterminate(&self) -> bool {
+        self.found.iter().any(|behaviour| behaviour.is_indeterminate)
+    }
+
+    /// The same behaviours with empty messages for their errors, which might quote a rule.
+    pub fn without_messages(&self) -> Behaviours {
+        let silenced = |it: &Behaviour| Behaviour {
+            error: it.error.as_ref().map(|_| String::new()),
+            ..it.clone()
+        };
+        Behaviours { found: self.found.iter().map(silenced).collect(), ..*self }
+    }
+
     /// One language is known to differ if it has a behaviour that the other surely lacks. That can be
     /// so even if the first has endless behaviours.
     pub fn likeness(&self, other: &Behaviours) -> Likeness {

@@ -168,10 +168,10 @@ impl Side<'_> {
             let echo = self.echo(goal, answer);
             Behaviour {
                 statements: vec![StatementDisplay { output: String::new(), echo }],
-                error: None,
+                ..Behaviour::default()
             }
         };
-        let underived = |why: &str| Behaviour { statements: Vec::new(), error: Some(why.into()) };
+        let underived = |why: &str| Behaviour { error: Some(why.into()), ..Behaviour::default() };
         let mut found: Vec<_> = answers.iter().map(derived).collect();
         if found.is_empty() && is_complete {
             found.push(underived("no derivation"));

@@ -2,6 +2,7 @@
 //! statements.
 
 use lectern_kit::Limit;
+use lectern_terms::grammar::{Grammar, Item, Production};
 
 use super::agreement::Comparer;
 use super::behaviour::{Behaviours, ComparedLanguage};
@@ -12,10 +13,53 @@ use super::runner::Thoroughness;
 
 /// A theorem's case has terms besides its program, and a `Place` for each. A program has none.
 const NO_PLACES: &[Place] = &[];
+/// The effort of printing and parsing one byte of a program, in visits to nodes.
+const EFFORT_PER_BYTE: u64 = 100;
 
 pub struct Programs<'a> {
     pub source: ComparedLanguage<'a>,
     pub target: ComparedLanguage<'a>,
+    /// Whether it is a difference that the target cannot read a program of the source.
+    pub must_be_readable: bool,
+    pub translation: Translation,
+}
+
+/// Which programs two languages are compared on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SharedPrograms {
+    ThoseBothRead,
+    /// The first language is a model, and the second must read all of its programs.
+    AllOfTheFirst,
+}
+
+/// How a program of the source becomes one of the target.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Translation {
+    /// Constructors are matched by name.
+    ByName,
+    /// A student may name a constructor otherwise, or make its form sugar. So a program for which
+    /// matching fails is printed and read again.
+    ByNameOrText,
+    /// Some name is that of different forms in the two grammars.
+    ByText,
+}
+
+impl Translation {
+    pub fn between(first: &Grammar, second: &Grammar, shared: SharedPrograms) -> Translation {
+        let words = |form: &Production| form.items.iter().map(Item::word).collect::<Vec<_>>();
+        let is_spelled_otherwise = |form: &Production| {
+            let namesake = form.name.and_then(|name| second.constructor_named(name));
+            !form.hidden && namesake.is_some_and(|id| words(&second[id]) != words(form))
+        };
+        let named = first.constructors().filter(|id| {
+            first[*id].name.is_some_and(|name| first.constructor_named(name) == Some(*id))
+        });
+        match shared {
+            SharedPrograms::ThoseBothRead => Translation::ByName,
+            _ if named.map(|id| &first[id]).any(is_spelled_otherwise) => Translation::ByText,
+            SharedPrograms::AllOfTheFirst => Translation::ByNameOrText,
+        }
+    }
 }
 
 impl Comparer for Programs<'_> {
@@ -44,12 +88,32 @@ impl Comparer for Programs<'_> {
     }
 
     fn translated(&self, case: &Case) -> Option<Case> {
-        let Programs { source, target } = self;
+        let Programs { source, target, translation, .. } = self;
+        let as_parsed = |program| target.generator.as_parsed(&Case::of_program(program), NO_PLACES);
         let translate = |statement| target.language.adopt_term(statement, source.language);
-        let translated =
-            Case::of_program(case.program.iter().map(translate).collect::<Option<_>>()?);
-        let translated = target.generator.as_parsed(&translated, NO_PLACES)?;
+        let by_name = || as_parsed(case.program.iter().map(translate).collect::<Option<_>>()?);
+        let by_text = || {
+            let text = source.text_of(&case.program);
+            source.generator.runner.spend(EFFORT_PER_BYTE * text.len() as u64);
+            // Parsing gives the terms spans in a text that is gone, and `as_parsed` drops them.
+            as_parsed(target.parse(&text)?)
+        };
+        let translated = match translation {
+            Translation::ByName => by_name(),
+            Translation::ByNameOrText => by_name().or_else(by_text),
+            Translation::ByText => by_text(),
+        }?;
         (source.accepts(&case.program) && target.accepts(&translated.program)).then_some(translated)
+    }
+
+    fn text_that_target_lacks(&self, case: &Case) -> Option<String> {
+        if !self.must_be_readable || !self.source.accepts(&case.program) {
+            return None;
+        }
+        let text = self.source.text_of(&case.program);
+        let is_lacking = self.source.parses_as(&text, &case.program)
+            && self.target.parse(&text).is_none_or(|program| !self.target.accepts(&program));
+        is_lacking.then_some(text)
     }
 
     fn run_in_source(

@@ -14,7 +14,7 @@ use lectern_syntax::written::{Definition, Rule};
 use super::agreement::{Agreement, Comparer, Difference, Findings};
 use super::behaviour::ComparedLanguage;
 use super::compared_judgments::Judgments;
-use super::compared_programs::Programs;
+use super::compared_programs::{Programs, SharedPrograms, Translation};
 use super::coverage::{Aim, RuleStatus};
 use super::dependencies::{mentioned_in, reachable_from};
 use super::generator::with_generator;
@@ -41,6 +41,7 @@ pub struct Comparison {
 pub fn compare(
     first: &RuleLanguage,
     second: &RuleLanguage,
+    shared: SharedPrograms,
     options: SearchOptions,
 ) -> Result<Comparison, Limit> {
     let differing_rules = [rules_only_in(first, second), rules_only_in(second, first)];
@@ -58,7 +59,7 @@ pub fn compare(
                     cache: &caches[1],
                 },
             ];
-            search_both_ways(languages, differing_rules, options)
+            search_both_ways(languages, differing_rules, shared, options)
         })
     })
 }
@@ -66,6 +67,7 @@ pub fn compare(
 fn search_both_ways(
     languages: [ComparedLanguage; 2],
     differing_rules: [Vec<usize>; 2],
+    shared: SharedPrograms,
     options: SearchOptions,
 ) -> Result<Comparison, Limit> {
     let of_programs = RefCell::default();
@@ -76,10 +78,17 @@ fn search_both_ways(
         let target = languages[usize::from(!is_reversed)];
         let agreement =
             |comparer, findings| Agreement { comparer, source, target, is_reversed, findings };
-        agreements.push(agreement(
-            Box::new(Programs { source, target }) as Box<dyn Comparer>,
-            &of_programs,
-        ));
+        let programs = Programs {
+            source,
+            target,
+            must_be_readable: shared == SharedPrograms::AllOfTheFirst && !is_reversed,
+            translation: Translation::between(
+                source.generator.grammar,
+                target.generator.grammar,
+                shared,
+            ),
+        };
+        agreements.push(agreement(Box::new(programs) as Box<dyn Comparer>, &of_programs));
         for judgments in Judgments::all(source, target, differing_rules) {
             agreements.push(agreement(Box::new(judgments), &of_judgments));
         }

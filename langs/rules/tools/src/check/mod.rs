@@ -7,7 +7,7 @@
 //!
 //! | Job | Files |
 //! |---|---|
-//! | Theorems | `theorem`, `theorem_property`, `theorem_inputs`, `theorem_tester` |
+//! | Theorems | `theorem`, `theorem_property`, `theorem_inputs`, `theorem_tester`, `refutation` |
 //! | Two languages | `comparison`, `agreement`, `compared_programs`, `compared_judgments`, `countermodel`, `behaviour` |
 //! | Making cases | `generator`, `drafting`, `mutation`, `sharing`, `phrases`, `flows`, `backward` |
 //! | Making terms | `term_maker`, `partial_terms`, `enumerate`, `literals`, `maps` |
@@ -47,6 +47,7 @@ mod partial_terms;
 mod phrases;
 mod places;
 mod property;
+mod refutation;
 mod runner;
 mod search;
 mod sharing;
@@ -58,13 +59,16 @@ mod theorem_property;
 mod theorem_tester;
 
 pub use agreement::Difference;
-pub use behaviour::{Behaviour, Likeness};
+pub use behaviour::{Behaviour, Behaviours, Likeness};
+pub use compared_programs::SharedPrograms;
 pub use comparison::{Comparison, compare};
 #[cfg(test)]
 pub use countermodel::has_countermodel;
 pub use coverage::RuleStatus;
+pub use refutation::{Refutation, Shortfall, could_be_written, refutation_from, search_with};
 pub use search::SearchOptions;
 #[cfg(test)]
 pub use term_maker::TermMaker;
 pub use theorem::{TheoremReport, check};
+pub use theorem_inputs::{GivenTerms, StartState, subject_among};
 pub use theorem_property::Counterexample;

@@ -31,6 +31,8 @@ pub enum Thoroughness {
     /// Has more fuel, tries every alternative where a quick test picks one at random, and repeats
     /// what earlier tests have covered.
     Thorough,
+    /// For a student's own terms, which are tested once and may well compute for a while.
+    Exhaustive,
 }
 
 /// An engine, with an account of the effort spent on it.
@@ -50,6 +52,7 @@ impl Thoroughness {
         match self {
             Thoroughness::Quick => 1000,
             Thoroughness::Thorough => 20_000,
+            Thoroughness::Exhaustive => 400_000,
         }
     }
 }

@@ -15,6 +15,7 @@ use super::dependencies::reachable_from;
 use super::generator::with_generator;
 use super::property::Property;
 use super::search::{SearchOptions, Tally, search};
+use super::theorem_inputs::GivenTerms;
 use super::theorem_property::{Counterexample, TheoremProperty};
 use crate::language::RuleLanguage;
 
@@ -36,12 +37,15 @@ pub struct TheoremReport {
 pub fn check(
     language: &RuleLanguage,
     theorems: &[usize],
+    given: &GivenTerms,
     options: SearchOptions,
 ) -> Result<CheckReport, Limit> {
     let aim = Aim::Reach(rules_behind(language.definition(), theorems));
     with_generator(language, aim, options.seed, |generator| {
-        let properties: Vec<_> =
-            theorems.iter().map(|theorem| TheoremProperty::new(generator, *theorem)).collect();
+        let properties: Vec<_> = theorems
+            .iter()
+            .map(|theorem| TheoremProperty::new(generator, *theorem, given))
+            .collect();
         let searched: Vec<_> =
             properties.iter().map(|property| property as &dyn Property).collect();
         let progress_unit = "cases";

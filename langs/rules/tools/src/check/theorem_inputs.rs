@@ -19,8 +19,8 @@
 
 use lectern_engine::modes::ModedTheorem;
 use lectern_engine::{Goal, Scope, State};
-use lectern_syntax::written::Body;
-use lectern_terms::rule::Judgment;
+use lectern_syntax::written::{Definition, Theorem};
+use lectern_terms::rule::{Judgment, Metavariable};
 use lectern_terms::term::{SortId, Term};
 
 use super::case::Case;
@@ -31,10 +31,33 @@ use super::places::Place;
 pub struct InputLayout<'a> {
     generator: &'a Generator<'a>,
     theorem: &'a ModedTheorem,
+    given: &'a GivenTerms,
     /// What the grammar allows for each of a case's terms.
     pub places: Vec<Place>,
     /// What each of a case's terms is used for.
     uses: Vec<TermUse>,
+}
+
+/// What every case of one search has in common. `:check` fixes nothing, but an exercise may.
+#[derive(Default)]
+pub struct GivenTerms {
+    /// Terms for some of the theorem's inputs, which the search then does not make up.
+    pub values: Vec<(Metavariable, Term)>,
+    pub start: StartState,
+}
+
+/// What the environments and stores that a theorem leaves out may hold.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum StartState {
+    #[default]
+    Any,
+    Initial,
+}
+
+impl GivenTerms {
+    pub fn value_of(&self, name: Metavariable) -> Option<&Term> {
+        self.values.iter().find(|(given, _)| *given == name).map(|(_, term)| term)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,8 +77,14 @@ pub struct TheoremValues {
 }
 
 impl<'a> InputLayout<'a> {
-    /// `hypothesis` is the theorem's `if` lines, as they were written.
-    pub fn new(generator: &'a Generator<'a>, theorem: &'a ModedTheorem, hypothesis: &Body) -> Self {
+    /// `written` is the same theorem, as its author wrote it.
+    pub fn new(
+        generator: &'a Generator<'a>,
+        theorem: &'a ModedTheorem,
+        written: &Theorem,
+        given: &'a GivenTerms,
+    ) -> Self {
+        let hypothesis = &written.hypothesis;
         // A store with made-up locations is one that the rules could have made only if a line such
         // as `Σ ⊨ s` vouches for it. Any other store gets its locations by taking steps.
         let style = |judgment: &Judgment| generator.definition[judgment.relation].style;
@@ -64,10 +93,16 @@ impl<'a> InputLayout<'a> {
             vouching.flat_map(Judgment::patterns).filter(|term| term.as_variable().is_some());
         generator.maker.sorts_with_locations.borrow_mut().extend(vouched_for.map(|term| term.sort));
 
-        let mut layout = InputLayout { generator, theorem, places: Vec::new(), uses: Vec::new() };
+        let mut layout =
+            InputLayout { generator, theorem, given, places: Vec::new(), uses: Vec::new() };
         layout.add_inputs();
-        layout.add_entries();
+        layout.add_entries(written);
         layout
+    }
+
+    /// Whether a case may run statements, to set up the state.
+    pub fn allows_statements(&self) -> bool {
+        self.given.start == StartState::Any
     }
 
     /// The index of the theorem's first input of a sort.
@@ -75,25 +110,16 @@ impl<'a> InputLayout<'a> {
         self.theorem.inputs.iter().position(|(_, input_sort)| *input_sort == sort)
     }
 
-    /// The index of the term that a case is chiefly about. Among the terms that are no list, map or
-    /// component, this is the first of a sort that some relation evaluates or types, or else the
-    /// first of all.
+    /// The index of the term that a case is chiefly about.
     pub fn subject(&self) -> Option<usize> {
-        let Generator { definition, grammar, .. } = self.generator;
-        let is_plain = |place: &Place| {
-            !place.takes_list()
-                && !grammar.is_subsort(place.sort, SortId::MAP)
-                && grammar[place.sort].component.is_none()
-        };
-        let is_program = |place: &Place| {
-            let mut relations = definition.relations.iter();
-            is_plain(place) && relations.any(|relation| relation.subject_sort() == place.sort)
-        };
-        self.places.iter().position(is_program).or_else(|| self.places.iter().position(is_plain))
+        subject_of_places(self.generator.definition, &self.places)
     }
 
     /// The valuation that a case stands for, or `None` if the case's statements do not run.
     pub fn valuation(&self, case: &Case) -> Option<TheoremValues> {
+        if !case.program.is_empty() && !self.allows_statements() {
+            return None;
+        }
         let mut state = self.generator.runner.state_after(&case.program)?;
         for (term_use, term) in self.uses.iter().zip(&case.terms) {
             if let TermUse::Entries(component) = *term_use {
@@ -101,7 +127,11 @@ impl<'a> InputLayout<'a> {
             }
         }
         let mut inputs = Vec::new();
-        for (input, (_, sort)) in self.theorem.inputs.iter().enumerate() {
+        for (input, (name, sort)) in self.theorem.inputs.iter().enumerate() {
+            if let Some(term) = self.given.value_of(*name) {
+                inputs.push(term.clone());
+                continue;
+            }
             let index = self.uses.iter().position(|term_use| *term_use == TermUse::Input(input));
             let term = index.map(|index| &case.terms[index]);
             let component = self.generator.grammar[*sort].component;
@@ -150,9 +180,8 @@ impl<'a> InputLayout<'a> {
         for (input, (name, sort)) in self.theorem.inputs.iter().enumerate() {
             let is_component = self.generator.grammar[*sort].component.is_some()
                 && self.first_input_of(*sort) == Some(input);
-            if !is_component {
-                let is_list = name.is_whole_list();
-                self.places.push(Place { sort: *sort, least_length: is_list.then_some(0) });
+            if !is_component && self.given.value_of(*name).is_none() {
+                self.places.push(place_of(*name, *sort));
                 self.uses.push(TermUse::Input(input));
             }
         }
@@ -161,7 +190,7 @@ impl<'a> InputLayout<'a> {
     /// Gives random entries to each map that the theorem may read and that no statement fills. A
     /// map that statements fill is left to them, since one component may have to agree with
     /// another.
-    fn add_entries(&mut self) {
+    fn add_entries(&mut self, written: &Theorem) {
         let runner = &self.generator.runner;
         // The preambles are the short programs that a case may start with.
         let preambles = self.generator.preambles().iter();
@@ -176,12 +205,45 @@ impl<'a> InputLayout<'a> {
             let is_left_out = self.first_input_of(component.sort).is_none()
                 && component.is_environment
                 && self.theorem.backward.is_some();
-            if !is_left_out && !is_filled_by_statements && matches!(initial, Term::Map(_)) {
+            let varies = match (self.given.start, self.first_input_of(component.sort)) {
+                (StartState::Any, _) => !is_left_out && !is_filled_by_statements,
+                (StartState::Initial, Some(input)) => {
+                    written.hypothesis_writes(self.theorem.inputs[input].0)
+                }
+                (StartState::Initial, None) => false,
+            };
+            if varies && matches!(initial, Term::Map(_)) {
                 self.places.push(Place::of(component.sort));
                 self.uses.push(TermUse::Entries(index));
             }
         }
     }
+}
+
+/// The index of the input that a theorem is chiefly about, such as the `t` of Progress.
+pub fn subject_among(definition: &Definition, inputs: &[(Metavariable, SortId)]) -> Option<usize> {
+    let places: Vec<_> = inputs.iter().map(|(name, sort)| place_of(*name, *sort)).collect();
+    subject_of_places(definition, &places)
+}
+
+/// Among the places that take no list, map or component, the first of a sort that some relation
+/// evaluates or types, or else the first of all.
+fn subject_of_places(definition: &Definition, places: &[Place]) -> Option<usize> {
+    let grammar = &definition.grammar;
+    let is_plain = |place: &Place| {
+        !place.takes_list()
+            && !grammar.is_subsort(place.sort, SortId::MAP)
+            && grammar[place.sort].component.is_none()
+    };
+    let is_program = |place: &Place| {
+        let mut relations = definition.relations.iter();
+        is_plain(place) && relations.any(|relation| relation.subject_sort() == place.sort)
+    };
+    places.iter().position(is_program).or_else(|| places.iter().position(is_plain))
+}
+
+fn place_of(input: Metavariable, sort: SortId) -> Place {
+    Place { sort, least_length: input.is_whole_list().then_some(0) }
 }
 
 /// The map `base` with the entries of `top` added; or just `top`, unless both terms are maps.

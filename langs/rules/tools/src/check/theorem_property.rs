@@ -32,7 +32,7 @@ use super::places::Place;
 use super::property::{Property, TestOutcome};
 use super::runner::Thoroughness;
 use super::search::LARGEST_CASE;
-use super::theorem_inputs::{InputLayout, TheoremValues};
+use super::theorem_inputs::{GivenTerms, InputLayout, StartState, TheoremValues};
 use super::theorem_tester::TheoremTester;
 
 /// The most small steps after which the theorem is tested again.
@@ -83,20 +83,23 @@ struct CaseResult {
 
 impl<'a> TheoremProperty<'a> {
     /// `theorem` is the theorem's index in the definition.
-    pub fn new(generator: &'a Generator<'a>, theorem: usize) -> Self {
+    pub fn new(generator: &'a Generator<'a>, theorem: usize, given: &'a GivenTerms) -> Self {
         let definition = generator.definition;
         let moded = &generator.runner.engine.semantics.moded_rules.theorems[theorem];
-        let layout = InputLayout::new(generator, moded, &definition.theorems[theorem].hypothesis);
+        let layout = InputLayout::new(generator, moded, &definition.theorems[theorem], given);
         // A theorem with `→*` in its `if` lines takes all the steps itself.
         let mut hypotheses = definition.theorems[theorem].hypothesis.judgments();
         let is_about_runs = hypotheses.any(|judgment| {
             matches!(definition[judgment.relation].style, RelationStyle::Closure(_))
         });
+        // The terms that steps lead to are no answer to an exercise.
+        let takes_steps =
+            !is_about_runs && given.values.is_empty() && given.start == StartState::Any;
         TheoremProperty {
             generator,
             tester: TheoremTester { generator, theorem: moded },
             subject: layout.subject(),
-            stepping: if is_about_runs { None } else { InputStepping::find(definition, &layout) },
+            stepping: takes_steps.then(|| InputStepping::find(definition, &layout)).flatten(),
             layout,
             tested: RefCell::default(),
         }
@@ -254,7 +257,8 @@ impl Property for TheoremProperty<'_> {
         let generator = self.generator;
         let maker = generator.maker;
         let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(4));
-        let program = preamble.cloned().unwrap_or_default();
+        let program =
+            preamble.filter(|_| self.layout.allows_statements()).cloned().unwrap_or_default();
         Some(generator.with_new_terms(program, self.places(), self.subject))
     }
 

@@ -62,7 +62,12 @@ impl TheoremTester<'_> {
         runner.engine.purpose.set(Purpose::Prove);
         let mut when_hypotheses_hold = |scope: Scope| {
             observations.add_proofs(definition, scope.premises.items());
-            for instance in self.instances(scope, thoroughness) {
+            let instances = self.instances(scope, thoroughness);
+            // A student's terms must not be called wrong because no instance was found.
+            if instances.is_empty() && thoroughness == Thoroughness::Exhaustive {
+                test.outcome = test.outcome.max(TestOutcome::Undecided);
+            }
+            for instance in instances {
                 let outcome = self.test_conclusions(&instance, thoroughness, observations)?;
                 // Only a verdict could have shown a mistake in a rule.
                 if outcome != TestOutcome::Undecided {
@@ -129,7 +134,7 @@ impl TheoremTester<'_> {
         }
         let seeds = match thoroughness {
             Thoroughness::Quick => vec![maker.below(INSTANCES)],
-            Thoroughness::Thorough => (0..INSTANCES).collect(),
+            _ => (0..INSTANCES).collect(),
         };
         let instance = |seed: usize| {
             let mut instance = scope.clone();

@@ -18,7 +18,7 @@ use lectern_terms::primitives::{Computed, PrimitiveFailure};
 use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
-use super::outline::{Preamble, WrittenDerivation};
+use super::outline::{DefineLine, Preamble, WrittenDerivation};
 use super::reading::{OmittedInputs, ProofReader};
 
 /// An assumed condition in the form `expression = value`. For `n > 0`, the value is `true`.
@@ -30,8 +30,9 @@ struct AssumedEquation {
 impl ProofReader<'_, '_> {
     /// Reads a derivation's parameters, assumptions and abbreviations.
     pub fn read_declarations(&mut self, derivation: &WrittenDerivation) -> Result<(), Diagnostic> {
-        let Preamble { parameters, assumptions } = &derivation.preamble;
+        let Preamble { parameters, assumptions, definitions, .. } = &derivation.preamble;
         parameters.iter().try_for_each(|name| self.declare_parameter(*name))?;
+        self.read_definitions(definitions)?;
         self.declare_named_unknowns(derivation);
         // What is assumed of ρ bears on the value of an abbreviation such as `ρ[x ↦ 3]`. So
         // assumptions are read first, except for those that use an abbreviation.
@@ -43,6 +44,13 @@ impl ProofReader<'_, '_> {
         early.into_iter().try_for_each(|assumption| self.assume(assumption))?;
         self.add_abbreviations(&derivation.abbreviations)?;
         late.into_iter().try_for_each(|assumption| self.assume(assumption))
+    }
+
+    pub fn read_definitions(&mut self, lines: &[DefineLine]) -> Result<(), Diagnostic> {
+        lines.iter().try_for_each(|line| match self.define(line.name, line.term) {
+            Err(_) if line.is_foreign => Ok(()),
+            defined => defined,
+        })
     }
 
     /// A name such as `?t` is a parameter that needs no `for all`. Declares such names before the

@@ -16,10 +16,8 @@ use lectern_kit::{Limit, Settings, Source, Span, limit};
 use lectern_syntax::written::Prompt;
 use lectern_terms::term::Solution;
 
-use super::checker::WorkBudget;
-use super::checking::check_derivation;
 use super::exercise::MarkedLine;
-use super::outline::{WrittenDerivation, derivations};
+use super::outline::{ProofFile, WrittenDerivation};
 use super::reading::{ProofReader, StatedJudgment};
 use super::rule_names::cited_name;
 use super::where_lines::{PrintedGoals, print_goals};
@@ -58,16 +56,13 @@ impl RuleLanguage {
         let definition = self.definition();
         let engine = Engine::new(&self.semantics, settings);
         let mut prompt = Prompt::new(definition, self.initial.components());
-        let derivations = derivations(source, &prompt, &definition.grammar);
-        let Some(derivation) = derivations.iter().find(|derivation| derivation.end > at) else {
+        let contents = ProofFile::in_language(source, self).all_contents()?;
+        let mut derivations = contents.iter().flat_map(|section| &section.derivations);
+        let Some(derivation) = derivations.find(|derivation| derivation.end > at) else {
             return Ok(Vec::new());
         };
-        // The derivation is checked first, since that works out the environments and stores that
-        // the goal leaves out. The resulting `exercise` has each line with its verdict.
         let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
-        let declarations = reader.read_declarations(derivation);
-        let (exercise, reader) =
-            check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
+        let exercise = derivation.check(&mut reader)?;
         let is_goal = |line: &MarkedLine| source.bytes(line.text).start == at && line.is_open();
         let Some(goal_index) = exercise.lines.iter().position(is_goal) else {
             return Ok(Vec::new());

@@ -37,3 +37,8 @@ pub fn rules_named(definition: &Definition, name: &str, relation: RelationId) ->
     }
     rules
 }
+
+/// Whether a name cites a rule of any relation.
+pub fn names_a_rule(definition: &Definition, name: &str) -> bool {
+    !name.is_empty() && !rules_named(definition, name, RelationId(0)).is_empty()
+}

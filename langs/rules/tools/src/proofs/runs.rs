@@ -179,7 +179,8 @@ impl ProofChecker<'_, '_, '_> {
 
     /// Parses a line that starts with `→`, or with `→*`.
     fn parse_step(&self, span: Span, id: RelationId) -> Result<Judgment, Diagnostic> {
-        let closure = self.reader.engine.definition[id].stepping.as_ref().expect("it steps").closure;
+        let closure =
+            self.reader.engine.definition[id].stepping.as_ref().expect("it steps").closure;
         let parse = |relation| self.reader.prompt.step(span, relation);
         // In a language with a prefix `*`, only the spacing tells `→* p` from `→ *p`.
         let has_star = span.quote().split(' ').next().is_some_and(|arrow| arrow.ends_with('*'));
@@ -216,8 +217,9 @@ impl ProofChecker<'_, '_, '_> {
         };
         if demands.policy.derives_each_step && !self.is_axiom(index, step.statement())? {
             let label = "name the rule at its root, and indent the premises under it";
-            let error = Diagnostic::new("this step lacks its derivation", stated.written.span, label)
-                .note("the exercise says `derive each step`");
+            let error =
+                Diagnostic::new("this step lacks its derivation", stated.written.span, label)
+                    .note("the exercise says `derive each step`");
             self.mark(index, ProofVerdict::Unfinished, error);
             return Ok(CheckedLine { statement, steps: None });
         }

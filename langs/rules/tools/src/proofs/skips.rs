@@ -108,18 +108,23 @@ impl ProofChecker<'_, '_, '_> {
         let line = &self.lines[index];
         if let Some(&premise) = self.lines.premises_of(index).first() {
             let label = "this is under a line that takes many steps";
-            let error = Diagnostic::new("only one step has a derivation", self.lines[premise].text, label);
+            let error =
+                Diagnostic::new("only one step has a derivation", self.lines[premise].text, label);
             return Some((ProofVerdict::Unreadable, error));
         }
         if let Some(by) = line.by.filter(|by| by.citation == Citation::Name) {
-            let is_unknown = |name: &str| rules_named(definition, name.trim(), from.relation).is_empty();
+            let is_unknown =
+                |name: &str| rules_named(definition, name.trim(), from.relation).is_empty();
             if by.name.text().split(',').any(is_unknown) {
                 return Some((ProofVerdict::Wrong, messages::unknown_rule(definition, by.name)));
             }
         }
         (!policy.may_skip_steps).then(|| {
             let error = Diagnostic::new("this skips steps", line.text, "write a line for each");
-            (ProofVerdict::Unfinished, error.note("the exercise does not say `steps may be skipped`"))
+            (
+                ProofVerdict::Unfinished,
+                error.note("the exercise does not say `steps may be skipped`"),
+            )
         })
     }
 
@@ -136,7 +141,9 @@ impl ProofChecker<'_, '_, '_> {
             let (statement, renaming) = (matching.statement, matching.renaming);
             Ok::<_, Limit>(Some(Route::Found { choices, statement, renaming }))
         };
-        if let Some(route) = route_to(&steps.ending_at(&start.given, start.state.clone()), &[], None)? {
+        if let Some(route) =
+            route_to(&steps.ending_at(&start.given, start.state.clone()), &[], None)?
+        {
             return Ok(route);
         }
 

@@ -102,24 +102,24 @@ impl ProofChecker<'_, '_, '_> {
             }
         };
         engine.refuel();
-            let doubts_before = engine.primitives.doubts();
-            // The compiled conditions expect one given term, which they do not use.
-            let start = Scope::new(&[Term::NOTHING], &self.reader.scope.state);
-            // `conjuncts` are the compiled steps. `first_of` stops at their first success.
-            let result =
-                first_of(|then| Interpreter::new(engine).run(&conditions.conjuncts, start, then));
-            // A doubt is a test that the engine could not decide, as on a parameter. A failure that
-            // met a doubt refutes nothing.
-            let is_certain = doubts_before == engine.primitives.doubts();
-            match result {
-                Ok(Some(_)) => {}
-                Ok(None) | Err(Halt::Failed(_)) if is_certain => {
-                    let error =
-                        Diagnostic::new("this side condition is false", span, "it does not hold");
-                    self.mark(index, ProofVerdict::Wrong, error);
-                }
-                _ => self.leave_undecided(index, "it could not be worked out"),
+        let doubts_before = engine.primitives.doubts();
+        // The compiled conditions expect one given term, which they do not use.
+        let start = Scope::new(&[Term::NOTHING], &self.reader.scope.state);
+        // `conjuncts` are the compiled steps. `first_of` stops at their first success.
+        let result =
+            first_of(|then| Interpreter::new(engine).run(&conditions.conjuncts, start, then));
+        // A doubt is a test that the engine could not decide, as on a parameter. A failure that
+        // met a doubt refutes nothing.
+        let is_certain = doubts_before == engine.primitives.doubts();
+        match result {
+            Ok(Some(_)) => {}
+            Ok(None) | Err(Halt::Failed(_)) if is_certain => {
+                let error =
+                    Diagnostic::new("this side condition is false", span, "it does not hold");
+                self.mark(index, ProofVerdict::Wrong, error);
             }
+            _ => self.leave_undecided(index, "it could not be worked out"),
+        }
         interrupt::check()
     }
 

@@ -48,7 +48,6 @@ impl<'v> Reader<'v> {
 
     /// Lets the text use the names of a sheet's `define` lines, each of which is read as its term,
     /// even if it is a metavariable too. Any other abbreviation in the list is passed over.
-    #[allow(dead_code)]
     pub fn with_abbreviations(self, abbreviations: &'v [Abbreviation]) -> Self {
         Reader { abbreviations, ..self }
     }

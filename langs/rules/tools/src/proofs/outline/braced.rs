@@ -33,7 +33,9 @@ impl ProofCursor<'_> {
     pub(super) fn has_braces(&self) -> bool {
         let mut lines = std::iter::successors(self.next_line(), |line| self.line_from(line.end))
             .take(LONGEST_ROOT)
-            .take_while(|line| line.start == self.offset || !self.starts_with_keyword(line, "where"));
+            .take_while(|line| {
+                line.start == self.offset || !self.starts_with_keyword(line, "where")
+            });
         let Some((by, line)) =
             lines.find_map(|line| Some((self.offsets_of_by(line.clone()).next()?, line)))
         else {
@@ -61,8 +63,7 @@ impl ProofCursor<'_> {
             let name = self.rule_name_after(by, end);
             let clause = ByClause::new(self.span(by..by + BY_LENGTH), self.span(name.clone()));
             let conclusion = open_braces.last().map(|brace| brace.conclusion);
-            let index =
-                lines.add(conclusion, WrittenLine::new(self.span(start..by), Some(clause)));
+            let index = lines.add(conclusion, WrittenLine::new(self.span(start..by), Some(clause)));
 
             self.offset = name.end;
             if self.skip('{') {

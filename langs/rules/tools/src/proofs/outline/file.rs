@@ -264,7 +264,7 @@ impl LanguageLine {
             Some(quoted) => (quoted.split(['"', '”']).next()?, true),
             None => text.split_whitespace().next().map(|name| (name, name.contains('.')))?,
         };
-        let span = source.span_of(range_within(source.text(), name));
+        let span = source.span_of_part(name);
         Some(LanguageLine { name: name.into(), is_path, span })
     }
 }

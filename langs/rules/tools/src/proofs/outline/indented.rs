@@ -68,7 +68,8 @@ impl ProofCursor<'_> {
             if let Some(parent) = parent
                 && self.is_uneven(&line, parent, sibling.as_ref())
             {
-                for doubtful in [Some(&line), Some(parent), sibling.as_ref()].into_iter().flatten() {
+                for doubtful in [Some(&line), Some(parent), sibling.as_ref()].into_iter().flatten()
+                {
                     lines[doubtful.index].is_unevenly_indented = true;
                 }
             }
@@ -87,9 +88,10 @@ impl ProofCursor<'_> {
 
     /// A run starts with a term, or with a term and its first step.
     fn may_start_run(&self, first: &WrittenLine) -> bool {
-        let is_other_judgment = self.prompt.judgment(first.text).is_ok_and(|judgment| {
-            self.definition.single_step(judgment.relation).is_none()
-        });
+        let is_other_judgment = self
+            .prompt
+            .judgment(first.text)
+            .is_ok_and(|judgment| self.definition.single_step(judgment.relation).is_none());
         first.by.is_none() || !is_other_judgment
     }
 

@@ -67,8 +67,7 @@ impl ProofCursor<'_> {
         match derivation.step_relation {
             Some(_) => !self.is_readable(root) && root.text().contains('\n'),
             None => {
-                self.prompt.judgment(root).is_err()
-                    && self.prompt.computing_judgment(root).is_err()
+                self.prompt.judgment(root).is_err() && self.prompt.computing_judgment(root).is_err()
             }
         }
     }

@@ -51,13 +51,6 @@ pub enum WrittenWitness {
     NoneExists(Span),
 }
 
-impl Block {
-    /// All the indented lines, or the empty span after the first line if there are none.
-    pub fn body(&self) -> Span {
-        self.indented.iter().copied().reduce(Span::to).unwrap_or(self.line.after())
-    }
-}
-
 impl ProofCursor<'_> {
     /// If `line` starts a block, reads the block. A language may have the keyword too, so a line
     /// that starts a derivation is none.
@@ -112,7 +105,8 @@ impl ProofCursor<'_> {
     /// with the same indentation. `asked` is the sheet's own block.
     pub(super) fn return_to_answer_in(&mut self, copy: &Block, asked: &Block) {
         let unspaced = |span: &Span| span.text().split_whitespace().collect::<String>();
-        let is_asked = |line: &&Span| asked.indented.iter().any(|it| unspaced(it) == unspaced(line));
+        let is_asked =
+            |line: &&Span| asked.indented.iter().any(|it| unspaced(it) == unspaced(line));
         if let Some(line) = copy.indented.iter().find(|line| !is_asked(line)) {
             self.offset = self.source.bytes(*line).start - self.start;
         }

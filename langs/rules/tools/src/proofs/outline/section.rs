@@ -52,7 +52,7 @@ impl ProofFile {
     /// has the heading's, and any other has its number in the file.
     pub(crate) fn all_contents(&self) -> Result<Vec<SectionContents>, Limit> {
         let mut all: Vec<SectionContents> = Vec::new();
-        let mut count = 0;
+        let mut count: usize = 0;
         for (index, section) in self.sections.iter().enumerate() {
             let mut contents = self.contents(index, all.first(), Expected::Anything)?;
             let has_answer = !contents.derivations.is_empty() || !contents.blocks.is_empty();
@@ -214,7 +214,8 @@ impl SectionWalk<'_> {
         }
         // The sheet's own line gives way to an answer under it, which takes over its declarations.
         let is_answer = self.has_heading && !derivation.is_only_a_question();
-        if let Some(question) = contents.derivations.pop_if(|it| is_answer && it.is_only_a_question())
+        if let Some(question) =
+            contents.derivations.pop_if(|it| is_answer && it.is_only_a_question())
         {
             contents.passed_over.push(question.span());
             if derivation.preamble.declares_no_more_than(&self.shared) {

@@ -61,7 +61,8 @@ pub fn corrections(text: &str, bytes: Range<usize>, definition: &Definition) -> 
         match character {
             '\n' => is_in_string = false,
             '"' if has_strings && !is_escaped => is_in_string = !is_in_string,
-            _ if character.is_ascii() || is_in_string || characters_in_use.contains(&character) => {}
+            _ if character.is_ascii() || is_in_string || characters_in_use.contains(&character) => {
+            }
             _ => {
                 let start = bytes.start + offset;
                 let typed = start..start + character.len_utf8();

@@ -1,16 +1,11 @@
-//! Marks a student's answers against a teacher's sheet, for `--grade`.
-//!
-//! A sheet is a `.proof` file whose exercises are left open:
+//! Marks a derivation against the judgment that a sheet leaves open:
 //!
 //! ```text
-//! exercise 1
 //! ⊢ iszero 0 : ?   by ?
 //! ```
 //!
-//! An answer is the derivation of the same name in the student's file. It is checked like any
-//! other derivation, and its root must also be the sheet's judgment with the holes filled in. The
-//! student's file is not trusted: its language, parameters and assumptions are ignored in favour of
-//! the sheet's, and the work that it can cause is limited.
+//! The answer is checked like any other derivation, but under the sheet's parameters and
+//! assumptions. Its root must also be the sheet's judgment with the holes filled in.
 //!
 //! A *parameter*, as in `for all n`, stands for any term. An *unknown*, such as a hole `?`, stands
 //! for some one term, which unification finds. A *run* is a sequence of small steps, which answers
@@ -19,30 +14,25 @@
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
 use lectern_kernel::Statement;
-use lectern_kit::{Diagnostic, Limit, Settings, Source};
+use lectern_kit::{Diagnostic, Limit, Settings};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_syntax::written::Prompt;
+use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
-use super::checker::WorkBudget;
-use super::checking::check_derivation;
-use super::exercise::{Exercise, LineMark, ProofVerdict};
-use super::outline::{WrittenDerivation, derivations};
-use super::reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};
-use super::steps::steps_from;
+use super::grade::Grade;
 use crate::derivation::ROOT;
 use crate::language::RuleLanguage;
+use crate::proofs::outline::WrittenDerivation;
+use crate::proofs::{
+    Exercise, LineMark, NamedUnknowns, OmittedInputs, ProofReader, ProofVerdict, RunDemands,
+    StatedJudgment, check_derivation, rules_named, steps_from,
+};
 
-/// How many rules may be applied for one student's file. This is a few seconds' work.
-const FUEL_PER_FILE: u64 = 5_000_000;
-/// How many nodes of terms may be visited for one student's file. This is a few seconds' work too.
-const EFFORT_PER_FILE: u64 = 50_000_000;
-
-/// The exercises that a teacher has set.
-pub struct Sheet {
-    language: RuleLanguage,
-    exercises: Vec<WrittenDerivation>,
+pub struct MarkedAnswer {
+    pub grade: Grade,
+    /// Whether the derivation is of some other judgment, or is a stray line with no rule.
+    pub is_beside_the_point: bool,
 }
 
 /// What one exercise of a sheet asks for.
@@ -60,64 +50,8 @@ enum Shortfall {
     OtherClaim,
     /// The question asks where a run ends, and the answer stops before the end.
     StopsTooSoon,
-}
-
-impl Sheet {
-    /// Reads a sheet. It must have exercises, each with a readable judgment and a distinct name.
-    pub fn read(language: &RuleLanguage, source: &Source) -> Result<Sheet, Diagnostic> {
-        let definition = language.definition();
-        let engine = Engine::new(&language.semantics, Settings::default());
-        let mut prompt = Prompt::new(definition, language.initial.components());
-        let exercises = derivations(source, &prompt, &definition.grammar);
-        if exercises.is_empty() {
-            let label = "expected `JUDGMENT   by ?`";
-            return Err(Diagnostic::new(
-                "this sheet has no exercise",
-                source.span().after(),
-                label,
-            ));
-        }
-        for (index, exercise) in exercises.iter().enumerate() {
-            let mut reader = ProofReader::new(&engine, &mut prompt, &language.initial);
-            reader.read_declarations(exercise)?;
-            let goal = read_goal(&mut reader, exercise)?;
-            if exercises[..index].iter().any(|earlier| earlier.name == exercise.name) {
-                return Err(Diagnostic::new(
-                    format!("duplicate exercise `{}`", exercise.name),
-                    goal.written.span,
-                    "an earlier one has this one's name",
-                ));
-            }
-        }
-        Ok(Sheet { language: language.clone(), exercises })
-    }
-
-    /// The names of the exercises, in order.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.exercises.iter().map(|exercise| exercise.name.as_str())
-    }
-
-    /// For each exercise of the sheet, the file's last answer to it, with marks. `None` for an
-    /// exercise that the file does not answer.
-    pub fn grade(&self, source: &Source) -> Result<Vec<Option<Exercise>>, Limit> {
-        let definition = self.language.definition();
-        let initial = &self.language.initial;
-        let settings = Settings { fuel: Some(FUEL_PER_FILE), ..Settings::default() };
-        let engine = Engine::new(&self.language.semantics, settings);
-        let mut prompt = Prompt::new(definition, initial.components());
-        let answers = derivations(source, &prompt, &definition.grammar);
-        let mut graded = Vec::new();
-        for exercise in &self.exercises {
-            graded.push(match answers.iter().rfind(|answer| answer.name == exercise.name) {
-                Some(answer) => {
-                    let reader = ProofReader::new(&engine, &mut prompt, initial);
-                    Some(grade_answer(reader, exercise, answer)?)
-                }
-                None => None,
-            });
-        }
-        Ok(graded)
-    }
+    /// The question shows the final value of the component with this index, and the answer does not.
+    HidesComponent(usize),
 }
 
 impl SheetQuestion {
@@ -150,6 +84,7 @@ impl SheetQuestion {
         &self,
         reader: &ProofReader,
         root: &Statement,
+        last_line: Option<&StatedJudgment>,
     ) -> Result<Option<Shortfall>, Limit> {
         let engine = reader.engine;
         let mut state = reader.scope.state.clone();
@@ -158,15 +93,31 @@ impl SheetQuestion {
         if !is_instance || !is_general {
             return Ok(Some(Shortfall::OtherClaim));
         }
-        // `Closure` is the style of `→*`. Any prefix of a run fits `e →* ?`, but such a question
-        // asks for the whole run.
-        if let RelationStyle::Closure(step_relation) = engine.definition[root.relation].style
-            && self.has_unnamed_hole()
-            && !ends_in_final(engine, step_relation, root, state)?
+        if let Some(step_relation) = asks_for_end(engine.definition, &self.goal)
+            && !ends_run(engine, step_relation, root, state)?
         {
             return Ok(Some(Shortfall::StopsTooSoon));
         }
-        Ok(None)
+        let mut shown = self.goal.written.outputs.iter().map(|(component, _)| *component);
+        let hidden = shown.find(|it| last_line.is_some_and(|line| !line.shows_output(*it)));
+        Ok(hidden.map(Shortfall::HidesComponent))
+    }
+
+    /// A tree of one step, such as `2 * 3 → 6   by E-Mul`, is a run if a run is asked for. So is a
+    /// bare `t →* v`. Returns the run's relation.
+    fn run_meant_by(&self, reader: &ProofReader, answer: &WrittenDerivation) -> Option<RelationId> {
+        let definition = reader.engine.definition;
+        let asked = self.goal.statement.relation;
+        let RelationStyle::Closure(step_relation) = definition[asked].style else { return None };
+        let lines = answer.lines.as_ref().ok()?;
+        let relation = reader.parse_judgment(lines[ROOT].text).ok()?.relation;
+        let cited = lines[ROOT].by.map(|by| rules_named(definition, &by.name.text(), asked));
+        let is_of_closure = |rule: &usize| definition.rules[*rule].conclusion.relation == asked;
+        let is_skip = relation == asked
+            && lines.len() == 1
+            && !answer.is_only_a_question()
+            && !cited.unwrap_or_default().iter().any(is_of_closure);
+        (relation == step_relation || is_skip).then_some(step_relation)
     }
 
     /// Solves the goal's unknowns so that the goal is `root`, and returns whether that can be done.
@@ -213,52 +164,86 @@ impl SheetQuestion {
         }
         true
     }
-
-    /// Whether the goal has a plain `?`, as opposed to a `?t`.
-    fn has_unnamed_hole(&self) -> bool {
-        let mut holes = self.goal.written.patterns().flat_map(Pattern::variables);
-        holes.any(|(name, _)| !name.is_named_unknown())
-    }
 }
 
 /// Checks an answer under the declarations of the sheet's exercise, and compares the two roots.
-fn grade_answer<'a>(
-    mut reader: ProofReader<'a, '_>,
+pub fn mark_derivation(
+    language: &RuleLanguage,
     exercise: &WrittenDerivation,
-    answer: &'a WrittenDerivation,
-) -> Result<Exercise, Limit> {
-    let question = SheetQuestion::read(&mut reader, exercise);
-    let abbreviations = reader.add_abbreviations(&answer.abbreviations);
-    let declarations = match &question {
-        Ok(_) => abbreviations,
-        Err(error) => Err(error.clone()),
-    };
-    let budget = WorkBudget::PerFile { effort: EFFORT_PER_FILE };
-    let (mut marked, reader) = check_derivation(reader, declarations, answer, budget)?;
-    if let Ok(question) = question
-        && let Some(root) = &marked.root
-        && let Some(shortfall) = question.shortfall(&reader, root.statement())?
-    {
-        mark_shortfall(&mut marked, &question, shortfall);
-    }
-    Ok(marked)
+    answer: &WrittenDerivation,
+) -> Result<MarkedAnswer, Limit> {
+    language.with_proof_reader(Settings::default(), |reader| {
+        // The sheet has been read before, so only a limit can keep it from being read again.
+        let question = SheetQuestion::read(reader, exercise).map_err(|_| Limit::Budget)?;
+        let declarations = reader
+            .read_definitions(&answer.preamble.definitions)
+            .and_then(|()| reader.add_abbreviations(&answer.abbreviations));
+        let step_relation = answer.step_relation.or_else(|| question.run_meant_by(reader, answer));
+        let answer = &WrittenDerivation { step_relation, ..answer.clone() };
+        let is_one_step = step_relation == Some(question.goal.statement.relation);
+        let mut policy = exercise.preamble.run_policy;
+        policy.derives_each_step |= is_one_step;
+        let demands = RunDemands { policy, is_one_step };
+        let mut marked = check_derivation(reader, declarations, answer, demands)?;
+
+        let last_root = marked.lines.roots().pop().unwrap_or(ROOT);
+        let last_line = marked.lines[last_root].stated.as_ref();
+        let shortfall = match &marked.root {
+            Some(root) => question.shortfall(reader, root.statement(), last_line)?,
+            None => None,
+        };
+        let is_stray =
+            marked.root.is_none() && marked.lines.len() == 1 && marked.lines[ROOT].rule.is_none();
+        if let Some(shortfall) = shortfall {
+            mark_shortfall(&mut marked, &question, shortfall, language.definition());
+        }
+        Ok(MarkedAnswer {
+            grade: Grade::of_derivation(&marked),
+            is_beside_the_point: matches!(shortfall, Some(Shortfall::OtherClaim))
+                || (is_stray && answer.lines.is_ok()),
+        })
+    })
+}
+
+/// If a goal is `t →* ?`, and so asks for a run to its end, the relation `→`. Any prefix of a run
+/// fits such a goal. A hole elsewhere, as in `t →* λx. ?`, asks for no more than it says.
+pub fn asks_for_end(definition: &Definition, goal: &StatedJudgment) -> Option<RelationId> {
+    let relation = &definition[goal.statement.relation];
+    let RelationStyle::Closure(step_relation) = relation.style else { return None };
+    let is_hole = |place: &Pattern| place.as_variable().is_some_and(|it| !it.is_named_unknown());
+    // Where a relation has several shapes, the parser fills some places that no text stands for.
+    let places = goal.written.places.iter().zip(&goal.statement.places).enumerate();
+    let mut right_side = places
+        .skip(relation.left_places)
+        .filter(|(place, (_, term))| {
+            Some(*place) != relation.shape_place && !term.is_identical(&Term::NOTHING)
+        })
+        .map(|(_, (written, _))| written);
+    right_side.all(is_hole).then_some(step_relation)
 }
 
 /// Marks the line at which an answer falls short, unless that line has as bad a mark already.
-fn mark_shortfall(answer: &mut Exercise, question: &SheetQuestion, shortfall: Shortfall) {
-    let (verdict, message, label) = match shortfall {
-        Shortfall::OtherClaim => (
-            ProofVerdict::Wrong,
-            "this is not what the exercise asks for",
-            "it claims something else",
-        ),
-        Shortfall::StopsTooSoon => {
-            (ProofVerdict::Unfinished, "this run stops too soon", "this is not final")
+fn mark_shortfall(
+    answer: &mut Exercise,
+    question: &SheetQuestion,
+    shortfall: Shortfall,
+    definition: &Definition,
+) {
+    let last_root = answer.lines.roots().pop().unwrap_or(ROOT);
+    let (index, verdict, message, label) = match shortfall {
+        Shortfall::OtherClaim => {
+            let message = "this is not what the exercise asks for".into();
+            (ROOT, ProofVerdict::Wrong, message, "it claims something else")
         }
-    };
-    let index = match shortfall {
-        Shortfall::StopsTooSoon if answer.is_run => answer.lines.len() - 1,
-        _ => ROOT,
+        Shortfall::StopsTooSoon => {
+            let message = "this run stops too soon".into();
+            (last_root, ProofVerdict::Unfinished, message, "this can take another step")
+        }
+        Shortfall::HidesComponent(component) => {
+            let name = definition.grammar.components[component].name;
+            let message = format!("this leaves out what `{name}` is at the end");
+            (last_root, ProofVerdict::Unfinished, message, "the exercise shows it, so write it too")
+        }
     };
     let line = &mut answer.lines[index];
     if line.mark.as_ref().is_none_or(|earlier| earlier.verdict < verdict) {
@@ -269,7 +254,7 @@ fn mark_shortfall(answer: &mut Exercise, question: &SheetQuestion, shortfall: Sh
 }
 
 /// Reads the judgment that an exercise of a sheet asks to be derived.
-fn read_goal(
+pub fn read_goal(
     reader: &mut ProofReader,
     exercise: &WrittenDerivation,
 ) -> Result<StatedJudgment, Diagnostic> {
@@ -282,9 +267,9 @@ fn read_goal(
     reader.state_judgment(judgment, OmittedInputs::FromNames)
 }
 
-/// Whether the right side of `run`, which is a judgment `c →* c'`, is the end of the run. If the
-/// rule file says what is `final`, that decides. Otherwise `c'` must surely take no step.
-fn ends_in_final(
+/// Whether the right side of `run`, which is a judgment `c →* c'`, is the end of the run: it
+/// is `final`, or it surely takes no step.
+fn ends_run(
     engine: &Engine,
     step_relation: RelationId,
     run: &Statement,
@@ -309,8 +294,9 @@ fn ends_in_final(
     };
     // A result that is no configuration, like the `σ'` of `⟨c, σ⟩ → σ'`, takes no step.
     let Some(last) = steps.next_goal(&start, end).into_goal() else { return Ok(true) };
-    if engine.definition.has_finals(step_relation) {
-        return Ok(matches!(engine.first(&steps.finality_goal(&last)), Ok(Some(_))));
+    engine.refuel();
+    if matches!(engine.first(&steps.finality_goal(&last)), Ok(Some(_))) {
+        return Ok(true);
     }
     let clashes_before = engine.primitives.clashes();
     let next = steps_from(engine, &last)?;

@@ -1,0 +1,130 @@
+//! Decides whether some given terms are a counterexample to a theorem, as a student claims.
+//!
+//! ```text
+//! Progress, with t = if 0 then 0 else 0     the `if` lines hold, and no conclusion does: proved
+//! Progress, with t = succ true              fails, since an `if` line does not hold
+//! ```
+//!
+//! If the theorem needs no other terms, one test decides. Otherwise `:check` searches for those.
+//! Either way, the kernel checks the derivations of the `if` lines.
+
+use lectern_engine::evidence::{Certificate, Certifier};
+use lectern_engine::{Engine, Scope};
+use lectern_kit::{Limit, Settings, limit};
+use lectern_syntax::grammar::repeats_a_name;
+use lectern_terms::grammar::Grammar;
+use lectern_terms::rule::Metavariable;
+use lectern_terms::term::{SortId, Term};
+
+use super::coverage::Aim;
+use super::generator::with_generator;
+use super::observations::Observations;
+use super::places::Place;
+use super::property::TestOutcome;
+use super::runner::Thoroughness;
+use super::search::SearchOptions;
+use super::theorem::check;
+use super::theorem_inputs::{GivenTerms, StartState};
+use super::theorem_property::Counterexample;
+use super::theorem_tester::{TheoremTest, TheoremTester};
+use crate::language::RuleLanguage;
+
+pub enum Refutation {
+    Proved,
+    Fails(Shortfall),
+    MetLimit,
+    /// The terms might be a counterexample, given the right terms for these metavariables.
+    NothingFound(Vec<Metavariable>),
+}
+
+/// Why some terms are no counterexample.
+pub enum Shortfall {
+    /// The scope is the one in which the `if` lines start.
+    HypothesisFails(Scope),
+    /// The scope is the one after the `if` lines.
+    ConclusionHolds(Scope),
+}
+
+/// Tests the theorem with this index in the definition.
+pub fn refutation_from(
+    language: &RuleLanguage,
+    theorem: usize,
+    given: &GivenTerms,
+) -> Result<Refutation, Limit> {
+    let definition = language.definition();
+    let moded = &language.semantics.moded_rules.theorems[theorem];
+    let mut start = Some(Scope::new(&[], &language.initial));
+    let mut open_inputs = Vec::new();
+    for (name, sort) in &moded.inputs {
+        // A store that is not given is first tried as it is at the start.
+        let initial =
+            definition.grammar[*sort].component.map(|it| &language.initial.components()[it]);
+        let value = given.value_of(*name);
+        let is_left_out = !definition.theorems[theorem].hypothesis_writes(*name);
+        if value.is_none() && !(given.start == StartState::Initial && is_left_out) {
+            open_inputs.push(*name);
+        }
+        start = start.zip(value.or(initial)).map(|(scope, term)| scope.with(*name, term.clone()));
+    }
+    if let Some(start) = start {
+        let test = with_generator(language, Aim::Reach(Vec::new()), 0, |generator| {
+            let tester = TheoremTester { generator, theorem: moded };
+            tester.test(start.clone(), Thoroughness::Exhaustive, &mut Observations::default())
+        })?;
+        match test {
+            TheoremTest { outcome: TestOutcome::Failed, scope: Some(scope) } => {
+                return certified(language, &scope);
+            }
+            _ if !open_inputs.is_empty() => {}
+            TheoremTest { outcome: TestOutcome::Passed, scope: Some(scope) } => {
+                return Ok(Refutation::Fails(Shortfall::ConclusionHolds(scope)));
+            }
+            TheoremTest { outcome: TestOutcome::Irrelevant, .. } => {
+                return Ok(Refutation::Fails(Shortfall::HypothesisFails(start)));
+            }
+            _ => return Ok(Refutation::MetLimit),
+        }
+    }
+    match search_with(language, theorem, given)? {
+        Some(counterexample) => certified(language, &counterexample.scope),
+        None => Ok(Refutation::NothingFound(open_inputs)),
+    }
+}
+
+/// Runs `:check` on one theorem, with some of its terms given.
+pub fn search_with(
+    language: &RuleLanguage,
+    theorem: usize,
+    given: &GivenTerms,
+) -> Result<Option<Counterexample>, Limit> {
+    let mut report = check(language, &[theorem], given, SearchOptions::default())?;
+    Ok(report.theorems.remove(0).counterexample)
+}
+
+/// Whether a program could have this term. It may have a location only if a store among the
+/// `other_terms` has that location.
+pub fn could_be_written(
+    grammar: &Grammar,
+    sort: SortId,
+    term: &Term,
+    other_terms: &[Term],
+) -> bool {
+    let next_location =
+        |term: &Term| if let Term::Map(map) = term { map.next_location() } else { 0 };
+    let locations = other_terms.iter().map(next_location).max().unwrap_or(0);
+    let is_allowed = |_, leaf: &Term| !matches!(leaf, Term::Location(it) if *it >= locations);
+    let parsed = Place::of(sort).as_parsed(grammar, term, &is_allowed);
+    parsed.is_some_and(|parsed| !repeats_a_name(grammar, &parsed))
+}
+
+/// `Proved` if the kernel accepts the derivation of each `if` line in the scope.
+fn certified(language: &RuleLanguage, scope: &Scope) -> Result<Refutation, Limit> {
+    let engine = Engine::new(&language.semantics, Settings::default());
+    let mut certifier = Certifier::new(&engine, &scope.state, limit::DERIVATION_NODES)?;
+    for proof in scope.premises.items() {
+        if !matches!(certifier.certify(proof, None)?, Certificate::Proved(_)) {
+            return Ok(Refutation::MetLimit);
+        }
+    }
+    Ok(Refutation::Proved)
+}

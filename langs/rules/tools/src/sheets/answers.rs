@@ -1,0 +1,218 @@
+//! Finds the answer to each exercise of a sheet among a student's `.proof` files, and marks it.
+//!
+//! An answer stands under a heading that means the exercise. Of several, the last counts, but a copy
+//! of the sheet's own question is no answer while there is another. A derivation with no heading
+//! answers the exercise that has its number.
+//!
+//! The files are not trusted. Their `language` lines, parameters, assumptions and questions are
+//! ignored in favour of the sheet's.
+
+use std::convert::Infallible;
+
+use lectern_kit::{Diagnostic, Limit, Source};
+
+use super::derivations::{MarkedAnswer, mark_derivation};
+use super::grade::{Grade, passed_over_note};
+use super::sheet::{Sheet, SheetExercise, Task};
+use super::witnesses::WitnessTask;
+use crate::language::RuleLanguage;
+use crate::proofs::outline::{
+    Expected, Heading, SectionContents, SectionReader, WrittenDerivation,
+};
+use crate::proofs::{LanguageLine, ProofFile, ProofVerdict};
+
+/// So many headings that mean no exercise are reported, for one submission.
+const MOST_WARNINGS: usize = 10;
+
+/// One student's files.
+pub struct Answers<'s> {
+    sheet: &'s Sheet,
+    files: Vec<AnswerFile>,
+    /// A warning for each heading that means no exercise of the sheet.
+    pub warnings: Vec<String>,
+    /// What was passed over or corrected outside any exercise.
+    pub notes: Vec<String>,
+}
+
+struct AnswerFile {
+    file: ProofFile,
+    /// What stands above the first heading.
+    top: SectionContents,
+    /// For each section, the index of the exercise that its heading means.
+    exercises: Vec<Option<usize>>,
+}
+
+/// Gives each section of a student's file the language of its exercise.
+struct BySheet<'s> {
+    sheet: &'s Sheet,
+    names: Vec<&'s str>,
+}
+
+impl SectionReader for BySheet<'_> {
+    type Error = Infallible;
+
+    fn confirms(&self, heading: &Heading) -> bool {
+        heading.stands_alone() || heading.find_among(&self.names).is_some()
+    }
+
+    fn language(
+        &mut self,
+        heading: Option<&Heading>,
+        _: Option<&LanguageLine>,
+    ) -> Result<RuleLanguage, Infallible> {
+        let exercise = heading.and_then(|heading| heading.find_among(&self.names));
+        Ok(exercise.map_or(&self.sheet.language, |it| &self.sheet.exercises[it].language).clone())
+    }
+}
+
+impl<'s> Answers<'s> {
+    pub fn read(sheet: &'s Sheet, sources: &[Source]) -> Result<Answers<'s>, Limit> {
+        let mut answers =
+            Answers { sheet, files: Vec::new(), warnings: Vec::new(), notes: Vec::new() };
+        let mut reader = BySheet { sheet, names: sheet.names() };
+        for source in sources {
+            let Ok(file) = ProofFile::read(source, &mut reader);
+            let top = file.contents(0, None, Expected::Anything)?;
+            let mut exercises = Vec::new();
+            for section in &file.sections {
+                lectern_kit::interrupt::check()?;
+                let Some((heading, line)) = &section.heading else {
+                    exercises.push(None);
+                    continue;
+                };
+                exercises.push(heading.find_among(&reader.names));
+                if exercises.last() == Some(&None) && answers.warnings.len() < MOST_WARNINGS {
+                    answers.warnings.push(format!(
+                        "`{}` is no exercise of the sheet, which has {}",
+                        line.quote(),
+                        reader.names.join(", ")
+                    ));
+                }
+            }
+            answers.notes.extend(passed_over_note(&top.passed_over).into_iter().chain(file.note()));
+            answers.files.push(AnswerFile { file, top, exercises });
+        }
+        Ok(answers)
+    }
+
+    /// Marks the exercise with this index. It is `missing` if its answer is a file of another kind.
+    pub fn mark(&self, index: usize) -> Result<Grade, Limit> {
+        let exercise = &self.sheet.exercises[index];
+        let grade = match &exercise.task {
+            Task::Derivation(question) => self.mark_derivations(index, exercise, question)?,
+            Task::Witness(task) => self.mark_witness(index, task)?,
+            Task::Program(_) | Task::Rules(_) => None,
+        };
+        // A misspelt heading is the likely reason that an answer is missing.
+        let missing =
+            || Grade { notes: self.warnings.clone(), ..Grade::new(ProofVerdict::Missing) };
+        Ok(grade.unwrap_or_else(missing))
+    }
+
+    /// The contents of the sections whose headings mean an exercise, from the last to the first.
+    fn sections_for<'a>(
+        &'a self,
+        exercise: usize,
+        expected: Expected<'a>,
+    ) -> impl Iterator<Item = Result<SectionContents, Limit>> + 'a {
+        self.files.iter().rev().flat_map(move |AnswerFile { file, top, exercises }| {
+            let sections = (0..exercises.len()).rev();
+            sections
+                .filter(move |section| exercises[*section] == Some(exercise))
+                .map(move |section| file.contents(section, Some(top), expected))
+        })
+    }
+
+    fn mark_derivations(
+        &self,
+        index: usize,
+        exercise: &SheetExercise,
+        question: &WrittenDerivation,
+    ) -> Result<Option<Grade>, Limit> {
+        let mark =
+            |answer: &WrittenDerivation| mark_derivation(&exercise.language, question, answer);
+        // What to report if the student has made no attempt.
+        let mut fallback = None;
+        for contents in self.sections_for(index, Expected::Derivation) {
+            let SectionContents { derivations, prose, mut passed_over, .. } = contents?;
+            if derivations.iter().all(WrittenDerivation::is_only_a_question) {
+                fallback = fallback.or(derivations.into_iter().next_back().or(prose));
+                continue;
+            }
+            let (chosen, grade) = last_attempt(&derivations, mark)?;
+            let others = derivations.iter().enumerate().filter(|(other, _)| *other != chosen);
+            passed_over.extend(others.map(|(_, other)| other.span()));
+            return Ok(Some(Grade {
+                notes: Vec::from_iter(passed_over_note(&passed_over)),
+                ..grade
+            }));
+        }
+        if let Some(answer) = fallback {
+            return Ok(Some(mark(&answer)?.grade));
+        }
+        if exercise.name.parse::<usize>().is_err() {
+            return Ok(None);
+        }
+        for AnswerFile { file, .. } in self.files.iter().rev() {
+            for (section, contents) in file.all_contents()?.iter().enumerate() {
+                let Some(answer) = contents.derivations.iter().find(|it| it.name == exercise.name)
+                else {
+                    continue;
+                };
+                // Under a heading, it may be a second attempt at the heading's own exercise.
+                let marked = mark(answer)?;
+                if section == 0 || !marked.is_beside_the_point {
+                    return Ok(Some(marked.grade));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn mark_witness(&self, index: usize, task: &WitnessTask) -> Result<Option<Grade>, Limit> {
+        let expected = Expected::Witness(&task.block);
+        // A sheet with one such exercise needs no heading.
+        let written = self.sheet.exercises.iter().filter(|it| it.task.file().is_none());
+        let is_only_exercise = written.count() == 1;
+        let tops = self.files.iter().rev().filter(|_| is_only_exercise);
+        let tops = tops.map(|AnswerFile { file, .. }| file.contents(0, None, expected));
+        let mut fallback = None;
+        for contents in self.sections_for(index, expected).chain(tops) {
+            let contents = contents?;
+            if contents.witness.is_some() {
+                let mut grade = task.mark(&contents)?;
+                grade.notes.extend(passed_over_note(&contents.passed_over));
+                return Ok(Some(grade));
+            }
+            let open = |line| Diagnostic::new("this is still open", line, task.expected_answer());
+            let unread = |line| Diagnostic::new("this is no answer", line, task.expected_answer());
+            let grade = match (contents.question(), contents.passed_over.first()) {
+                (_, Some(line)) => Some(Grade::with_error(ProofVerdict::Unreadable, unread(*line))),
+                (Some(copy), _) => {
+                    Some(Grade::with_error(ProofVerdict::Unfinished, open(copy.line)))
+                }
+                (None, None) => None,
+            };
+            fallback = fallback.or(grade);
+        }
+        Ok(fallback)
+    }
+}
+
+/// The index and the grade of the last derivation that is an attempt at the exercise, or else of the
+/// last derivation. A student may go on to derive something else under the same heading.
+fn last_attempt(
+    derivations: &[WrittenDerivation],
+    mark: impl Fn(&WrittenDerivation) -> Result<MarkedAnswer, Limit>,
+) -> Result<(usize, Grade), Limit> {
+    let mut last = None;
+    let answers = derivations.iter().enumerate().filter(|(_, it)| !it.is_only_a_question());
+    for (index, answer) in answers.rev() {
+        let MarkedAnswer { grade, is_beside_the_point } = mark(answer)?;
+        if !is_beside_the_point {
+            return Ok((index, grade));
+        }
+        last.get_or_insert((index, grade));
+    }
+    Ok(last.expect("there is an answer"))
+}

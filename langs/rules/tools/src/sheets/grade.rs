@@ -1,0 +1,82 @@
+//! The mark of one answer, with what the student is told.
+
+use lectern_kit::{Diagnostic, Span, count};
+
+use crate::proofs::{Exercise, ProofVerdict};
+
+/// Of one answer.
+const MOST_FAULTS_TOLD: usize = 10;
+
+#[derive(Clone)]
+pub struct Grade {
+    pub verdict: ProofVerdict,
+    /// How much of the exercise's points is earned, from 0 to 1.
+    pub share: f64,
+    /// The verdict in a few words, such as "wrong at lines 14, 17".
+    pub summary: String,
+    /// The worst faults, each with the verdict that it alone would give, and how many more there are.
+    pub faults: Vec<(ProofVerdict, Diagnostic)>,
+    pub untold_errors: usize,
+    /// What was passed over, or read in another way than it was written.
+    pub notes: Vec<String>,
+}
+
+impl Grade {
+    pub fn new(verdict: ProofVerdict) -> Grade {
+        Grade {
+            verdict,
+            share: if verdict <= ProofVerdict::Passed { 1.0 } else { 0.0 },
+            summary: verdict.word().into(),
+            faults: Vec::new(),
+            untold_errors: 0,
+            notes: Vec::new(),
+        }
+    }
+
+    /// A verdict with a few words on its reason.
+    pub fn because(verdict: ProofVerdict, reason: &str) -> Grade {
+        Grade { summary: format!("{}: {reason}", verdict.word()), ..Grade::new(verdict) }
+    }
+
+    pub fn with_error(verdict: ProofVerdict, error: Diagnostic) -> Grade {
+        Grade::new(verdict).and_errors([error])
+    }
+
+    pub fn and_errors(mut self, errors: impl IntoIterator<Item = Diagnostic>) -> Grade {
+        let mut errors = errors.into_iter();
+        let told = errors.by_ref().take(MOST_FAULTS_TOLD - self.faults.len());
+        self.faults.extend(told.map(|error| (self.verdict, error)));
+        self.untold_errors += errors.count();
+        self
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.faults.iter().map(|(_, error)| error)
+    }
+
+    pub fn of_derivation(checked: &Exercise) -> Grade {
+        Grade {
+            summary: checked.summary(),
+            faults: checked
+                .worst_marks(MOST_FAULTS_TOLD)
+                .map(|it| (it.verdict, it.error.clone()))
+                .collect(),
+            untold_errors: checked.marks().count().saturating_sub(MOST_FAULTS_TOLD),
+            ..Grade::new(checked.verdict())
+        }
+    }
+}
+
+/// A note that tells which text was passed over, or `None` if none was.
+pub(super) fn passed_over_note(spans: &[Span]) -> Option<String> {
+    const MOST_QUOTED: usize = 3;
+    let quoted = |span: &Span| {
+        let source = span.source()?;
+        Some(format!("`{}` (line {})", span.quote(), source.line_at(source.bytes(*span).start) + 1))
+    };
+    let mut parts: Vec<_> = spans.iter().take(MOST_QUOTED).filter_map(quoted).collect();
+    if spans.len() > MOST_QUOTED {
+        parts.push(format!("and {}", count(spans.len() - MOST_QUOTED, "more line")));
+    }
+    (!parts.is_empty()).then(|| format!("passed over {}", parts.join(", ")))
+}

@@ -1,0 +1,31 @@
+//! Marks answers against a teacher's *sheet*: a `.proof` file whose exercises are left open.
+//!
+//! | The exercise | Is marked in | By |
+//! |---|---|---|
+//! | `J   by ?` | `derivations` | The checker of proofs, and a comparison of the roots |
+//! | `find`, `refute` | `witnesses` | A test of a theorem on the student's terms, or `:check` |
+//! | `rules` | `rule_files` | `:compare` and `:check` |
+//! | `program` | The caller, which has the native languages | The sheet's unit tests |
+//!
+//! `sheet` reads the exercises, `answers` finds the answer to each in a student's files, and the
+//! result is a `grade`. `review` tells a teacher whether the exercises can be answered. `standalone`
+//! checks a file that comes with no sheet.
+//!
+//! Nothing here opens a file or limits work. The caller does both, since it knows what is trusted.
+
+mod answers;
+mod derivations;
+mod grade;
+mod review;
+mod rule_files;
+mod sheet;
+mod standalone;
+mod witness_messages;
+mod witnesses;
+
+pub use answers::Answers;
+pub use grade::Grade;
+pub use review::Review;
+pub use rule_files::{RulesTask, Standard};
+pub use sheet::{ProgramTask, Sheet, SheetExercise, Task};
+pub use standalone::CheckedFile;

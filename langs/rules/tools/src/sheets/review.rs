@@ -1,0 +1,128 @@
+//! Tells a teacher whether an exercise can be answered, before a class tries.
+
+use lectern_engine::modes::Mode;
+use lectern_engine::{Goal, Halt, Interpreter, Scope, SmallSteps, first_of};
+use lectern_kit::{Diagnostic, Limit, Settings, interrupt};
+use lectern_syntax::written::input_with_premise;
+use lectern_terms::rule::PremiseKind;
+use lectern_terms::term::Term;
+
+use super::derivations::{asks_for_end, read_goal};
+use super::rule_files::{RulesTask, Standard};
+use super::sheet::{SheetExercise, Task};
+use crate::proofs::outline::WrittenDerivation;
+use crate::proofs::{ProofReader, ProofVerdict};
+
+/// What is known of whether an exercise has an answer.
+pub struct Review {
+    pub summary: String,
+    /// Whether no answer could earn the points, or the model does not.
+    pub is_faulty: bool,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Review {
+    pub fn sound(summary: impl Into<String>) -> Review {
+        Review { summary: summary.into(), is_faulty: false, errors: Vec::new() }
+    }
+
+    pub fn faulty(summary: impl Into<String>) -> Review {
+        Review { is_faulty: true, ..Review::sound(summary) }
+    }
+}
+
+impl SheetExercise {
+    /// `None` for an exercise whose answer is a file, which is for the caller to review.
+    pub fn review(&self) -> Result<Option<Review>, Limit> {
+        Ok(match &self.task {
+            Task::Derivation(question) => {
+                let search = |reader: &mut ProofReader| has_derivation(reader, question);
+                let found = self.language.with_proof_reader(Settings::default(), search);
+                interrupt::check()?;
+                Some(match found {
+                    Some(true) => Review::sound("has an answer"),
+                    Some(false) => Review::faulty("has no answer"),
+                    None => {
+                        Review::sound("undecided: no search could tell whether it has an answer")
+                    }
+                })
+            }
+            Task::Witness(task) => Some(Review::sound(match task.search()? {
+                Some(answer) => format!("has an answer, such as {answer}"),
+                None => "no answer was found, so `none` passes".into(),
+            })),
+            Task::Program(_) | Task::Rules(_) => None,
+        })
+    }
+}
+
+impl RulesTask {
+    pub fn review(&self, standard: Standard) -> Result<Review, Limit> {
+        let Some(model) = standard.model else {
+            let unchanged = self.mark_by_theorems(standard.language, standard)?;
+            return Ok(Review::sound(match unchanged.verdict {
+                ProofVerdict::Passed => "has no model, and the language passes unchanged",
+                _ => "has no model, and the language does not pass unchanged",
+            }));
+        };
+        let grade = self.mark(model, standard)?;
+        Ok(match grade.verdict {
+            ProofVerdict::Passed => Review::sound("the model passes"),
+            _ => Review {
+                errors: grade.errors().cloned().collect(),
+                ..Review::faulty(format!("the model is {}", grade.summary))
+            },
+        })
+    }
+}
+
+/// Searches as `:derive` does. `None` if that decides nothing.
+fn has_derivation(reader: &mut ProofReader, question: &WrittenDerivation) -> Option<bool> {
+    reader.read_declarations(question).ok()?;
+    let goal = read_goal(reader, question).ok()?;
+    let engine = reader.engine;
+    let statement = &goal.statement;
+    let state = reader.scope.state.clone();
+    let state = state.with_components_of(&lectern_engine::State::new(statement.before.clone()));
+    let relation = &engine.definition[statement.relation];
+    let left_side = &statement.places[..relation.left_places];
+    let found = if let Some(step) = asks_for_end(engine.definition, &goal)
+        && left_side.iter().all(|term| reader.is_known(term))
+    {
+        let given = left_side.iter().cloned().collect();
+        let start = Goal { relation: step, mode: Mode::forward(relation), given, state };
+        match SmallSteps::of(engine, step).run(engine, start, &mut drop) {
+            Ok(_) | Err(Halt::Stuck(_)) => Ok(true),
+            // The first steps loop, but other choices might not.
+            Err(Halt::Loops { first_goals, .. }) => {
+                let has_choice = |goal: &Goal| {
+                    crate::proofs::steps_from(engine, goal).is_ok_and(|it| it.answers.len() > 1)
+                };
+                return (!first_goals.iter().any(has_choice)).then_some(false);
+            }
+            Err(halt) => Err(halt),
+        }
+    } else {
+        let input =
+            input_with_premise(PremiseKind::Judgment(goal.written.clone()), goal.written.span);
+        let moded = engine.semantics.moded_rules.question(engine.definition, &input).ok()?;
+        // A question expects one given term, which it does not use.
+        let start = Scope::starting(&[Term::NOTHING], &state);
+        first_of(|then| Interpreter::new(engine).run(&moded.conjuncts, start, then))
+            .map(|it| it.is_some())
+    };
+    // A search knows nothing of assumptions, and may choose a term where a parameter stands.
+    let is_general =
+        engine.primitives.has_parameters() || !question.preamble.assumptions.is_empty();
+    match found {
+        Ok(true) if !goal.written.patterns().any(has_named_unknown) => Some(true),
+        Ok(false) | Err(Halt::Loops { .. } | Halt::Stuck(_) | Halt::Failed(_)) if !is_general => {
+            Some(false)
+        }
+        _ => None,
+    }
+}
+
+fn has_named_unknown(pattern: &lectern_terms::rule::Pattern) -> bool {
+    pattern.variables().iter().any(|(name, _)| name.is_named_unknown())
+}

@@ -1,0 +1,188 @@
+//! Reads a sheet, and makes sure that each of its exercises means something.
+//!
+//! ```text
+//! exercise 1 (2 points)
+//! ⊢ iszero 0 : ?   by ?
+//!
+//! exercise gcd
+//! language impcore
+//! program "gcd.imp"
+//!   (check-expect (gcd 12 18) 6)
+//! ```
+
+use lectern_kit::{Diagnostic, Settings, Severity, Source, Span};
+
+use super::derivations::read_goal;
+use super::rule_files::RulesTask;
+use super::witnesses::WitnessTask;
+use crate::language::RuleLanguage;
+use crate::proofs::outline::{Block, BlockKind, Section, SectionContents, WrittenDerivation};
+use crate::proofs::{LanguageLine, ProofFile, language_line};
+
+pub struct Sheet {
+    /// The language of the sheet as a whole.
+    pub language: RuleLanguage,
+    pub exercises: Vec<SheetExercise>,
+    /// Whether any heading gives points.
+    pub has_points: bool,
+    /// A warning for each line that was passed over, since the teacher may have meant something.
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub struct SheetExercise {
+    pub name: String,
+    pub points: f64,
+    pub language: RuleLanguage,
+    /// The line that names the language. `None` if the sheet is in the present language.
+    pub language_line: Option<LanguageLine>,
+    /// The first line of the question.
+    pub span: Span,
+    pub task: Task,
+}
+
+pub enum Task {
+    Derivation(WrittenDerivation),
+    /// `find` or `refute`
+    Witness(WitnessTask),
+    Program(ProgramTask),
+    Rules(RulesTask),
+}
+
+pub struct ProgramTask {
+    /// The name of the file that the student hands in.
+    pub file: String,
+    /// The statements to run after the student's: unit tests, and any definitions that they need.
+    pub tests: Source,
+}
+
+impl Sheet {
+    pub fn read(file: &ProofFile) -> Result<Sheet, Diagnostic> {
+        let end = file.source.span().after();
+        let all_contents = file.all_contents().map_err(|limit| limit.at(end))?;
+        let file_line = language_line(&file.source);
+        let mut sheet = Sheet {
+            language: file.language().clone(),
+            exercises: Vec::new(),
+            has_points: false,
+            warnings: Vec::new(),
+        };
+        for (section, contents) in file.sections.iter().zip(&all_contents) {
+            let mut points = section.heading.as_ref().and_then(|(heading, _)| heading.points);
+            sheet.has_points |= points.is_some();
+            sheet.warnings.extend(contents.passed_over.iter().map(|line| {
+                Diagnostic::new("this is no part of any exercise", *line, "it is passed over")
+                    .help("a comment starts with `# `")
+                    .severity(Severity::Warning)
+            }));
+            for (name, span, task) in tasks_of(section, contents, &all_contents[0])? {
+                if sheet.names().contains(&name.as_str()) {
+                    let label = "an earlier one has this one's name";
+                    return Err(Diagnostic::new(
+                        format!("duplicate exercise `{name}`"),
+                        span,
+                        label,
+                    ));
+                }
+                sheet.exercises.push(SheetExercise {
+                    name,
+                    points: points.take().unwrap_or(1.0),
+                    language: section.language.clone(),
+                    language_line: section.language_line.clone().or(file_line.clone()),
+                    span,
+                    task,
+                });
+            }
+        }
+        if sheet.exercises.is_empty() {
+            let label = "expected `JUDGMENT   by ?`, `find`, `refute`, `program` or `rules`";
+            return Err(Diagnostic::new("this sheet has no exercise", end, label));
+        }
+        Ok(sheet)
+    }
+
+    /// The names of the exercises, in order.
+    pub fn names(&self) -> Vec<&str> {
+        self.exercises.iter().map(|exercise| exercise.name.as_str()).collect()
+    }
+}
+
+impl Task {
+    /// The name of the file that answers the exercise, unless the answer is in a `.proof` file.
+    pub fn file(&self) -> Option<&str> {
+        match self {
+            Task::Derivation(_) | Task::Witness(_) => None,
+            Task::Program(task) => Some(&task.file),
+            Task::Rules(task) => Some(&task.file),
+        }
+    }
+
+    /// Reads the exercise that a block asks. `top` is what stands above the first heading.
+    pub(super) fn of_block(
+        block: &Block,
+        language: &RuleLanguage,
+        contents: &SectionContents,
+        top: &SectionContents,
+    ) -> Result<Task, Diagnostic> {
+        let is_theorem = |block: &&Block| block.kind == BlockKind::Theorem;
+        let theorems: Vec<_> =
+            top.blocks.iter().chain(&contents.blocks).filter(is_theorem).cloned().collect();
+        Ok(match block.kind {
+            BlockKind::Program => Task::Program(ProgramTask {
+                file: file_name(block.rest)?,
+                tests: program_under(block),
+            }),
+            BlockKind::Rules => Task::Rules(RulesTask::read(block, theorems)?),
+            _ => Task::Witness(WitnessTask::read(block, language, contents, theorems)?),
+        })
+    }
+}
+
+/// The name, the first line and the task of each exercise in a section.
+fn tasks_of(
+    section: &Section,
+    contents: &SectionContents,
+    top: &SectionContents,
+) -> Result<Vec<(String, Span, Task)>, Diagnostic> {
+    let mut questions = contents.blocks.iter().filter(|block| block.kind != BlockKind::Theorem);
+    if let Some(block) = questions.next() {
+        let second = questions.next().map(|block| block.line);
+        if let Some(second) = second.or(contents.derivations.first().map(WrittenDerivation::span)) {
+            let label = "give each its own `exercise` line";
+            return Err(Diagnostic::new("this exercise has two questions", second, label));
+        }
+        let task = Task::of_block(block, &section.language, contents, top)?;
+        return Ok(vec![(section.name().unwrap_or("1").into(), block.line, task)]);
+    }
+    let task = |derivation: &WrittenDerivation| {
+        section.language.with_proof_reader(Settings::default(), |reader| {
+            reader.read_declarations(derivation)?;
+            read_goal(reader, derivation)
+        })?;
+        Ok((derivation.name.clone(), derivation.span(), Task::Derivation(derivation.clone())))
+    };
+    contents.derivations.iter().map(task).collect()
+}
+
+/// The indented lines of a block, without the sheet's comments, which the language may not know.
+fn program_under(block: &Block) -> Source {
+    let sheet = block.line.source().expect("a line lies in its file");
+    let line_of = |span: Span| sheet.line_at(sheet.bytes(span).start);
+    let mut text = String::new();
+    let mut previous = line_of(block.line);
+    for line in &block.indented {
+        let number = line_of(*line);
+        text += &"\n".repeat(number - previous);
+        text += &sheet.text()[sheet.line(number).start..sheet.bytes(*line).end];
+        previous = number;
+    }
+    Source::excerpt(sheet.name(), text, line_of(block.line))
+}
+
+/// The file that some text names, with quotes or without.
+pub(super) fn file_name(span: Span) -> Result<String, Diagnostic> {
+    let name = span.text().trim_matches('"').to_owned();
+    if name.is_empty() || name.contains('"') {
+        return Err(Diagnostic::new("expected the name of one file", span, "as in `\"gcd.imp\"`"));
+    }
+    Ok(name)
+}

@@ -1,0 +1,148 @@
+//! The errors for a witness that will not do. They speak of the student's own terms, and never show
+//! a right answer.
+//!
+//! ```text
+//! this does not meet `not ⊢ t : T`
+//!   t = 1
+//!       ^ `1` has the type `Nat`
+//! ```
+
+use lectern_engine::modes::Mode;
+use lectern_engine::{
+    Answer, Engine, Goal, Interpreter, PremiseEvidence, Purpose, RuleAttempt, Scope, SmallSteps,
+    Solver, attempts,
+};
+use lectern_kit::{Diagnostic, Settings, Span};
+use lectern_syntax::grammar::RelationStyle;
+use lectern_terms::rule::{Form, PremiseKind};
+
+use crate::check::Shortfall;
+use crate::language::RuleLanguage;
+use crate::proofs::outline::{Block, BlockKind};
+use crate::show::{LONGEST_QUOTED_TERM, Presenter};
+
+/// How many rules may be applied to explain a verdict that is known already.
+const FUEL: u64 = 300_000;
+
+/// The error for the answer `none`, at `line`, to a question that has an answer.
+pub fn no_such_terms_error(line: Span, question: &Block) -> Diagnostic {
+    let message = match question.kind {
+        BlockKind::Find => "there are such terms".into(),
+        _ => format!("{} has a counterexample", question.rest.quote()),
+    };
+    Diagnostic::new(message, line, "Lectern has found an answer")
+}
+
+/// The error for terms, written at `span`, that are no counterexample to a theorem of `claims`.
+pub fn shortfall_error(
+    claims: &RuleLanguage,
+    theorem: usize,
+    shortfall: Shortfall,
+    span: Span,
+    question: &Block,
+) -> Diagnostic {
+    let engine =
+        Engine::new(&claims.semantics, Settings { fuel: Some(FUEL), ..Settings::default() });
+    engine.purpose.set(Purpose::Prove);
+    let moded = &claims.semantics.moded_rules.theorems[theorem];
+    let attempt = |clause, scope: &Scope| {
+        let wants_any_answer = &|_: &Answer| true;
+        Interpreter::new(&engine).attempt(clause, scope.clone(), wants_any_answer).ok().flatten()
+    };
+    let name = question.rest.quote();
+    let (message, reason) = match &shortfall {
+        Shortfall::HypothesisFails(start) => {
+            let message = match question.kind {
+                BlockKind::Find => "this does not meet the conditions".into(),
+                _ => format!("this does not meet the `if` lines of {name}"),
+            };
+            (message, attempt(&moded.hypothesis, start).map(|it| why_failed(&engine, &it)))
+        }
+        Shortfall::ConclusionHolds(scope) => {
+            let scope = Scope { premises: Default::default(), ..scope.clone() };
+            let mut attempts = moded.conclusions.iter().filter_map(|it| attempt(it, &scope));
+            let held = attempts.find(|attempt| attempt.outcome.is_ok());
+            (format!("{name} holds for this"), held.and_then(|held| what_holds(&engine, &held)))
+        }
+    };
+    Diagnostic::new(message, span, reason.unwrap_or_else(|| "so it is no answer".into()))
+}
+
+fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
+    let mut presenter = presenter_for(engine, attempt);
+    let plain_reason = presenter.why_rule_failed(attempt).to_string();
+    match attempt.evidence.last() {
+        Some(PremiseEvidence::Stuck(goal)) => {
+            let failure = format!("`{}` does not hold", presenter.judgment(goal, None));
+            what_it_gives(engine, goal).map_or(failure.clone(), |it| format!("{failure}: {it}"))
+        }
+        Some(PremiseEvidence::Condition(premise, bindings)) => {
+            // A negation is a call of a function, whose first equation has what is denied.
+            let denied = || {
+                let PremiseKind::Holds(test) = &premise.kind else { return None };
+                let Form::Call(function, arguments) = &*test.form else { return None };
+                engine.definition.core.negations.contains(function).then_some(())?;
+                let given = arguments.iter().map(|argument| presenter.value_of(argument, bindings));
+                let call = Goal {
+                    relation: *function,
+                    mode: Mode::forward(&engine.definition[*function]),
+                    given: given.collect::<Option<_>>()?,
+                    state: attempt.state.clone(),
+                };
+                what_holds(engine, attempts(engine, &call, None).ok()?.last()?)
+            };
+            let against = |held| format!("{held}, against `{}`", premise.span.quote());
+            denied().map_or(plain_reason, against)
+        }
+        _ => plain_reason,
+    }
+}
+
+/// Words for the last judgment that an attempt has derived.
+fn what_holds(engine: &Engine, attempt: &RuleAttempt) -> Option<String> {
+    let proof = attempt.evidence.iter().rev().find_map(|evidence| match evidence {
+        PremiseEvidence::Derived(proof) => Some(proof.with_unknowns_of(&attempt.state)),
+        _ => None,
+    })?;
+    describe(engine, &proof.goal, &proof.answer())
+}
+
+/// Words for what the left side of a goal really gives, whatever the goal wanted of it.
+fn what_it_gives(engine: &Engine, goal: &Goal) -> Option<String> {
+    let relation = &engine.definition[goal.relation];
+    let given = (0..relation.left_places).map(|place| goal.term_at(place, &[]).cloned());
+    let forward = Goal {
+        mode: Mode::forward(relation),
+        given: given.collect::<Option<_>>()?,
+        ..goal.clone()
+    };
+    let answer = match relation.style {
+        RelationStyle::Closure(step) => {
+            let start = Goal { relation: step, ..forward.clone() };
+            SmallSteps::of(engine, step).run(engine, start, &mut drop).ok()?
+        }
+        RelationStyle::Typing | RelationStyle::BigStep => engine.first(&forward).ok()??,
+        _ => return None,
+    };
+    describe(engine, &forward, &answer)
+}
+
+fn describe(engine: &Engine, goal: &Goal, answer: &Answer) -> Option<String> {
+    let mut presenter =
+        Presenter::without_legend(engine, answer.state.solution(), LONGEST_QUOTED_TERM);
+    let relation = &engine.definition[goal.relation];
+    let mut term_at = |place: usize| {
+        Some(presenter.printer.term_of(relation.places[place], goal.term_at(place, &answer.found)?))
+    };
+    match (relation.style, relation.subject, relation.type_place()) {
+        (RelationStyle::Typing, Some(subject), Some(place)) if subject != place => {
+            Some(format!("`{}` has the type `{}`", term_at(subject)?, term_at(place)?))
+        }
+        (RelationStyle::Final(_), ..) => Some(format!("`{}` is final", term_at(0)?)),
+        _ => Some(format!("`{}` holds", presenter.judgment(goal, Some(answer)))),
+    }
+}
+
+fn presenter_for<'a>(engine: &'a Engine<'a>, attempt: &RuleAttempt) -> Presenter<'a> {
+    Presenter::without_legend(engine, attempt.state.solution(), LONGEST_QUOTED_TERM)
+}

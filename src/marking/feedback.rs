@@ -1,0 +1,79 @@
+//! The marks of a submission as plain text, which needs none of the submission's files any more.
+
+use lectern_kit::{Diagnostic, count, printable};
+use lectern_tools::{Grade, ProofVerdict, Sheet};
+
+use super::marker::Marks;
+use crate::render::{self, Style};
+
+pub struct Report {
+    /// In the order of the sheet.
+    pub exercises: Vec<ExerciseReport>,
+    /// What may have cost the student marks, such as a heading that means no exercise.
+    pub warnings: Vec<String>,
+    /// What was passed over outside any exercise.
+    pub notes: Vec<String>,
+}
+
+pub struct ExerciseReport {
+    pub verdict: ProofVerdict,
+    pub score: f64,
+    /// What the student is told.
+    pub feedback: String,
+    /// What was passed over in an answer that earns its points all the same.
+    pub leniencies: Vec<String>,
+}
+
+impl Report {
+    pub fn of(sheet: &Sheet, marks: Marks) -> Report {
+        let report = |(grade, points): (Grade, f64)| ExerciseReport {
+            verdict: grade.verdict,
+            score: grade.share * points,
+            feedback: feedback(&grade),
+            leniencies: if grade.verdict <= ProofVerdict::Passed {
+                grade.notes
+            } else {
+                Vec::new()
+            },
+        };
+        let points = sheet.exercises.iter().map(|exercise| exercise.points);
+        let exercises = marks.grades.into_iter().zip(points).map(report).collect();
+        Report { exercises, warnings: marks.warnings, notes: marks.notes }
+    }
+
+    /// The report of a submission that could not be marked at all.
+    pub fn unreadable(exercise_count: usize, why: &str) -> Report {
+        let report = |_| ExerciseReport {
+            verdict: ProofVerdict::Unreadable,
+            score: 0.0,
+            feedback: format!("unreadable: {}", printable(why)),
+            leniencies: Vec::new(),
+        };
+        Report {
+            exercises: (0..exercise_count).map(report).collect(),
+            warnings: vec![format!("cannot grade it: {why}")],
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn score(&self) -> f64 {
+        self.exercises.iter().fold(0.0, |sum, exercise| sum + exercise.score)
+    }
+}
+
+/// A number of points, with no more than two decimals.
+pub fn points_text(points: f64) -> String {
+    format!("{points:.2}").trim_end_matches('0').trim_end_matches('.').into()
+}
+
+fn feedback(grade: &Grade) -> String {
+    let report =
+        |error: &Diagnostic| render::report(error, Style { color: false, ascii: false }, None);
+    let mut parts = vec![printable(&grade.summary).to_string()];
+    parts.extend(grade.errors().map(report));
+    if grade.untold_errors > 0 {
+        parts.push(format!("There are {}, not shown.", count(grade.untold_errors, "more fault")));
+    }
+    parts.extend(grade.notes.iter().map(|note| format!("Note: {}", printable(note))));
+    parts.join("\n")
+}
