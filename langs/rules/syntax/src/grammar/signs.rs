@@ -55,6 +55,19 @@ const LANGUAGE_SIGNS: [(&str, &str); 28] = [
     ("||", "∥"),
 ];
 
+/// The Greek letters by their names, as `rho` is typed for `ρ`. Where a letter has two shapes, the
+/// usual one comes first.
+#[rustfmt::skip]
+pub const GREEK_LETTERS: [(&str, &str); 37] = [
+    ("alpha", "α"), ("beta", "β"), ("gamma", "γ"), ("delta", "δ"), ("epsilon", "ε"),
+    ("epsilon", "ϵ"), ("zeta", "ζ"), ("eta", "η"), ("theta", "θ"), ("iota", "ι"), ("kappa", "κ"),
+    ("lambda", "λ"), ("mu", "μ"), ("nu", "ν"), ("xi", "ξ"), ("pi", "π"), ("rho", "ρ"),
+    ("sigma", "σ"), ("sigma", "ς"), ("tau", "τ"), ("upsilon", "υ"), ("phi", "φ"), ("phi", "ϕ"),
+    ("chi", "χ"), ("psi", "ψ"), ("omega", "ω"), ("Gamma", "Γ"), ("Delta", "Δ"), ("Theta", "Θ"),
+    ("Lambda", "Λ"), ("Xi", "Ξ"), ("Pi", "Π"), ("Sigma", "Σ"), ("Upsilon", "Υ"), ("Phi", "Φ"),
+    ("Psi", "Ψ"), ("Omega", "Ω"),
+];
+
 /// The ways to write the hole of an evaluation context.
 pub const HOLES: [&str; 7] = ["□", "[·]", "[ ]", "[.]", "[-]", "◻", "☐"];
 

@@ -11,21 +11,21 @@
 //! What a [`Prompt`] returns has no sugar and no abbreviations left in it. Its only variables are
 //! unknowns.
 
-use std::cell::Cell;
 use std::ops::Range;
 
-use lectern_kit::{Diagnostic, Span};
+use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::rule::{
     Form, Judgment, Metavariable, MetavariableKind, Pattern, Position, Premise, PremiseKind,
     RelationId,
 };
 use lectern_terms::term::{SortId, Term};
+use rustc_hash::FxHashSet;
 
 use super::building::build_term;
 use super::definition::Definition;
 use super::notation::{
-    Abbreviation, Abbreviations, BracketCache, PromptContext, Reader, Vocabulary,
-    require_one_use_of_each_name,
+    Abbreviation, AbbreviationKind, Abbreviations, BracketCache, PromptContext, Reader, Vocabulary,
+    plain_name, require_one_use_of_each_name,
 };
 use super::resolve::Resolver;
 use super::rule::{Body, Input};
@@ -33,20 +33,13 @@ use super::unknowns::{give_sorts_to_unknowns, with_sorted_unknowns};
 use crate::grammar::{Relation, RelationStyle, RowItem, Segment, Stepping, is_name_part, signs};
 use crate::outline::{Format, Origin};
 
-/// Reads the lines of one question or one file of proofs, which share abbreviations and a budget.
+/// Reads the lines of one question or one file of proofs, which share abbreviations.
 pub struct Prompt<'d> {
     definition: &'d Definition,
     vocabulary: Vocabulary<'d>,
     abbreviations: Abbreviations,
     bracket_cache: BracketCache,
-    /// How many more *readings*, or candidate parses, the parser may look at. Once this is 0,
-    /// nothing more is read.
-    budget: Cell<u64>,
 }
-
-const INITIAL_BUDGET: u64 = 10_000_000;
-/// What each byte of text adds to the budget. Most proofs take about 5 readings a byte.
-const BUDGET_PER_BYTE: u64 = 12;
 
 /// Whether a text may use the built-in operations, so that `1 + 2` can be a sum.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,7 +61,6 @@ impl<'d> Prompt<'d> {
             vocabulary: Vocabulary::new(definition, &definition.judgment_spellings),
             abbreviations,
             bracket_cache: BracketCache::default(),
-            budget: Cell::new(INITIAL_BUDGET),
         }
     }
 
@@ -82,36 +74,56 @@ impl<'d> Prompt<'d> {
         &mut self.abbreviations
     }
 
+    /// Returns the sort of a name that `where` or `for all` introduces: a metavariable such as `ρ1`,
+    /// which may be spelled `rho1`.
+    pub fn sort_of_name(&self, name: &str) -> Option<SortId> {
+        let greek = self.vocabulary.greek_metavariable(name);
+        self.definition.grammar.sort_of(greek.as_deref().unwrap_or(name))
+    }
+
+    /// Makes the abbreviation by which `name`, which has this [sort](Prompt::sort_of_name), stands
+    /// for a term.
+    pub fn abbreviation(&self, name: &str, sort: SortId, term: Term) -> Abbreviation {
+        match self.vocabulary.greek_metavariable(name) {
+            Some(greek) => {
+                let kind = AbbreviationKind::SpelledOutMetavariable;
+                Abbreviation { name: Name::new(&greek), sort, term, kind }
+            }
+            None => Abbreviation::new(Name::new(name), sort, term),
+        }
+    }
+
+    /// Returns a name as the language spells it: `ρ1` for `rho1`.
+    pub fn usual_spelling(&self, name: &str) -> String {
+        self.vocabulary.greek_metavariable(name).unwrap_or_else(|| name.into())
+    }
+
     /// Reads a judgment of any relation.
     pub fn judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
-        self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.judgment(span))
+        self.read_judgment(BuiltIns::Forbidden, |reader| reader.judgment(span))
     }
 
     /// Reads a judgment that may use built-in operations. There `n + 1` is a sum, unless it is the
     /// text of a program.
     pub fn computing_judgment(&self, span: Span) -> Result<Judgment, Diagnostic> {
-        self.read_judgment(span, BuiltIns::Allowed, |reader| reader.judgment(span))
+        self.read_judgment(BuiltIns::Allowed, |reader| reader.judgment(span))
     }
 
     /// Reads `f(x) = y` as a judgment of the function `f`.
     pub fn equation(&self, span: Span) -> Result<Judgment, Diagnostic> {
-        self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.equation(span))
+        self.read_judgment(BuiltIns::Forbidden, |reader| reader.equation(span))
     }
 
     /// Reads the left side of a small step, such as `⟨c, σ⟩`, as a judgment of `stepping.finals`,
     /// the relation that holds of final configurations.
     pub fn configuration(&self, span: Span, stepping: &Stepping) -> Result<Judgment, Diagnostic> {
-        self.read_judgment(span, BuiltIns::Forbidden, |reader| {
-            reader.judgment_of(span, stepping.finals)
-        })
+        self.read_judgment(BuiltIns::Forbidden, |reader| reader.judgment_of(span, stepping.finals))
     }
 
     /// Reads a small step from its arrow on, such as `→ ⟨c, σ⟩`. The judgment's left side is left
     /// empty, for the caller to fill in.
     pub fn step(&self, span: Span, relation: RelationId) -> Result<Judgment, Diagnostic> {
-        self.read_judgment(span, BuiltIns::Forbidden, |reader| {
-            reader.judgment_from_arrow(span, relation)
-        })
+        self.read_judgment(BuiltIns::Forbidden, |reader| reader.judgment_from_arrow(span, relation))
     }
 
     /// Reads side conditions, such as `x ≠ y`, and returns an `Input` that has them as its
@@ -119,7 +131,7 @@ impl<'d> Prompt<'d> {
     /// run.
     pub fn conditions(&self, span: Span) -> Result<Input, Diagnostic> {
         let mut premises =
-            self.read(span, BuiltIns::Allowed, |reader| reader.premises(span, Position::Above))?;
+            self.read(BuiltIns::Allowed, |reader| reader.premises(span, Position::Above))?;
         self.expand(premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut()).collect())?;
         let is_action_or_judgment = |premise: &&Premise| {
             matches!(
@@ -146,8 +158,7 @@ impl<'d> Prompt<'d> {
     /// That is one judgment, or some side conditions.
     pub fn denied(&self, span: Span) -> Option<Input> {
         let as_input = |judgment| input_with_premise(PremiseKind::Judgment(judgment), span);
-        let step =
-            self.read_judgment(span, BuiltIns::Forbidden, |reader| reader.impossible_step(span));
+        let step = self.read_judgment(BuiltIns::Forbidden, |reader| reader.impossible_step(span));
         if let Ok(step) = step {
             return Some(as_input(step));
         }
@@ -197,7 +208,7 @@ impl<'d> Prompt<'d> {
 
     /// Reads a term of the given sort.
     pub fn term(&self, span: Span, sort: SortId) -> Result<Pattern, Diagnostic> {
-        let mut term = self.read(span, BuiltIns::Forbidden, |reader| reader.term(span, sort))?;
+        let mut term = self.read(BuiltIns::Forbidden, |reader| reader.term(span, sort))?;
         self.expand(vec![&mut term])?;
         Ok(with_sorted_unknowns(&self.definition.grammar, &term, sort))
     }
@@ -212,8 +223,8 @@ impl<'d> Prompt<'d> {
     ) -> Result<Vec<(SortId, Pattern)>, Diagnostic> {
         self.require_free_name(name)?;
         let sorts = self.sorts_to_define(&name.text());
-        let mut readings = self
-            .read(term, BuiltIns::Forbidden, |reader| Ok(reader.term_at_each_sort(term, &sorts)))?;
+        let mut readings =
+            self.read(BuiltIns::Forbidden, |reader| Ok(reader.term_at_each_sort(term, &sorts)))?;
         if readings.is_empty() {
             // The sort at which the text reads furthest is likely the one that was meant.
             let errors = sorts.iter().rev().filter_map(|sort| self.term(term, *sort).err());
@@ -329,23 +340,18 @@ impl<'d> Prompt<'d> {
         arrows.chain(words_of_spellings).chain(["⊢", "⟨"]).any(has_mark)
     }
 
-    /// Adds the allowance for the text at `span` to the budget, and calls `read` with a reader.
+    /// Calls `read` with a reader of prompt text.
     fn read<T>(
         &self,
-        span: Span,
         built_ins: BuiltIns,
         read: impl FnOnce(Reader) -> Result<T, Diagnostic>,
     ) -> Result<T, Diagnostic> {
-        let length = span.source().map_or(0, |source| source.bytes(span).len());
-        if self.budget.get() > 0 {
-            self.budget.update(|budget| budget + BUDGET_PER_BYTE * length as u64);
-        }
         let context = PromptContext {
             lexicon: &self.definition.lexicon,
             entry_kinds: &self.definition.analysis.entry_kinds,
             abbreviations: &self.abbreviations,
             may_compute: built_ins == BuiltIns::Allowed,
-            budget: &self.budget,
+            reads_greek_names: true,
             bracket_cache: &self.bracket_cache,
         };
         // Prompt text is in the current file format, and may use the forms of every rule file.
@@ -356,14 +362,35 @@ impl<'d> Prompt<'d> {
     /// Like [`Prompt::read`], and then expands the judgment's terms and gives its unknowns sorts.
     fn read_judgment(
         &self,
-        span: Span,
         built_ins: BuiltIns,
-        read: impl FnOnce(Reader) -> Result<Judgment, Diagnostic>,
+        read: impl Fn(Reader) -> Result<Judgment, Diagnostic>,
     ) -> Result<Judgment, Diagnostic> {
-        let mut judgment = self.read(span, built_ins, read)?;
+        let mut judgment = self.read(built_ins, |reader| {
+            let judgment = read(reader)?;
+            if !self.spells_a_letter_with_a_name(&judgment) {
+                return Ok(judgment);
+            }
+            // The program has its own use for a word such as `Gamma`, so that comes first.
+            let context =
+                reader.prompt.map(|context| PromptContext { reads_greek_names: false, ..*context });
+            Ok(read(Reader { prompt: context.as_ref(), ..reader }).unwrap_or(judgment))
+        })?;
         self.expand(judgment.patterns_mut().collect())?;
         give_sorts_to_unknowns(self.definition, &mut judgment);
         Ok(judgment)
+    }
+
+    /// Whether the judgment has one word, such as `Gamma`, both for `Γ` and as a program's name.
+    fn spells_a_letter_with_a_name(&self, judgment: &Judgment) -> bool {
+        let mut spellings = FxHashSet::default();
+        for (variable, part) in judgment.patterns().flat_map(Pattern::variables) {
+            if variable.kind == MetavariableKind::Written && !variable.name.as_str().is_ascii() {
+                spellings.extend(Some(part.span.text()).filter(|text| text.is_ascii()));
+            }
+        }
+        let is_spelling =
+            |part: &Pattern| plain_name(part).is_some_and(|name| spellings.contains(name));
+        !spellings.is_empty() && judgment.patterns().any(|pattern| pattern.any(&is_spelling))
     }
 
     /// Replaces the abbreviations and the sugar in the terms of one line. Also, if a text such as

@@ -23,7 +23,7 @@ mod sort;
 
 pub use membership::{SortTest, fill_members};
 pub use model::{Component, Grammar, METAVARIABLE_MARKS, MapSorts, letter_of};
-pub use precedence::{Fixity, POSTFIX, TIGHTEST};
+pub use precedence::{Fixity, LOOSEST, POSTFIX, TIGHTEST};
 pub use production::{
     Binder, Field, FieldPath, Grouping, Item, Meaning, Precedence, Production, Repetition, Sign,
     SpecialRole, Symbol,

@@ -22,7 +22,7 @@ pub const TIGHTEST: u32 = u32::MAX;
 /// none.
 pub const POSTFIX: u32 = 256;
 /// The level that a position demands if any term may stand there without brackets.
-const LOOSEST: u32 = 0;
+pub const LOOSEST: u32 = 0;
 
 /// What decides a term's precedence: its form and, if the form has several operators, which one. In
 /// a form such as `e op e`, each operator that `op` stands for is a [`Sign`] and may have its own

@@ -17,7 +17,7 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 
-use lectern_kit::Span;
+use lectern_kit::{Span, deep};
 
 use super::metavariable::Metavariable;
 use super::operation::Operation;
@@ -248,7 +248,7 @@ impl Pattern {
             | Form::Apply(_, parts)
             | Form::Call(_, parts) => {
                 for part in parts {
-                    *part = change(part)?;
+                    *part = deep(|| change(part))?;
                 }
             }
             Form::Ellipsis(_, part) | Form::Splice(part) => *part = change(part)?,
@@ -283,12 +283,12 @@ impl Pattern {
     /// Calls `visitor` on this pattern and on every pattern inside it, parents first.
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Pattern)) {
         visitor(self);
-        self.parts().for_each(|part| part.visit(visitor));
+        self.parts().for_each(|part| deep(|| part.visit(visitor)));
     }
 
     /// Whether this pattern, or any pattern inside it, passes the test.
     pub fn any(&self, test: &impl Fn(&Pattern) -> bool) -> bool {
-        test(self) || self.parts().any(|part| part.any(test))
+        test(self) || self.parts().any(|part| deep(|| part.any(test)))
     }
 
     /// Every occurrence of a metavariable, from left to right: its name, and the pattern that is
@@ -325,7 +325,7 @@ impl Pattern {
                     *name = repeated.name_outside(*name);
                 }
             }
-            _ => self.parts().for_each(|part| part.add_variables(occurrences)),
+            _ => self.parts().for_each(|part| deep(|| part.add_variables(occurrences))),
         }
     }
 
@@ -343,7 +343,7 @@ impl Pattern {
 /// Patterns are equal if their forms are equal. Their spans and sorts do not count.
 impl PartialEq for Pattern {
     fn eq(&self, other: &Pattern) -> bool {
-        Rc::ptr_eq(&self.form, &other.form) || self.form == other.form
+        Rc::ptr_eq(&self.form, &other.form) || deep(|| self.form == other.form)
     }
 }
 

@@ -10,13 +10,14 @@
 //! inferences. A term is *known* if it has no hole `?` in it, though it may have parameters.
 
 use lectern_kernel::Operator;
-use lectern_kit::{Diagnostic, Name, Span};
+use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::grammar::is_name_part;
 use lectern_syntax::written::Abbreviation;
 use lectern_terms::grammar::Grammar;
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
 use lectern_terms::rule::{Form, Judgment, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{SortId, Term};
+use rustc_hash::FxHashSet;
 
 use super::outline::{Preamble, WrittenDerivation};
 use super::reading::{OmittedInputs, ProofReader};
@@ -35,8 +36,10 @@ impl ProofReader<'_, '_> {
         self.declare_named_unknowns(derivation);
         // What is assumed of ρ bears on the value of an abbreviation such as `ρ[x ↦ 3]`. So
         // assumptions are read first, except for those that use an abbreviation.
-        let is_abbreviation =
-            |word: &str| derivation.abbreviations.iter().any(|line| line.name.text() == word);
+        let spelling_of = |name: &str| self.prompt.usual_spelling(name);
+        let names: FxHashSet<_> =
+            derivation.abbreviations.iter().map(|line| spelling_of(&line.name.text())).collect();
+        let is_abbreviation = |word: &str| names.contains(&spelling_of(word));
         let (late, early): (Vec<Span>, Vec<Span>) = assumptions.iter().partition(|assumption| {
             assumption.text().split(|c| !is_name_part(c)).any(is_abbreviation)
         });
@@ -63,13 +66,12 @@ impl ProofReader<'_, '_> {
             1
         };
         // The judgments can be parsed only if the abbreviations that they use have been declared.
-        let grammar = &self.engine.definition.grammar;
-        let placeholders = derivation.abbreviations.iter().filter_map(|line| {
-            let name = Name::new(&line.name.text());
-            Some(Abbreviation::new(name, grammar.sort_of(name.as_str())?, Term::NOTHING))
-        });
         let real_count = self.prompt.abbreviations().len();
-        self.prompt.abbreviations_mut().extend(placeholders);
+        for line in &derivation.abbreviations {
+            if let Ok(sort) = self.sort_of_name(line.name) {
+                self.abbreviate(&line.name.text(), sort, Term::NOTHING);
+            }
+        }
         let lines = derivation.lines.iter().flat_map(|lines| lines.iter()).take(lines_to_read);
         let judgments: Vec<_> =
             lines.filter_map(|line| self.prompt.judgment(line.text).ok()).collect();
@@ -81,12 +83,11 @@ impl ProofReader<'_, '_> {
 
     /// Makes a name that `for all` lists stand for a new parameter.
     fn declare_parameter(&mut self, span: Span) -> Result<(), Diagnostic> {
-        let name = Name::new(&span.text());
-        let grammar = &self.engine.definition.grammar;
-        let sort = grammar.sort_of(name.as_str()).ok_or_else(|| no_metavariable(grammar, span))?;
-        let term = self.new_parameter(name.as_str(), sort);
+        let name = span.text();
+        let sort = self.sort_of_name(span)?;
+        let term = self.new_parameter(&name, sort);
         // The parser (`prompt`) now reads the name as an abbreviation of the parameter.
-        self.prompt.abbreviations_mut().push(Abbreviation::new(name, sort, term));
+        self.abbreviate(&name, sort, term);
         Ok(())
     }
 
@@ -235,16 +236,6 @@ fn as_equation(grammar: &Grammar, condition: &Premise) -> Option<AssumedEquation
         _ => return None,
     };
     Some(AssumedEquation { expression, value })
-}
-
-fn no_metavariable(grammar: &Grammar, name: Span) -> Diagnostic {
-    let letters: Vec<_> = grammar
-        .declared_sorts()
-        .map(|sort| grammar[sort].letter)
-        .filter(|letter| grammar.sort_of(letter).is_some())
-        .collect();
-    Diagnostic::new(format!("`{}` is no metavariable", name.quote()), name, "so it has no sort")
-        .help(format!("this language has {}, with digits or primes", letters.join(", ")))
 }
 
 fn cannot_assume(span: Span) -> Diagnostic {

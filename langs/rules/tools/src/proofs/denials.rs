@@ -6,9 +6,9 @@
 
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
 use lectern_kernel::Operator;
-use lectern_kit::{Diagnostic, Limit, Name, Span, interrupt};
+use lectern_kit::{Diagnostic, Limit, Span, interrupt};
 use lectern_syntax::grammar::is_name_part;
-use lectern_syntax::written::{Abbreviation, Input, Rule};
+use lectern_syntax::written::{Input, Rule};
 use lectern_terms::rule::{ComponentSet, Form, Judgment, Pattern, PremiseKind};
 use lectern_terms::term::{Term, Unknown};
 
@@ -33,12 +33,11 @@ impl ProofReader<'_, '_> {
         let grammar = &self.engine.definition.grammar;
         let real_count = self.prompt.abbreviations().len();
         for word in span.text().split(|c| !is_name_part(c)) {
-            let name = Name::new(word);
             if let Some(sort) = grammar.sort_of(word).filter(|_| !grammar.has_word(word))
                 && self.prompt.abbreviations().named(word).is_none()
             {
                 let term = self.scope.state.new_unknown(sort);
-                self.prompt.abbreviations_mut().push(Abbreviation::new(name, sort, term));
+                self.abbreviate(word, sort, term);
             }
         }
         let denied = self.prompt.denied(span);

@@ -22,6 +22,7 @@ use lectern_terms::rule::{Form, Judgment, Operation, Position, Premise, PremiseK
 
 use super::difference::{DifferenceFinder, ordinal, part_of_rule};
 use super::outline::WrittenLine;
+use super::rule_names::names_spelled_by;
 use crate::show::{LONGEST_QUOTED_TERM, ParameterNames, Presenter};
 
 /// The error for a judgment that has no `by`, or no name after its `by`.
@@ -40,6 +41,11 @@ pub fn open_judgment(line: &WrittenLine) -> Diagnostic {
 
 /// The error for a `by` whose `name` is no rule's name.
 pub fn unknown_rule(definition: &Definition, name: Span) -> Diagnostic {
+    let fitting = names_spelled_by(definition, &name.text());
+    if fitting.len() > 1 {
+        let message = format!("`{}` could name several rules", name.quote());
+        return Diagnostic::new(message, name, format!("write one of `{}`", fitting.join("`, `")));
+    }
     let names =
         definition.rules.iter().map(|rule| rule.name.as_str()).filter(|name| !name.is_empty());
     Diagnostic::new(format!("no rule is named `{}`", name.quote()), name, "`:rules` shows them all")

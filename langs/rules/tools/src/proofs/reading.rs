@@ -17,6 +17,7 @@ use lectern_engine::{Engine, Interpreter, Scope, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Diagnostic, Name, Span};
 use lectern_syntax::written::{Abbreviation, Prompt, SortedTerm};
+use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::{Judgment, Pattern};
 use lectern_terms::term::{SortId, Term};
 
@@ -112,14 +113,25 @@ impl<'a, 'd> ProofReader<'a, 'd> {
     /// Reads abbreviations, such as `where t = λx. x`, in order, so each may use the names of the
     /// lines before it.
     pub fn add_abbreviations(&mut self, lines: &[WhereLine]) -> Result<(), Diagnostic> {
-        let grammar = &self.engine.definition.grammar;
         for line in lines {
-            let name = Name::new(&line.name.text());
-            let sort = grammar.sort_of(name.as_str()).expect("it is a metavariable");
+            let name = line.name.text();
+            let sort = self.sort_of_name(line.name)?;
             let term = self.term(&self.prompt.term(line.term, sort)?)?;
-            self.prompt.abbreviations_mut().push(Abbreviation::new(name, sort, term));
+            self.abbreviate(&name, sort, term);
         }
         Ok(())
+    }
+
+    /// Makes a metavariable of this sort stand for a term.
+    pub fn abbreviate(&mut self, name: &str, sort: SortId, term: Term) {
+        let abbreviation = self.prompt.abbreviation(name, sort, term);
+        self.prompt.abbreviations_mut().push(abbreviation);
+    }
+
+    /// The sort of a name that `where` or `for all` introduces, which must be a metavariable.
+    pub fn sort_of_name(&self, name: Span) -> Result<SortId, Diagnostic> {
+        let grammar = &self.engine.definition.grammar;
+        self.prompt.sort_of_name(&name.text()).ok_or_else(|| no_metavariable(grammar, name))
     }
 
     /// Reads a sheet's `define NAME = TERM`. The name then stands wherever the term could, until
@@ -241,4 +253,14 @@ impl<'a, 'd> ProofReader<'a, 'd> {
             .map(|abbreviation| abbreviation.term.clone())
             .collect()
     }
+}
+
+fn no_metavariable(grammar: &Grammar, name: Span) -> Diagnostic {
+    let letters: Vec<_> = grammar
+        .declared_sorts()
+        .map(|sort| grammar[sort].letter)
+        .filter(|letter| grammar.sort_of(letter).is_some())
+        .collect();
+    Diagnostic::new(format!("`{}` is no metavariable", name.quote()), name, "so it has no sort")
+        .help(format!("this language has {}, with digits or primes", letters.join(", ")))
 }

@@ -103,12 +103,6 @@ impl Abbreviations {
     }
 }
 
-impl Extend<Abbreviation> for Abbreviations {
-    fn extend<I: IntoIterator<Item = Abbreviation>>(&mut self, more: I) {
-        more.into_iter().for_each(|abbreviation| self.push(abbreviation));
-    }
-}
-
 impl Deref for Abbreviations {
     type Target = [Abbreviation];
 

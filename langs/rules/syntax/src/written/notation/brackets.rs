@@ -1,43 +1,38 @@
 //! Reads a term in parentheses. Any term may have them, whether or not the grammar says so.
 //!
-//! Each line of a proof repeats parts of the line above it. So, for speed, the *readings* (the
-//! possible parses) of a long text in parentheses are cached, and used again wherever a later line
-//! has the same text. A reading has a value, the byte position where it ends, and a cost. The
-//! cheapest reading wins.
+//! A *reading* (a possible parse) has a value, the byte position where it ends, and a cost. The
+//! cheapest reading wins. The readings of a long text are kept for later lines: see
+//! `bracket_cache.rs`.
 
 use lectern_kit::syntax::Names;
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::SortId;
 
+use super::bracket_cache::{BracketCache, bracketed_texts};
 use super::costs;
 use super::parser::Parser;
-use super::prompt_context::BracketCache;
 use super::reading::Reading;
-
-/// A text of fewer bytes is read again each time, so that an error can point into it.
-const SHORTEST_CACHED: usize = 32;
-/// The parser gives up after a budget of readings. Searching this many bytes for a `)` is charged
-/// as one reading.
-const BYTES_PER_READING: usize = 4;
 
 impl Parser<'_> {
     /// Returns the readings from `at` of `(`, a term of the sort, and `)`.
     pub fn parenthesised(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
         let Some(inside) = self.word(at, "(") else { return Vec::new() };
         if let Some(cache) = self.bracket_cache()
-            && let Some(text) = self.cacheable_text(inside)
+            && let texts = self
+                .bracketed_texts
+                .get_or_init(|| bracketed_texts(self.rest(self.start), self.start))
+            && let Some(&text) = texts.get(&inside)
         {
-            let end = inside + text.len();
-            if let Some(readings) = cache.get(text, sort, end) {
+            if let Some(readings) = cache.get(&self.source, text, sort) {
                 return readings;
             }
             let readings = self.terms_and_closing(sort, inside);
             // A flaw, such as an ambiguity, may become an error, which must point into this very
-            // line. And once the budget is spent, readings may be missing.
+            // line. And once a limit is reached, readings may be missing.
             let depend_only_on_text =
-                readings.iter().all(|reading| reading.end == end && reading.flaw.is_none());
+                readings.iter().all(|reading| reading.end == text.end && reading.flaw.is_none());
             if !readings.is_empty() && depend_only_on_text && self.is_within_limits() {
-                cache.insert(text, sort, readings.clone());
+                cache.insert(&self.source, text, sort, readings.clone());
             }
             return readings;
         }
@@ -87,21 +82,7 @@ impl Parser<'_> {
     /// is being explained (`self.recovery`).
     fn bracket_cache(&self) -> Option<&BracketCache> {
         let prompt = self.prompt?;
-        (!prompt.may_compute && self.recovery.is_none()).then_some(prompt.bracket_cache)
-    }
-
-    /// Returns the text from `inside` through the matching `)`, if it is worth caching. A text with
-    /// `?` or `_` is never cached, since each of those must be a new unknown: a separate term to be
-    /// found.
-    fn cacheable_text(&self, inside: usize) -> Option<&str> {
-        let rest = self.rest(inside);
-        let mut depth = 1;
-        let length = rest.bytes().position(|byte| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            depth == 0 || matches!(byte, b'?' | b'_')
-        })?;
-        let is_within_budget = self.try_spend(length / BYTES_PER_READING);
-        let found_closing = depth == 0;
-        (is_within_budget && found_closing && length >= SHORTEST_CACHED).then(|| &rest[..=length])
+        (!prompt.may_compute && prompt.reads_greek_names && self.recovery.is_none())
+            .then_some(prompt.bracket_cache)
     }
 }

@@ -13,6 +13,7 @@
 //! A term's `edge` says whether it is *closed*, which is to need no brackets as an operand, and
 //! whether it is *generic*: in the notation that all sorts share. An *entry* is one `x ↦ v`.
 
+use lectern_terms::grammar::TIGHTEST;
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, head};
 
@@ -60,8 +61,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Adds the changes that stand after `target`, which starts at `at`: `t[x ↦ v]`, `t{v/x}`,
-    /// `σ + {x ↦ v}` and `Γ, x:T`.
+    /// Adds the changes that stand after `target`, which starts at `at`: `t[x ↦ v]` and `t{v/x}`.
     pub fn add_postfix_changes(
         &self,
         sort: SortId,
@@ -88,9 +88,6 @@ impl Parser<'_> {
                     }
                 }
             }
-        }
-        if self.is_map(pattern) && self.format == Format::Two {
-            self.add_map_extensions(sort, at, target, readings);
         }
     }
 
@@ -144,7 +141,7 @@ impl Parser<'_> {
     }
 
     /// Adds `σ1 + σ2`, `Γ1, Γ2` and `Γ, x:T`, given the first map, which starts at `at`.
-    fn add_map_extensions(
+    pub fn add_map_extensions(
         &self,
         sort: SortId,
         at: usize,
@@ -152,6 +149,9 @@ impl Parser<'_> {
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let map = &left.value.pattern;
+        if left.end == at || !self.is_map(map) || self.format == Format::One {
+            return;
+        }
         // Where any term may stand, a comma more likely ends the term.
         let signs: &[&str] = if self.grammar.admits_everything(sort) {
             &["+", "⊕", "⊎"]
@@ -159,7 +159,7 @@ impl Parser<'_> {
             &[",", "+", "⊕", "⊎"]
         };
         let Some(after_sign) = self.any_word(left.end, signs) else { return };
-        for right in self.terms(map.sort, after_sign).iter() {
+        for right in self.operands(map.sort, TIGHTEST, after_sign).iter() {
             if right.value.edge.is_closed() && right.end > after_sign {
                 let operands = vec![map.clone(), right.value.pattern.clone()];
                 let span = self.span(at, right.end);

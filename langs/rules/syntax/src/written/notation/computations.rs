@@ -20,11 +20,12 @@
 //! lacks some of this notation.
 
 use lectern_kit::{Diagnostic, Name, Span, count};
+use lectern_terms::grammar::Field;
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
 use super::costs;
-use super::parsed_term::{Edge, ParsedTerm, extend_repeatedly};
+use super::parsed_term::{Edge, ParsedTerm};
 use super::parser::{Parser, SharedReadings, Sought};
 use super::reading::{Reading, keep_best};
 use super::scanner::Identifier;
@@ -43,6 +44,14 @@ impl Parser<'_> {
                 self.add_lookups(&variable.value, variable.end, &mut readings);
                 keep_best(&mut readings, variable.into_closed());
             }
+            for map in self.written_maps(at) {
+                let mut lookups = Vec::new();
+                self.add_lookups(&map.value, map.end, &mut lookups);
+                for lookup in lookups {
+                    let lookup = map.then(&lookup, lookup.value.clone());
+                    keep_best(&mut readings, lookup.plus_cost(costs::LOOKUP_IN_WRITTEN_MAP));
+                }
+            }
             self.add_calls_by_name(at, &mut readings);
             self.add_calls(at, &mut readings);
             // Rules may always compute. Most text that a user types may not.
@@ -52,7 +61,7 @@ impl Parser<'_> {
                 self.add_prefix_signs(at, &mut readings);
             }
             // Each reading may be the left operand of a longer one.
-            extend_repeatedly(readings, |left, longer| {
+            self.extend_repeatedly(readings, |left, longer| {
                 self.add_calls_on(at, left, longer);
                 if self.may_compute() {
                     self.add_infix_signs(at, left, longer);
@@ -61,7 +70,7 @@ impl Parser<'_> {
         })
     }
 
-    /// Adds `ρ(x)` and `s x`, if the metavariable `map`, which ends at `after_map`, can hold
+    /// Adds `ρ(x)` and `s x`, if `map`, which ends at `after_map`, can hold
     /// entries.
     fn add_lookups(
         &self,
@@ -104,6 +113,43 @@ impl Parser<'_> {
         }
     }
 
+    /// In prompt text, returns the maps from `at` that a lookup may follow, apart from a bare name:
+    /// `σ[x ↦ 1]`, `{x ↦ 1}` and `(Γ, x:T)`. A search for terms at `at` may be under way, so they
+    /// cannot be found by asking for one.
+    fn written_maps(&self, at: usize) -> Vec<Reading<Pattern>> {
+        let may_have_lookup =
+            || ["](", "}(", ")("].iter().any(|signs| self.rest(self.start).contains(signs));
+        if !self.is_prompt_text()
+            || !*self.may_have_lookup_in_written_map.get_or_init(may_have_lookup)
+        {
+            return Vec::new();
+        }
+        let grammar = self.grammar;
+        let map_named_at = |at| {
+            self.metavariable(at).filter(|map| {
+                grammar.is_subsort(map.value.sort, SortId::MAP)
+                    || grammar.is_association_list(map.value.sort)
+            })
+        };
+        let mut maps = Vec::new();
+        let name = map_named_at(at);
+        maps.extend(name.clone().map(Reading::into_generic));
+        if self.any_word(at, &["{", "["]).is_some() {
+            self.add_map_literals(SortId::MAP, at, &mut maps);
+        }
+        if let Some(inner) = self.word(at, "(").and_then(map_named_at) {
+            maps.extend(
+                self.parenthesised(inner.value.sort, at).into_iter().map(Reading::into_closed),
+            );
+        }
+        let maps = self.extend_repeatedly(maps, |map, longer| {
+            self.add_postfix_changes(map.value.pattern.sort, at, map, longer);
+        });
+        let is_bare_name =
+            |map: &&Reading<ParsedTerm>| name.as_ref().is_some_and(|name| name.end == map.end);
+        maps.iter().filter(|map| !is_bare_name(map)).map(Reading::without_edge).collect()
+    }
+
     /// Adds `dom σ`, a constructor in abstract syntax such as `App(t1, t2)`, and `add(n1, n2)`.
     fn add_calls_by_name(&self, at: usize, readings: &mut Vec<Reading<ParsedTerm>>) {
         let Some(Identifier { text: name, end: after_name }) = self.identifier(at) else { return };
@@ -112,7 +158,10 @@ impl Parser<'_> {
         }
         let Some(inside) = self.touching_word(after_name, "(") else { return };
         if let Some(id) = self.grammar.constructor_named(Name::new(name)) {
-            self.add_abstract_syntax(id, at, inside, readings);
+            self.add_abstract_syntax(id, at, Reading::new(Vec::new(), inside, 0), readings);
+        } else if let Some(id) = self.constructor_in_other_case(name) {
+            let start = Reading::new(Vec::new(), inside, costs::CONSTRUCTOR_IN_OTHER_CASE);
+            self.add_abstract_syntax(id, at, start, readings);
         }
         // A declared function, whose `arrow` is its name, hides a built-in operation of that name.
         if self.may_compute() && !self.functions().any(|(_, function)| function.arrow == name) {
@@ -167,30 +216,39 @@ impl Parser<'_> {
         }
     }
 
-    /// Reads the rest of `App(t1, t2)`, which starts at `at`. `inside` is the position after the
-    /// `(`.
+    /// In prompt text, returns the one constructor whose name differs from `name` only in the case
+    /// of its letters and in underscores, as `CheckExpect` does from `CHECK_EXPECT`.
+    fn constructor_in_other_case(&self, name: &str) -> Option<ConstructorId> {
+        fn letters(name: &str) -> impl Iterator<Item = char> {
+            name.chars().filter(|c| *c != '_').flat_map(char::to_lowercase)
+        }
+        self.prompt?;
+        let mut alike = self.grammar.constructors().filter(|id| {
+            self.grammar[*id]
+                .name
+                .is_some_and(|declared| letters(declared.as_str()).eq(letters(name)))
+        });
+        alike.next().filter(|_| alike.next().is_none())
+    }
+
+    /// Reads the rest of `App(t1, t2)`, which starts at `at`. `start` has been read through the `(`.
     fn add_abstract_syntax(
         &self,
         id: ConstructorId,
         at: usize,
-        inside: usize,
+        start: Reading<Vec<Pattern>>,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
         let production = &self.grammar[id];
+        let inside = start.end;
         // The readings of the arguments so far.
-        let mut partials = vec![Reading::new(Vec::new(), inside, costs::ABSTRACT_SYNTAX)];
-        for (index, field) in production.fields().enumerate() {
+        let mut partials = vec![start.plus_cost(costs::ABSTRACT_SYNTAX)];
+        for field in production.fields() {
             let mut longer = Vec::new();
             for partial in &partials {
-                let start =
-                    if index == 0 { Some(partial.end) } else { self.word(partial.end, ",") };
-                let Some(start) = start else { continue };
-                let arguments = if field.list.is_some() {
-                    self.whole_lists(field.sort, start)
-                } else {
-                    self.whole_terms(field.sort, start)
-                };
-                for argument in &arguments {
+                let is_first = partial.end == inside;
+                let start = if is_first { Some(inside) } else { self.word(partial.end, ",") };
+                for argument in &self.constructor_arguments(field, partial.end, start) {
                     keep_best(&mut longer, partial.followed_by(argument));
                 }
             }
@@ -208,6 +266,38 @@ impl Parser<'_> {
         if readings.len() == count_before {
             self.note_constructor_arity(id, at, inside);
         }
+    }
+
+    /// Returns the readings of one field of a constructor. `start` is where its text starts, after
+    /// any comma, and is `None` if no comma follows the earlier arguments, which end at `previous_end`.
+    ///
+    /// In prompt text a list may be written as books do: `Apply(f, e1, e2)`, `Apply(f)` or
+    /// `User(⟨x, y⟩, e)`.
+    fn constructor_arguments(
+        &self,
+        field: &Field,
+        previous_end: usize,
+        start: Option<usize>,
+    ) -> Vec<Reading<Pattern>> {
+        let Some(repetition) = field.list else {
+            return start.map_or_else(Vec::new, |start| self.whole_terms(field.sort, start));
+        };
+        let mut readings = start.map_or_else(Vec::new, |start| self.whole_lists(field.sort, start));
+        if !self.is_prompt_text() {
+            return readings;
+        }
+        let elements_at = |at| self.element_sequences(field.sort, Some(","), at).into_iter();
+        let mut lists = vec![Reading::new(Vec::new(), previous_end, 0)];
+        if let Some(start) = start {
+            lists.extend(elements_at(start).filter(|parts| !parts.value.is_empty()));
+            let in_brackets = self.word(start, "⟨").into_iter().flat_map(elements_at);
+            lists.extend(in_brackets.filter_map(|parts| self.closed_by(parts, "⟩")));
+        }
+        for parts in lists.into_iter().filter(|parts| parts.value.len() >= repetition.at_least) {
+            let list = self.list_of(parts, start.unwrap_or(previous_end));
+            readings.push(list.plus_cost(costs::INFORMAL_LIST_ARGUMENT));
+        }
+        readings
     }
 
     /// Notes an error if a constructor, which could not be read, has the wrong number of arguments.

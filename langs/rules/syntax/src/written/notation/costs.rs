@@ -176,6 +176,16 @@ pub const UNKNOWN_RESULT: u32 = 1;
 pub const UNKNOWN_GROUP: u32 = 2;
 /// A letter such as `a` as an unknown type.
 pub const LETTER_AS_UNKNOWN: u32 = 8;
+/// `rho` as `ρ`. It costs less than a name that an abbreviation hides, and more than other names.
+pub const SPELLED_OUT_LETTER: u32 = 1;
+/// `(` for the `[` of a form, in a language whose programs do not tell the two apart.
+pub const RESPELLED_WORD: u32 = 1;
+/// `VAR(x)` as `Var(x)`. This is added to `ABSTRACT_SYNTAX`.
+pub const CONSTRUCTOR_IN_OTHER_CASE: u32 = 3;
+/// The `e1, e2` of `Begin(e1, e2)`, or `⟨e1, e2⟩`, as one argument that is a list.
+pub const INFORMAL_LIST_ARGUMENT: u32 = 1;
+/// `σ[x ↦ 1](x)` as a lookup. This is added to `DOUBTFUL_LOOKUP`.
+pub const LOOKUP_IN_WRITTEN_MAP: u32 = 1;
 /// A type scheme, such as `∀a. a → a`.
 pub const SCHEME: u32 = 2;
 /// A keyword of a judgment as a name. This outweighs many letters as unknowns, so that

@@ -5,7 +5,7 @@
 //! file looks for the likely causes in turn, and reports the first that it finds:
 //!
 //! 1. a definite fault that the parser noted on the way, such as a wrong number of arguments;
-//! 2. a name that nothing declares;
+//! 2. a character that the language never uses, or a name that nothing declares;
 //! 3. a term of the wrong sort;
 //! 4. a sign that nothing declares;
 //! 5. a bracket without its partner;
@@ -17,7 +17,9 @@
 
 use std::rc::Rc;
 
+use lectern_kit::syntax::character_name;
 use lectern_kit::{Diagnostic, Name, Severity, Span, nearest};
+use lectern_terms::grammar::METAVARIABLE_MARKS;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::SortId;
 
@@ -68,6 +70,7 @@ pub fn unreadable(
     let mut error = parser
         .likely_error
         .take()
+        .or_else(|| stray_character(parser))
         .or_else(|| unknown_name(parser))
         .or_else(|| find_wrong_sort().map(|flaw| flawed(parser, &flaw)))
         .or_else(|| unknown_sign(parser))
@@ -198,6 +201,45 @@ fn way_to_choose(parser: &Parser, first: &Pattern, second: &Pattern) -> String {
         }
         None => "give a form a name, as in `{Name}`, and write `Name(...)` here".into(),
     }
+}
+
+/// In prompt text, returns the error for the first character that no word, name or notation has.
+/// It may be invisible, or look like another, so it is named with its code point.
+fn stray_character(parser: &Parser) -> Option<Diagnostic> {
+    parser.prompt?;
+    let vocabulary = parser.vocabulary;
+    let declared_spellings = vocabulary.signature.options.spellings.iter().copied();
+    let spellings = signs::spellings().chain(declared_spellings).flat_map(<[_; 2]>::from);
+    let known: String = (vocabulary.words.iter().copied())
+        .chain(parser.grammar.sort_names.keys().copied())
+        .chain(spellings)
+        .chain(NOTATION_SIGNS)
+        .chain(NOTATION_WORDS)
+        .chain(INFIX_OPERATIONS.iter().map(|(sign, ..)| *sign))
+        .chain(signs::HOLES)
+        .chain([METAVARIABLE_MARKS, "()[]{},.\"∈"])
+        .collect();
+    let is_stray = |c: char| !c.is_ascii_alphanumeric() && !known.contains(c);
+    let mut end_of_names = parser.start;
+    for token in rough_tokens(parser) {
+        let names = parser.program_names(token.start).into_iter();
+        let names =
+            names.chain(parser.metavariable(token.start)).chain(parser.location(token.start));
+        // Almost any character may be part of a name in Lisp. It is still the likely fault if the
+        // parser stopped at that name.
+        let has_stopped_here =
+            token.start == parser.furthest.get() && !token.text.starts_with(char::is_alphabetic);
+        if !has_stopped_here {
+            end_of_names = names.map(|name| name.end).fold(end_of_names, usize::max);
+        }
+        let mut characters = token.text.char_indices().map(|(offset, c)| (token.start + offset, c));
+        if let Some((at, stray)) = characters.find(|(at, c)| *at >= end_of_names && is_stray(*c)) {
+            let message = format!("unexpected character {}", character_name(stray));
+            let span = parser.span(at, at + stray.len_utf8());
+            return Some(Diagnostic::new(message, span, "the language has no use for this"));
+        }
+    }
+    None
 }
 
 /// Returns the error for the first name in the line that nothing declares, if there is one.

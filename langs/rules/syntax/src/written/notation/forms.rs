@@ -121,10 +121,12 @@ impl<'v> Parser<'v> {
         }
     }
 
-    /// Adds the sort's operators that can have `left`, which starts at `at`, as their left operand.
+    /// Adds the sort's operators that can have `left`, which starts at `at`, as their left operand,
+    /// and whose level is at least `loosest`.
     pub fn add_operators(
         &self,
         sort: SortId,
+        loosest: u32,
         at: usize,
         left: &Reading<ParsedTerm>,
         readings: &mut Vec<Reading<ParsedTerm>>,
@@ -165,6 +167,7 @@ impl<'v> Parser<'v> {
             };
             const LEFT_OPERAND: usize = 0;
             if may_come_next
+                && fixity.level() >= loosest
                 && edge.binds_at_least(fixity.operand_level(LEFT_OPERAND))
                 && !edge.open_ends.iter().any(goes_into)
             {
@@ -261,10 +264,11 @@ impl<'v> Parser<'v> {
                     && self.rest(self.skip(at)).starts_with(word);
                 let end =
                     if runs_on { Some(self.skip(at) + word.len()) } else { self.expect(at, word) };
-                if let Some(end) = end {
+                let cost = costs::when(end.is_none(), costs::RESPELLED_WORD);
+                if let Some(end) = end.or_else(|| self.respelled_word(at, word)) {
                     partial.value.glued = glued;
                     partial.value.open_ends = OpenEnds::new();
-                    keep_best(longer, partial.ending_at(end));
+                    keep_best(longer, partial.ending_at(end).plus_cost(cost));
                 }
             }
             Symbol::Field(field) => {
@@ -306,7 +310,7 @@ impl<'v> Parser<'v> {
             !term.value.edge.is_operator || term.value.edge.binds_at_least(loosest)
         };
         let mut readings: Vec<_> =
-            self.terms(field.sort, at).iter().filter(binds_tightly).cloned().collect();
+            self.operands(field.sort, loosest, at).iter().filter(binds_tightly).cloned().collect();
         if is_enclosed {
             for call in self.loose_calls(field.sort, at) {
                 readings.push(call.plus_cost(costs::UNBRACKETED_CALL).into_generic());

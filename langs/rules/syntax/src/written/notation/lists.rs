@@ -17,6 +17,7 @@
 //! position after `w`, if `w` comes next. A sequence is read by extending each of its readings with
 //! one more part, shortest first.
 
+use lectern_kit::Shared;
 use lectern_terms::grammar::{Field, ListStyle};
 use lectern_terms::rule::{Form, Pattern, Repeated};
 use lectern_terms::term::{ConstructorId, SortId};
@@ -25,7 +26,7 @@ use super::costs;
 use super::indices::IndexRange;
 use super::parsed_term::{Edge, OpenEnd, ParsedTerm};
 use super::parser::{ANY_TERM, Parser};
-use super::reading::{Reading, keep_best, take_shortest};
+use super::reading::{Comparable, Flaw, Reading, keep_best, take_shortest};
 use crate::outline::Format;
 
 /// The parts of a list, without any brackets around them.
@@ -34,9 +35,9 @@ type Sequence = Reading<Vec<Pattern>>;
 /// Returns the readings of one element at a position.
 type ElementReader<'a> = &'a dyn Fn(usize) -> Vec<Reading<Pattern>>;
 
-/// The parser gives up after a budget of readings. Extending a sequence copies its parts, and each
-/// copied part counts as this many readings.
-const READINGS_PER_PART: usize = 4;
+/// A sequence that is still being read. Longer sequences share it, so that none is copied.
+#[derive(Clone, Default)]
+struct PartsSoFar(Option<Shared<(PartsSoFar, Vec<Pattern>)>>);
 
 impl Parser<'_> {
     /// Adds the lists that are terms of the sort: in the notation `[a, b]` that all rules share,
@@ -138,13 +139,14 @@ impl Parser<'_> {
         {
             finished.push(empty_sequence(end));
         }
-        let mut pending: Vec<Sequence> = vec![empty_sequence(at)];
+        let mut all = Vec::new();
+        let mut pending = vec![Reading::new(PartsSoFar::default(), at, 0)];
         while let Some(earlier) = take_shortest(&mut pending) {
-            if !self.try_spend(READINGS_PER_PART * earlier.value.len()) {
-                break;
+            if !self.try_look_at(1 + pending.len()) {
+                return Vec::new();
             }
             let start = match separator {
-                Some(separator) if !earlier.value.is_empty() => self.expect(earlier.end, separator),
+                Some(separator) if earlier.value.0.is_some() => self.expect(earlier.end, separator),
                 _ => Some(earlier.end),
             };
             if let Some(start) = start {
@@ -152,14 +154,40 @@ impl Parser<'_> {
                     read_element(start).iter().filter(|element| element.end > earlier.end)
                 {
                     self.each_part_from(element, start, separator, read_element, |more| {
-                        let parts = [&earlier.value[..], &more.value].concat();
+                        let parts = earlier.value.followed_by(more.value.clone());
                         keep_best(&mut pending, earlier.then(&more, parts));
                     });
                 }
             }
-            finished.push(earlier);
+            all.push(earlier);
+        }
+        self.thin_out(&mut all);
+        for sequence in all {
+            let sequence = sequence.map(|parts| parts.to_vec());
+            if !self.try_look_at(sequence.value.len()) {
+                return Vec::new();
+            }
+            finished.push(sequence);
         }
         finished
+    }
+
+    /// Returns the sequences from `at` that have one part, which may be an ellipsis.
+    pub fn single_parts(
+        &self,
+        separator: Option<&'static str>,
+        at: usize,
+        read_element: ElementReader,
+    ) -> Vec<Sequence> {
+        let mut readings = Vec::new();
+        for element in read_element(at).iter().filter(|element| element.end > at) {
+            self.each_part_from(element, at, separator, read_element, |parts| {
+                keep_best(&mut readings, parts);
+            });
+        }
+        readings.retain(|parts| parts.value.len() == 1);
+        readings.sort_by_key(|parts| parts.end);
+        readings
     }
 
     /// Passes `accept` each way in which the element `first`, which starts at `start`, can begin
@@ -280,9 +308,36 @@ impl Parser<'_> {
     }
 
     /// Makes one pattern of the parts of a list that starts at `at`.
-    fn list_of(&self, parts: Sequence, at: usize) -> Reading<Pattern> {
+    pub fn list_of(&self, parts: Sequence, at: usize) -> Reading<Pattern> {
         let span = self.span(at, parts.end);
         parts.map(|parts| Pattern::new(Form::List(parts), SortId::LIST, span))
+    }
+}
+
+impl PartsSoFar {
+    fn followed_by(&self, more: Vec<Pattern>) -> PartsSoFar {
+        PartsSoFar(Some(Shared::new((self.clone(), more))))
+    }
+
+    fn to_vec(&self) -> Vec<Pattern> {
+        let links = std::iter::successors(self.0.as_deref(), |(earlier, _)| earlier.0.as_deref());
+        let mut parts: Vec<_> = links.flat_map(|(_, last)| last.iter().rev()).cloned().collect();
+        parts.reverse();
+        parts
+    }
+}
+
+impl Comparable for PartsSoFar {
+    fn ambiguity_with(&self, rival: &PartsSoFar) -> Option<Flaw> {
+        match (self.0.as_deref(), rival.0.as_deref()) {
+            // Most rivals differ only in their last parts.
+            (Some((earlier, last)), Some((rival_earlier, rival_last)))
+                if earlier.0 == rival_earlier.0 && last.len() == rival_last.len() =>
+            {
+                last.ambiguity_with(rival_last)
+            }
+            _ => self.to_vec().ambiguity_with(&rival.to_vec()),
+        }
     }
 }
 

@@ -117,7 +117,7 @@ impl Parser<'_> {
             }
         }
         if let Some(inside) = self.word(at, "(") {
-            for inner in self.pairs(inside, signs, target_sort) {
+            for inner in self.nested(|| self.pairs(inside, signs, target_sort)) {
                 readings.extend(self.word(inner.end, ")").map(|end| inner.ending_at(end)));
             }
         }
@@ -146,9 +146,8 @@ impl Parser<'_> {
             readings
         };
         // A whole ellipsis counts as one element of a sequence.
-        self.sequences(Some(","), at, &pairs_or_bare_keys)
+        self.single_parts(Some(","), at, &pairs_or_bare_keys)
             .iter()
-            .filter(|pairs| pairs.value.len() == 1)
             .filter_map(entries_of)
             .collect()
     }
@@ -200,9 +199,7 @@ impl Parser<'_> {
         target_sort: SortId,
     ) -> Vec<MapEntries> {
         // For speed: most brackets hold no entry.
-        let may_have_entry =
-            ["↦", "/", "←", "|->", ":=", "<-"].iter().any(|sign| self.rest(at).contains(sign));
-        if !may_have_entry {
+        if self.last_entry_sign().is_none_or(|position| position < at) {
             return Vec::new();
         }
         let one_pair = |at| {
@@ -219,7 +216,23 @@ impl Parser<'_> {
             .into_iter()
             .filter(|entries| !entries.value.is_empty())
             .filter_map(|entries| self.closed_by(entries, close))
+            // Each entry becomes an update of the map with the entries before it.
+            .map(|entries| Reading {
+                height: entries.height + entries.value.len() as u32,
+                ..entries
+            })
+            .filter(|entries| self.may_nest(entries.height))
             .collect()
+    }
+
+    /// Returns the position of the line's last sign that an entry in brackets may have.
+    fn last_entry_sign(&self) -> Option<usize> {
+        *self.last_entry_sign.get_or_init(|| {
+            let line = self.rest(self.start);
+            let signs =
+                ["↦", "/", "←", "|->", ":=", "<-"].iter().filter(|sign| line.contains(**sign));
+            Some(self.start + signs.filter_map(|sign| line.rfind(sign)).max()?)
+        })
     }
 
     /// Adds `v/x`, in which the value comes before the key.

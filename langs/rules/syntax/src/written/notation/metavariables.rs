@@ -8,6 +8,7 @@
 //! in prompt text     ?  _    an unknown of any sort, and a new one each time
 //!                    ?T      an unknown with a name
 //!                    σ       an abbreviation, if there is one by that name
+//!                    sigma   the same
 //! ```
 //!
 //! *Prompt text* is what a user types at the prompt or in a proof. An *unknown* is a term that the
@@ -20,6 +21,7 @@ use lectern_kit::Name;
 use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
 
+use super::abbreviations::Abbreviation;
 use super::costs;
 use super::indices::{is_index_letter, split_at_index_letter};
 use super::prompt_context::PromptContext;
@@ -106,8 +108,23 @@ impl Scanner<'_> {
             return None;
         }
         let Identifier { text: name, end } = self.identifier(at)?;
-        let abbreviation =
-            prompt.abbreviations.named(name).filter(|known| !known.is_defined_name())?;
-        Some(variable(Metavariable::written(abbreviation.name), abbreviation.sort, end, NO_COST))
+        let (abbreviation, cost) = match prompt.abbreviations.named(name) {
+            Some(abbreviation) => (abbreviation, NO_COST),
+            None => (self.greek_abbreviation(prompt, name)?, costs::SPELLED_OUT_LETTER),
+        };
+        let name = Metavariable::written(abbreviation.name);
+        (!abbreviation.is_defined_name()).then(|| variable(name, abbreviation.sort, end, cost))
+    }
+
+    /// Returns the abbreviation that `name` spells out, as `rho1` does `ρ1`.
+    pub fn greek_abbreviation<'p>(
+        &self,
+        prompt: &PromptContext<'p>,
+        name: &str,
+    ) -> Option<&'p Abbreviation> {
+        if !prompt.reads_greek_names {
+            return None;
+        }
+        prompt.abbreviations.named(&self.vocabulary.greek_metavariable(name)?)
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Such a line mixes the language's own syntax with the notation that all rule files share:
 //! metavariables, `e1, ..., en`, `[x ↦ v]t`, `n1 + n2`. The two may overlap in any way, so the
-//! parser reads characters and not tokens, and never commits to a choice. Lines are short enough
-//! for that. The same parser reads *prompt text*: what a user types at the prompt or in a proof.
+//! parser reads characters and not tokens, and never commits to a choice. The same parser reads
+//! *prompt text*: what a user types at the prompt or in a proof.
 //!
 //! # How every reading is found
 //!
@@ -41,10 +41,12 @@
 //! - `vocabulary`, `judgment_spelling`, `prompt_context`, `abbreviations` and `entry_kinds` hold
 //!   what the parser is told before it starts.
 //! - `scanner`, `metavariables`, `defined_names` and `indices` read single words and names.
+//! - `effort` limits the work on a line. `long_lines` and `bracket_cache` are there only for speed.
 //! - `parser` has the parser's state. Each other file adds the methods for one part of the
 //!   notation to `Parser`. Start with `terms`, then `forms` and `judgments`.
 
 mod abbreviations;
+mod bracket_cache;
 mod brackets;
 mod calls;
 mod changes;
@@ -53,6 +55,7 @@ mod conditions;
 mod contexts;
 mod costs;
 mod defined_names;
+mod effort;
 mod entry_kinds;
 mod errors;
 mod forms;
@@ -62,6 +65,7 @@ mod judgment_spelling;
 mod judgments;
 mod lists;
 mod literals;
+mod long_lines;
 mod maps;
 mod messages;
 mod metavariables;
@@ -79,12 +83,13 @@ mod terms;
 mod vocabulary;
 
 pub use abbreviations::{Abbreviation, AbbreviationKind, Abbreviations, SortedTerm};
-pub use defined_names::require_one_use_of_each_name;
+pub use bracket_cache::BracketCache;
+pub use defined_names::{plain_name, require_one_use_of_each_name};
 pub use entry_kinds::{ENTRY_SIGNS, EntryKind};
 pub use groups::ComponentMention;
 pub use indices::{NumberedElement, length_named, numbered_element};
 pub use judgment_spelling::{JudgmentSpelling, metavariable_names};
 pub use premises::ConclusionLine;
-pub use prompt_context::{BracketCache, PromptContext};
+pub use prompt_context::PromptContext;
 pub use reader::Reader;
 pub use vocabulary::Vocabulary;

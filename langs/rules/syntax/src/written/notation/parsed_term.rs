@@ -19,7 +19,7 @@ use lectern_terms::rule::Pattern;
 use lectern_terms::term::SortId;
 use smallvec::SmallVec;
 
-use super::reading::{Comparable, Flaw, Reading, take_shortest};
+use super::reading::{Comparable, Flaw, Reading};
 
 /// A term, with what decides which operators may take it without brackets.
 #[derive(Clone)]
@@ -97,24 +97,6 @@ impl Reading<ParsedTerm> {
     pub fn without_edge(&self) -> Reading<Pattern> {
         self.with_value(self.value.pattern.clone())
     }
-}
-
-/// Returns the readings in `pending`, and all the longer readings that start with one of them.
-/// `extend` is given each reading once, and adds the readings that have it as their left operand.
-pub fn extend_repeatedly(
-    mut pending: Vec<Reading<ParsedTerm>>,
-    extend: impl Fn(&Reading<ParsedTerm>, &mut Vec<Reading<ParsedTerm>>),
-) -> Vec<Reading<ParsedTerm>> {
-    let mut finished = Vec::with_capacity(pending.len());
-    while let Some(left) = take_shortest(&mut pending) {
-        extend(&left, &mut pending);
-        // Drop any extension that read no text and changed no edge, as it could repeat for ever.
-        // No other reading is lost: `left` was the shortest, and `pending` never has two readings
-        // with the same end and edge.
-        pending.retain(|reading| reading.end > left.end || reading.value.edge != left.value.edge);
-        finished.push(left);
-    }
-    finished
 }
 
 /// Of two readings of the same text, the parser usually keeps only the better. If their edges

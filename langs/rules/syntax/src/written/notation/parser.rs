@@ -6,19 +6,22 @@
 //! parse a term from there. The parsing methods themselves are in the other files of this folder,
 //! and `mod.rs` explains how they work together.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::hash_map::Entry;
 use std::ops::Deref;
 use std::rc::Rc;
 
-use lectern_kit::{deep, interrupt};
+use lectern_kit::deep;
 use lectern_terms::grammar::Grammar;
 use lectern_terms::rule::{MetavariableKind, Pattern};
 use lectern_terms::term::SortId;
 use rustc_hash::FxHashMap;
 
+use super::bracket_cache::BracketedTexts;
+use super::effort::{self, Effort, TOO_DEEP};
+use super::long_lines::LONGEST_SHORT_LINE;
 use super::parsed_term::ParsedTerm;
-use super::reading::Reading;
+use super::reading::{Reading, take_shortest};
 use super::scanner::Scanner;
 use crate::grammar::Relation;
 use crate::outline::Format;
@@ -35,14 +38,25 @@ pub struct Parser<'v> {
     memo: RefCell<FxHashMap<(usize, Sought), SharedReadings>>,
     /// An empty list, shared by the many searches that find nothing.
     no_readings: SharedReadings,
-    /// How many searches are under way, one inside another. Once it reaches [`TOO_DEEP`], it stays.
-    depth: Cell<usize>,
+    /// How many searches are under way, one inside another.
+    depth: Cell<u32>,
+    pub effort: Effort,
+    /// Whether the text is prompt text that needs the shortcuts for long lines.
+    pub is_long_line: bool,
+    /// Whether unlikely readings are dropped, as `long_lines.rs` explains, and whether any was.
+    pub is_thinning: bool,
+    pub has_thinned: Cell<bool>,
+    /// What is worked out about the whole line, the first time that it is needed.
+    pub last_entry_sign: OnceCell<Option<usize>>,
+    pub may_have_lookup_in_written_map: OnceCell<bool>,
+    pub bracketed_texts: OnceCell<BracketedTexts>,
 }
 
 /// What a remembered search looks for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Sought {
-    TermsOf(SortId),
+    /// The terms of a sort, but for the operators whose level is below `loosest`.
+    Terms { sort: SortId, loosest: u32 },
     /// Metavariables, calls and built-in operations, which read the same in every sort.
     Computations,
 }
@@ -54,12 +68,10 @@ pub type SharedReadings = Rc<[Reading<ParsedTerm>]>;
 /// schemes: `SortId::SCHEME` is borrowed since it is another sort that admits every term.
 pub const ANY_TERM: SortId = SortId::SCHEME;
 
-/// Bounds the depth of a pattern, so that code which walks a pattern may simply recurse.
-const TOO_DEEP: usize = 2_500;
 /// The most entries that the table has room for at first.
 const MEMO_CAPACITY: usize = 100;
-/// How many comparisons of two readings count as much work as looking at one reading.
-const COMPARISONS_PER_READING: usize = 16;
+/// How many comparisons of two readings make one unit of effort.
+const COMPARISONS_PER_UNIT: u64 = 2;
 
 impl<'v> Deref for Parser<'v> {
     type Target = Scanner<'v>;
@@ -72,16 +84,34 @@ impl<'v> Deref for Parser<'v> {
 impl<'v> Parser<'v> {
     pub fn new(scanner: Scanner<'v>) -> Self {
         let signature = scanner.vocabulary.signature;
-        let capacity = (scanner.end - scanner.start).min(MEMO_CAPACITY);
+        let length = scanner.end - scanner.start;
+        let capacity = length.min(MEMO_CAPACITY);
+        let is_long_line = scanner.is_prompt_text() && length > LONGEST_SHORT_LINE;
+        let effort =
+            if scanner.is_prompt_text() { Effort::for_prompt_text() } else { Effort::unlimited() };
+        effort.try_spend(length as u64 * effort::PER_BYTE);
         Parser {
             memo: RefCell::new(FxHashMap::with_capacity_and_hasher(capacity, Default::default())),
             no_readings: Rc::default(),
             depth: Cell::new(0),
+            effort,
+            is_long_line,
+            is_thinning: is_long_line,
+            has_thinned: Cell::new(false),
+            last_entry_sign: OnceCell::new(),
+            may_have_lookup_in_written_map: OnceCell::new(),
+            bracketed_texts: OnceCell::new(),
             scanner,
             grammar: &signature.grammar,
             relations: &signature.relations,
             recovery: None,
         }
+    }
+
+    /// Makes a parser keep every reading of a long line. That is a last resort, which seldom helps
+    /// and may take cubic time, so it gets little effort.
+    pub fn without_thinning(self) -> Self {
+        Parser { is_thinning: false, effort: Effort::for_second_try(), ..self }
     }
 
     /// Returns what `search` finds at the position `at`. Only the first request for this `sought`
@@ -93,7 +123,7 @@ impl<'v> Parser<'v> {
         search: impl FnOnce() -> Vec<Reading<ParsedTerm>>,
     ) -> SharedReadings {
         match self.memo.borrow_mut().entry((at, sought)) {
-            Entry::Occupied(known) if self.try_spend(known.get().len()) => {
+            Entry::Occupied(known) if self.try_look_at(known.get().len()) => {
                 return known.get().clone();
             }
             // A limit has been reached.
@@ -102,13 +132,9 @@ impl<'v> Parser<'v> {
             // the same position finds nothing, and does not loop.
             Entry::Vacant(slot) => slot.insert(self.no_readings.clone()),
         };
-        self.depth.update(|depth| TOO_DEEP.min(depth + 1));
-        let may_search = interrupt::check().is_ok() && self.try_spend(1);
-        // `deep` grows the stack if it must.
-        let readings = if may_search { deep(search) } else { Vec::new() };
-        self.depth.update(|depth| if depth < TOO_DEEP { depth - 1 } else { depth });
-        // The search has compared each reading with all the others, so the charge is quadratic.
-        if readings.is_empty() || !self.try_spend(readings.len().pow(2) / COMPARISONS_PER_READING) {
+        let mut readings = self.nested(search);
+        self.thin_out(&mut readings);
+        if readings.is_empty() || !self.try_compare(readings.len()) {
             return self.no_readings.clone();
         }
         let readings = SharedReadings::from(readings);
@@ -116,21 +142,68 @@ impl<'v> Parser<'v> {
         readings
     }
 
-    /// Charges for looking at some readings, and returns whether the parser was within its limits
-    /// before the charge. Only text typed at the REPL's prompt or in a proof (`self.prompt` is set)
-    /// has a budget, but all text has a limit on its depth.
-    pub fn try_spend(&self, readings: usize) -> bool {
-        let had_budget = self.prompt.is_none_or(|prompt| {
-            let budget = prompt.budget.get();
-            prompt.budget.set(budget.saturating_sub(readings as u64));
-            budget > 0
-        });
-        had_budget && self.depth.get() < TOO_DEEP
+    /// Runs a search inside the present one. Past a limit, or after an interrupt, it finds nothing.
+    pub fn nested<T>(&self, search: impl FnOnce() -> Vec<T>) -> Vec<T> {
+        self.depth.update(|depth| depth + 1);
+        let may_search =
+            self.may_nest(self.depth.get()) && self.effort.try_spend(effort::PER_SEARCH);
+        // `deep` grows the stack if it must.
+        let readings = if may_search { deep(search) } else { Vec::new() };
+        self.depth.update(|depth| depth - 1);
+        readings
     }
 
-    /// Whether the budget is not spent, and no search has gone too deep.
+    /// Returns the readings in `pending`, and all the longer readings that start with one of them,
+    /// in the order of their ends. `extend` is given each reading once, and adds the readings that
+    /// have it as their left operand.
+    pub fn extend_repeatedly(
+        &self,
+        mut pending: Vec<Reading<ParsedTerm>>,
+        extend: impl Fn(&Reading<ParsedTerm>, &mut Vec<Reading<ParsedTerm>>),
+    ) -> Vec<Reading<ParsedTerm>> {
+        let mut finished = Vec::with_capacity(pending.len());
+        while let Some(mut left) = take_shortest(&mut pending) {
+            left.height += 1;
+            if !self.may_nest(left.height)
+                || !self.effort.try_spend(effort::PER_READING + pending.len() as u64)
+            {
+                break;
+            }
+            extend(&left, &mut pending);
+            // Drop any extension that read no text and changed no edge, as it could repeat for
+            // ever. No other reading is lost: `left` was the shortest, and `pending` never has two
+            // readings with the same end and edge.
+            pending
+                .retain(|reading| reading.end > left.end || reading.value.edge != left.value.edge);
+            finished.push(left);
+        }
+        finished
+    }
+
+    /// Whether terms may nest this deeply. If not, the parser gives up.
+    pub fn may_nest(&self, depth: u32) -> bool {
+        if depth >= TOO_DEEP {
+            self.effort.give_up();
+        }
+        self.is_within_limits()
+    }
+
+    /// Pays for going on from some readings, and returns whether the parser may do so.
+    pub fn try_look_at(&self, readings: usize) -> bool {
+        self.effort.try_spend(1 + readings as u64 * effort::PER_READING)
+    }
+
+    /// Pays for comparing each of some readings with all the others, as [`keep_best`] will, and
+    /// returns whether the parser may go on.
+    ///
+    /// [`keep_best`]: super::reading::keep_best
+    pub fn try_compare(&self, readings: usize) -> bool {
+        self.effort.try_spend((readings as u64).pow(2) / COMPARISONS_PER_UNIT)
+    }
+
+    /// Whether no search has been cut short.
     pub fn is_within_limits(&self) -> bool {
-        self.try_spend(0)
+        !self.effort.is_spent()
     }
 
     /// Extends a reading over the word that closes it, such as `)`. If the word does not come next,

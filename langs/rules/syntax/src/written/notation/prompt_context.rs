@@ -5,16 +5,12 @@
 //! variables are abbreviations and *unknowns*, such as `?` and `?T`, which stand for terms to be
 //! found.
 
-use std::cell::{Cell, RefCell};
-
 use lectern_kit::syntax::Lexicon;
-use lectern_terms::rule::Pattern;
 use lectern_terms::term::SortId;
-use rustc_hash::FxHashMap;
 
 use super::abbreviations::Abbreviations;
+use super::bracket_cache::BracketCache;
 use super::entry_kinds::EntryKind;
-use super::reading::Reading;
 
 pub struct PromptContext<'a> {
     /// How the language's programs write names and comments.
@@ -25,21 +21,9 @@ pub struct PromptContext<'a> {
     /// Whether built-in operations are allowed, so that `1 + 2` can be read as arithmetic if the
     /// language has no such form.
     pub may_compute: bool,
-    /// How many more *readings*, or candidate parses, may be looked at. All lines of a proof share
-    /// the budget, so that no file can take long to read.
-    pub budget: &'a Cell<u64>,
+    /// Whether `rho` may stand for the abbreviation `ρ`.
+    pub reads_greek_names: bool,
     pub bracket_cache: &'a BracketCache,
-}
-
-/// The readings of long texts in parentheses, kept for speed from one line of a proof to the next.
-/// The spans in a reading are those of the text's first occurrence.
-#[derive(Default)]
-pub struct BracketCache(RefCell<FxHashMap<Box<str>, Vec<CachedReadings>>>);
-
-/// The readings of one text as a term of one sort.
-struct CachedReadings {
-    sort: SortId,
-    readings: Vec<Reading<Pattern>>,
 }
 
 impl PromptContext<'_> {
@@ -54,19 +38,5 @@ impl PromptContext<'_> {
     pub fn entry_kinds_in(&self, map: SortId) -> impl Iterator<Item = &EntryKind> {
         let is_known_map = self.entry_kinds.iter().any(|kind| kind.map == map);
         self.entry_kinds.iter().filter(move |kind| kind.map == map || !is_known_map)
-    }
-}
-
-impl BracketCache {
-    /// Returns the stored readings of `text` as a term of `sort`, each changed to end at the offset
-    /// `end`, where this occurrence of the text ends.
-    pub fn get(&self, text: &str, sort: SortId, end: usize) -> Option<Vec<Reading<Pattern>>> {
-        let cache = self.0.borrow();
-        let cached = cache.get(text)?.iter().find(|cached| cached.sort == sort)?;
-        Some(cached.readings.iter().map(|reading| reading.clone().ending_at(end)).collect())
-    }
-
-    pub fn insert(&self, text: &str, sort: SortId, readings: Vec<Reading<Pattern>>) {
-        self.0.borrow_mut().entry(text.into()).or_default().push(CachedReadings { sort, readings });
     }
 }

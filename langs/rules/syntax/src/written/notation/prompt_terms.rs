@@ -19,6 +19,7 @@ use lectern_terms::grammar::{Item, SpecialRole};
 use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term, head};
 
+use super::abbreviations::{Abbreviation, AbbreviationKind};
 use super::costs;
 use super::entry_kinds::EntryKind;
 use super::maps::pair;
@@ -195,10 +196,13 @@ impl Parser<'_> {
             return costs::UNDERSCORE_AS_NAME;
         }
         // The name of an environment or a store, such as `σ`, does not count.
-        let is_abbreviation = prompt
-            .abbreviations
-            .named(text)
-            .is_some_and(|abbreviation| self.grammar[abbreviation.sort].component.is_none());
+        let is_term = |known: &Abbreviation| self.grammar[known.sort].component.is_none();
+        // `tau1` is a program's name, unless a line such as `where tau1 = ...` has taken it.
+        let was_spelled_out =
+            |known: &&Abbreviation| matches!(known.kind, AbbreviationKind::SpelledOutMetavariable);
+        let is_abbreviation = (prompt.abbreviations.named(text))
+            .or_else(|| self.greek_abbreviation(prompt, text).filter(was_spelled_out))
+            .is_some_and(is_term);
         costs::when(is_abbreviation || self.location(at).is_some(), costs::SHADOWED_NAME)
     }
 
@@ -258,7 +262,9 @@ impl Parser<'_> {
                 .collect(),
             None => vec![vec!["∀"], vec!["."], Vec::new()],
         };
-        let past = |words: &[&str], at| words.iter().try_fold(at, |at, word| self.word(at, word));
+        let past_word =
+            |at, word: &&str| self.word(at, word).or_else(|| self.respelled_word(at, word));
+        let past = |words: &[&str], at| words.iter().try_fold(at, past_word);
         let Some(start) = past(&words[0], at) else { return };
         let letters: Vec<_> =
             std::iter::successors(self.type_letter(start), |letter| self.type_letter(letter.end))

@@ -39,6 +39,8 @@ pub struct Reader<'v> {
 /// The most pieces that a line of a rule may have when it is split at every space and sign. That is
 /// about 1,000 tokens. This also bounds the depth of a rule's terms, so code over them may recurse.
 const MOST_PIECES: usize = 2000;
+/// The longest text of any kind. The scanner's table takes 16 times as much memory.
+const MOST_BYTES: usize = 4 << 20;
 
 impl<'v> Reader<'v> {
     /// Makes a reader of rules.
@@ -187,12 +189,13 @@ impl<'v> Reader<'v> {
             let message = "line too long: the limit is about 1,000 tokens";
             return Err(Diagnostic::new(message, span, "stopped here"));
         }
-        let parser = self.parser(span);
-        let best = best_whole_reading(&parser, &readings_at);
+        if span.source().is_some_and(|source| source.bytes(span).len() > MOST_BYTES) {
+            return Err(too_large(span));
+        }
+        let (parser, best) = self.parse(span, &readings_at);
         interrupt::check().map_err(|limit| limit.at(span))?;
         if !parser.is_within_limits() {
-            let label = "it is nested too deeply, or has too long a chain of operators or elements";
-            return Err(Diagnostic::new("this is too large to read", span, label));
+            return Err(too_large(span));
         }
         let Some(best) = best else {
             return Err(errors::unreadable(&parser, || self.find_wrong_sort(span, &readings_at)));
@@ -209,6 +212,26 @@ impl<'v> Reader<'v> {
         }
     }
 
+    /// Returns the best reading of the whole span, and the parser that has found it or has failed
+    /// to. If dropping a long line's unlikely readings leaves no good one, it is read in full.
+    fn parse<T: Comparable>(
+        &self,
+        span: Span,
+        readings_at: &impl Fn(&Parser, usize) -> Vec<Reading<T>>,
+    ) -> (Parser<'_>, Option<Reading<T>>) {
+        let parser = self.parser(span);
+        let best = best_whole_reading(&parser, readings_at);
+        let is_good = best.as_ref().is_some_and(|best| best.flaw.is_none());
+        if !is_good && parser.has_thinned.get() && parser.is_within_limits() {
+            let thorough = self.parser(span).without_thinning();
+            let thorough_best = best_whole_reading(&thorough, readings_at);
+            if thorough.is_within_limits() {
+                return (thorough, thorough_best);
+            }
+        }
+        (parser, best)
+    }
+
     /// Tries again on a span that had no reading, and this time lets terms have the wrong sort.
     /// Returns the first such term, if the span can be read in that way.
     fn find_wrong_sort<T: Comparable>(
@@ -223,6 +246,11 @@ impl<'v> Reader<'v> {
         let flaw = best_whole_reading(&lenient, readings_at)?.flaw?;
         matches!(*flaw, Flaw::WrongSort { .. }).then_some(flaw)
     }
+}
+
+fn too_large(span: Span) -> Diagnostic {
+    let label = "it is nested too deeply, or has too long a chain of operators or elements";
+    Diagnostic::new("this is too large to read", span, label)
 }
 
 /// Returns the best of the readings that take up all of the parser's text.

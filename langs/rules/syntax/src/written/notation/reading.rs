@@ -26,6 +26,8 @@ pub struct Reading<T> {
     pub cost: u32,
     /// The first flaw in the reading or in any of its parts.
     pub flaw: Option<Rc<Flaw>>,
+    /// About how deeply the patterns in the value nest.
+    pub height: u32,
 }
 
 /// What is wrong with a reading. A flaw becomes an error only if its reading is chosen in the end.
@@ -56,23 +58,41 @@ pub trait Spanned {
 
 impl<T> Reading<T> {
     pub fn new(value: T, end: usize, cost: u32) -> Reading<T> {
-        Reading { value, end, cost, flaw: None }
+        Reading { value, end, cost, flaw: None, height: 0 }
     }
 
     /// Returns a reading of the same text, with the same cost and flaw, that means `value`.
     pub fn with_value<U>(&self, value: U) -> Reading<U> {
-        Reading { value, end: self.end, cost: self.cost, flaw: self.flaw.clone() }
+        Reading {
+            value,
+            end: self.end,
+            cost: self.cost,
+            flaw: self.flaw.clone(),
+            height: self.height,
+        }
     }
 
     /// Changes the value, and keeps the end, the cost and the flaw.
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Reading<U> {
-        Reading { value: change(self.value), end: self.end, cost: self.cost, flaw: self.flaw }
+        Reading {
+            value: change(self.value),
+            end: self.end,
+            cost: self.cost,
+            flaw: self.flaw,
+            height: self.height,
+        }
     }
 
     /// Joins this reading and `next`, which follows it, into one reading that means `value`.
     pub fn then<U, V>(&self, next: &Reading<U>, value: V) -> Reading<V> {
         let flaw = self.flaw.clone().or_else(|| next.flaw.clone());
-        Reading { value, end: next.end, cost: self.cost + next.cost, flaw }
+        Reading {
+            value,
+            end: next.end,
+            cost: self.cost + next.cost,
+            flaw,
+            height: self.height.max(next.height),
+        }
     }
 
     pub fn ending_at(self, end: usize) -> Reading<T> {

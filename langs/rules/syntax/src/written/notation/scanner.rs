@@ -13,7 +13,7 @@
 use std::cell::{Cell, RefCell};
 
 use lectern_kit::syntax::Lexicon;
-use lectern_kit::{Decimal, Diagnostic, Source, Span};
+use lectern_kit::{Decimal, Diagnostic, Source, Span, interrupt};
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term};
 
@@ -200,6 +200,13 @@ impl<'v> Scanner<'v> {
         self.vocabulary.spellings_of(word).iter().find_map(|spelling| end_of(spelling))
     }
 
+    /// Returns where the word that a form's `word` is a spelling of ends, if that comes next in
+    /// prompt text. So a form that is declared with `[` may have `(`, wherever a program may.
+    pub fn respelled_word(&self, at: usize, word: &str) -> Option<usize> {
+        self.prompt?;
+        self.word(at, self.vocabulary.word_spelled_by(word)?)
+    }
+
     /// Like [`Scanner::word`], but an error message may say that the word was expected.
     pub fn expect(&self, at: usize, word: &'static str) -> Option<usize> {
         let end = self.word(at, word);
@@ -275,6 +282,8 @@ impl<'v> Scanner<'v> {
             && (self.vocabulary.has_fractions || self.format == Format::One);
         let fraction_length = if has_fraction { 1 + digits_from(whole_length + 1) } else { 0 };
         let length = whole_length + fraction_length;
+        // To convert digits takes time that grows faster than their number.
+        interrupt::charge((length * length.isqrt() / 16) as u64).ok()?;
         let number = Term::number(Decimal::from_literal(&rest[..length]).ok()?);
         let sort = if has_fraction { SortId::DECIMAL } else { SortId::INTEGER };
         Some(self.literal(number, sort, at, at + length))

@@ -19,14 +19,14 @@
 
 use std::rc::Rc;
 
-use lectern_terms::grammar::Production;
+use lectern_terms::grammar::{LOOSEST, Production};
 use lectern_terms::rule::{Form, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId};
 
 use super::contexts::has_hole;
 use super::costs;
 use super::forms::EarlierForms;
-use super::parsed_term::{Edge, ParsedTerm, extend_repeatedly};
+use super::parsed_term::{Edge, ParsedTerm};
 use super::parser::{ANY_TERM, Parser, SharedReadings, Sought};
 use super::reading::{Flaw, Reading, best_of, keep_best};
 use crate::outline::Format;
@@ -45,11 +45,22 @@ impl Parser<'_> {
 
     /// Returns every reading from `at` of a term that may stand where `sort` is wanted.
     pub fn terms(&self, sort: SortId, at: usize) -> SharedReadings {
-        self.memoised(Sought::TermsOf(sort), at, || {
-            extend_repeatedly(self.first_operands(sort, at), |left, longer| {
-                self.add_operators(sort, at, left, longer);
+        self.operands(sort, LOOSEST, at)
+    }
+
+    /// Like [`Parser::terms`], but may leave out the operators whose level is below `loosest`, for
+    /// a caller that has no use for them. Otherwise each operand of `1 + 1 + ...` would be read
+    /// with all the rest of the sum. In a short line it is faster to share one search among callers.
+    pub fn operands(&self, sort: SortId, loosest: u32, at: usize) -> SharedReadings {
+        let loosest = if self.is_long_line { loosest } else { LOOSEST };
+        self.memoised(Sought::Terms { sort, loosest }, at, || {
+            self.extend_repeatedly(self.first_operands(sort, at), |left, longer| {
+                self.add_operators(sort, loosest, at, left, longer);
                 // A *change* is a substitution or an update, such as `t[x ↦ v]` or `Γ, x:T`.
                 self.add_postfix_changes(sort, at, left, longer);
+                if loosest == LOOSEST {
+                    self.add_map_extensions(sort, at, left, longer);
+                }
             })
         })
     }
@@ -116,7 +127,9 @@ impl Parser<'_> {
 
     /// Whether the form's first word comes next, or the form starts with no word.
     pub fn may_start(&self, form: &Production, at: usize) -> bool {
-        form.first_word().is_none_or(|word| self.word(at, word).is_some())
+        form.first_word().is_none_or(|word| {
+            self.word(at, word).or_else(|| self.respelled_word(at, word)).is_some()
+        })
     }
 
     /// Returns the terms that do not start with an operand of one of the sort's own operators.

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use lectern_kit::syntax::Lexicon;
+use lectern_terms::grammar::letter_of;
 use lectern_terms::term::{ConstructorId, SortId, head};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -92,6 +93,25 @@ impl<'s> Vocabulary<'s> {
     /// Returns the other ways to spell a word. The word itself is not among them.
     pub fn spellings_of(&self, word: &str) -> &[&'static str] {
         self.other_spellings.get(word).map_or(&[], Vec::as_slice)
+    }
+
+    /// Returns the metavariable that a name such as `rho1` spells out, here `ρ1`. It spells none if
+    /// the language has its own use for the name.
+    pub fn greek_metavariable(&self, name: &str) -> Option<String> {
+        let grammar = &self.signature.grammar;
+        let letter_name = letter_of(name);
+        let letters = signs::GREEK_LETTERS.iter().filter(|(spelling, _)| *spelling == letter_name);
+        letters
+            .map(|(_, letter)| format!("{letter}{}", &name[letter_name.len()..]))
+            .find(|greek| grammar.sort_of(greek).is_some())
+            .filter(|_| !self.words.contains(name) && grammar.sort_of(name).is_none())
+    }
+
+    /// Returns the word that programs take `word` for, as they take `[` for `(` after the
+    /// declaration `spelling "[" "]" for "(" ")"`.
+    pub fn word_spelled_by(&self, word: &str) -> Option<&'static str> {
+        let mut declared = self.signature.options.spellings.iter();
+        declared.find(|(spelling, _)| *spelling == word).map(|(_, meant)| *meant)
     }
 
     /// Returns the words that `text` starts with in one of their other spellings.

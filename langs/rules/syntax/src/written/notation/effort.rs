@@ -1,0 +1,61 @@
+//! The limits on the work of reading one line.
+//!
+//! All work is charged to the running budget, if there is one (see [`interrupt`]), in its units of
+//! about ten nanoseconds or one byte. A line of prompt text also has a limit of its own, so that a
+//! hopeless line is refused even where there is no budget.
+
+use std::cell::Cell;
+
+use lectern_kit::interrupt;
+
+/// What it costs to prepare for each byte of a line.
+pub const PER_BYTE: u64 = 4;
+/// What it costs to start a search for terms at one position.
+pub const PER_SEARCH: u64 = 50;
+/// What it costs to build a reading, or to try to go on from one.
+pub const PER_READING: u64 = 10;
+
+/// The most that one line of prompt text may cost.
+const MOST_PER_LINE: u64 = 100_000_000;
+/// The most that it may cost to read a long line again, in full.
+const MOST_FOR_SECOND_TRY: u64 = MOST_PER_LINE / 20;
+/// Bounds how searches nest, and how high a reading grows. A pattern is freed by recursion, and a
+/// browser's stack cannot be grown.
+pub const TOO_DEEP: u32 = if cfg!(target_family = "wasm") { 2_500 } else { 10_000 };
+
+/// What is left for one line. Once this is spent, every search finds nothing.
+pub struct Effort {
+    units_left: Cell<u64>,
+}
+
+impl Effort {
+    pub fn for_prompt_text() -> Effort {
+        Effort { units_left: Cell::new(MOST_PER_LINE) }
+    }
+
+    pub fn for_second_try() -> Effort {
+        Effort { units_left: Cell::new(MOST_FOR_SECOND_TRY) }
+    }
+
+    /// The line of a rule has a limit on its length instead.
+    pub fn unlimited() -> Effort {
+        Effort { units_left: Cell::new(u64::MAX) }
+    }
+
+    /// Pays for some work, and returns whether the work may go on.
+    pub fn try_spend(&self, units: u64) -> bool {
+        if self.is_spent() || interrupt::charge(units).is_err() {
+            self.give_up();
+        }
+        self.units_left.update(|left| left.saturating_sub(units));
+        !self.is_spent()
+    }
+
+    pub fn give_up(&self) {
+        self.units_left.set(0);
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.units_left.get() == 0
+    }
+}
