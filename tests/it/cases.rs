@@ -48,6 +48,7 @@ fn every_program_gives_its_output() {
         "kernel",
         "proofs",
         "proofs/copl",
+        "sheets",
         "theorems",
     ]
     .map(|folder| programs(&format!("tests/cases/{folder}")));

@@ -73,14 +73,25 @@ pub struct TheoremReader<'a> {
     resolver: Resolver<'a>,
 }
 
+/// How a particular name of a program is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ProgramNames {
+    /// As in a rule file: `"f"`.
+    Quoted,
+    /// Also without the quotes, unless the name is a metavariable.
+    Bare,
+}
+
 impl Definition {
     /// Calls `work` with a reader in which each of the `abbreviations` stands for its term.
     pub fn with_theorem_reader<T>(
         &self,
         abbreviations: &[Abbreviation],
+        names: ProgramNames,
         work: impl FnOnce(&TheoremReader) -> T,
     ) -> T {
-        let vocabulary = Vocabulary::new(self, &self.judgment_spellings);
+        let mut vocabulary = Vocabulary::new(self, &self.judgment_spellings);
+        vocabulary.bare_names = (names == ProgramNames::Bare).then_some(&self.lexicon);
         let origin = Origin::last(Format::Two);
         let reader = Reader::new(&vocabulary, origin).with_abbreviations(abbreviations);
         let resolver = Resolver { signature: self, sugar: &self.sugar, format: origin.format };

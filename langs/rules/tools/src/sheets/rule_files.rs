@@ -11,7 +11,7 @@
 
 use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Span};
-use lectern_syntax::written::{Definition, Theorem, theorem_name};
+use lectern_syntax::written::{Definition, ProgramNames, Theorem, TheoremReader, theorem_name};
 
 use super::grade::Grade;
 use super::sheet::file_name;
@@ -171,7 +171,9 @@ impl RulesTask {
             let text = (stated.map(|it| (it.line, it.rest, &it.indented)))
                 .or(in_rule_file.map(|it| (it.line, it.rest, &it.indented)));
             if let Some((line, rest, body)) = text {
-                theorems.push(rules.with_theorem_reader(&[], |it| it.theorem(line, rest, body))?);
+                // A metavariable that the student's grammar lacks must not pass for a name.
+                let read = |reader: &TheoremReader| reader.theorem(line, rest, body);
+                theorems.push(rules.with_theorem_reader(&[], ProgramNames::Quoted, read)?);
                 continue;
             }
             let count_before = theorems.len();

@@ -9,12 +9,12 @@
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{
-    Answer, Engine, Goal, Interpreter, PremiseEvidence, Purpose, RuleAttempt, Scope, SmallSteps,
-    Solver, attempts,
+    Answer, Engine, Goal, Halt, Interpreter, PremiseEvidence, Purpose, RuleAttempt, RuleFault,
+    Scope, SmallSteps, Solver, attempts,
 };
 use lectern_kit::{Diagnostic, Settings, Span};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_terms::rule::{Form, PremiseKind};
+use lectern_terms::rule::{Form, Operation, PremiseKind};
 
 use crate::check::Shortfall;
 use crate::language::RuleLanguage;
@@ -65,7 +65,7 @@ pub fn shortfall_error(
             (format!("{name} holds for this"), held.and_then(|held| what_holds(&engine, &held)))
         }
     };
-    Diagnostic::new(message, span, reason.unwrap_or_else(|| "so it is no answer".into()))
+    Diagnostic::new(message, span, reason.unwrap_or_else(|| "so this is no answer".into()))
 }
 
 fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
@@ -80,7 +80,12 @@ fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
             // A negation is a call of a function, whose first equation has what is denied.
             let denied = || {
                 let PremiseKind::Holds(test) = &premise.kind else { return None };
-                let Form::Call(function, arguments) = &*test.form else { return None };
+                // `Within` gives a call the environments and stores of its place.
+                let call = match &*test.form {
+                    Form::Apply(Operation::Within, operands) => &operands[0],
+                    _ => test,
+                };
+                let Form::Call(function, arguments) = &*call.form else { return None };
                 engine.definition.core.negations.contains(function).then_some(())?;
                 let given = arguments.iter().map(|argument| presenter.value_of(argument, bindings));
                 let call = Goal {
@@ -93,6 +98,14 @@ fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
             };
             let against = |held| format!("{held}, against `{}`", premise.span.quote());
             denied().map_or(plain_reason, against)
+        }
+        // The first answer to `t →* 1` is `t` itself, whereas the student wants to know of the last.
+        Some(PremiseEvidence::Derived(proof))
+            if let Err(RuleFault::Mismatch { wanted, .. }) = &attempt.outcome =>
+        {
+            let needed = presenter.requirement(wanted, attempt).form;
+            let given = what_it_gives(engine, &proof.goal);
+            given.map_or(plain_reason, |given| format!("{given}, but the exercise needs {needed}"))
         }
         _ => plain_reason,
     }
@@ -119,7 +132,13 @@ fn what_it_gives(engine: &Engine, goal: &Goal) -> Option<String> {
     let answer = match relation.style {
         RelationStyle::Closure(step) => {
             let start = Goal { relation: step, ..forward.clone() };
-            SmallSteps::of(engine, step).run(engine, start, &mut drop).ok()?
+            let steps = SmallSteps::of(engine, step);
+            let mut last_step = None;
+            match steps.run(engine, start, &mut |step| last_step = Some(step)) {
+                Ok(end) => end,
+                Err(Halt::Stuck(_)) => last_step?.answer(),
+                Err(_) => return None,
+            }
         }
         RelationStyle::Typing | RelationStyle::BigStep => engine.first(&forward).ok()??,
         _ => return None,
@@ -137,6 +156,11 @@ fn describe(engine: &Engine, goal: &Goal, answer: &Answer) -> Option<String> {
     match (relation.style, relation.subject, relation.type_place()) {
         (RelationStyle::Typing, Some(subject), Some(place)) if subject != place => {
             Some(format!("`{}` has the type `{}`", term_at(subject)?, term_at(place)?))
+        }
+        (RelationStyle::Closure(_), ..)
+            if relation.places.len() == 2 && relation.left_places == 1 =>
+        {
+            Some(format!("`{}` runs to `{}`", term_at(0)?, term_at(1)?))
         }
         (RelationStyle::Final(_), ..) => Some(format!("`{}` is final", term_at(0)?)),
         _ => Some(format!("`{}` holds", presenter.judgment(goal, Some(answer)))),

@@ -14,7 +14,7 @@
 
 use lectern_engine::modes::ModedTheorem;
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Span};
-use lectern_syntax::written::{Abbreviation, Definition, Theorem, theorem_name};
+use lectern_syntax::written::{Abbreviation, Definition, ProgramNames, Theorem, theorem_name};
 use lectern_terms::rule::{Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::{SortId, Term};
 
@@ -134,13 +134,14 @@ impl WitnessTask {
             })?;
         let Block { kind, rest, indented, .. } = &self.block;
         if *kind == BlockKind::Find {
-            return definition
-                .with_theorem_reader(&defined, |reader| reader.no_terms_meet(*rest, indented));
+            return definition.with_theorem_reader(&defined, ProgramNames::Bare, |reader| {
+                reader.no_terms_meet(*rest, indented)
+            });
         }
         let name = theorem_name(*rest);
         if let Some(stated) = self.stated_theorems.iter().rfind(|it| theorem_name(it.rest) == name)
         {
-            return definition.with_theorem_reader(&defined, |reader| {
+            return definition.with_theorem_reader(&defined, ProgramNames::Bare, |reader| {
                 Ok(vec![reader.theorem(stated.line, stated.rest, &stated.indented)?])
             });
         }
@@ -210,7 +211,9 @@ impl WitnessTask {
                 reader.add_abbreviations(abbreviations).map_err(unreadable)?;
             }
             for line in lines.iter().rev() {
-                let Some(variable) = self.variable_named(theorem, &line.name.text()) else {
+                let Some(variable) =
+                    self.variable_named(theorem, &reader.prompt.usual_spelling(&line.name.text()))
+                else {
                     continue;
                 };
                 if values.iter().all(|later| later.variable.as_variable() != variable.as_variable())

@@ -9,7 +9,7 @@
 //! The cheapest reading of a text wins, and `keep_best` drops the others.
 
 use lectern_kit::Name;
-use lectern_kit::syntax::Names;
+use lectern_kit::syntax::{Kind, Lexer, Names};
 use lectern_terms::rule::Pattern;
 use lectern_terms::term::{SortId, Term, head};
 
@@ -84,9 +84,32 @@ impl Parser<'_> {
         {
             readings.push(name);
         }
+        if admits(head::NAME) {
+            readings.extend(self.bare_names(at));
+        }
         // Text that is typed at the prompt has more constants, and writes its names bare.
         self.add_prompt_literals(sort, at, &mut readings);
         readings
+    }
+
+    /// Reads a word that is no metavariable as a program's name, where the vocabulary allows that.
+    fn bare_names(&self, at: usize) -> Vec<Reading<Pattern>> {
+        let Some(lexicon) = self.vocabulary.bare_names else { return Vec::new() };
+        let start = self.skip(at);
+        // A name in Lisp may be `even?`, but must not run on into the `:` or `⟩` of a judgment.
+        let token = Lexer::within(lexicon, &self.source, self.span(at, self.end)).next();
+        let of_program = token.filter(|token| token.kind == Kind::Name).map(|token| token.text);
+        let is_plain =
+            |text: &&str| text.chars().all(|c| c.is_alphanumeric() || "-?!*_'".contains(c));
+        let text = of_program.filter(is_plain).or(self.identifier(at).map(|name| name.text));
+        let is_free = |text: &&str| {
+            self.grammar.sort_of(text).is_none()
+                && !self.vocabulary.words.contains(*text)
+                && !matches!(*text, "not" | "or" | "and" | "_")
+                && self.defined_name(at).is_none()
+        };
+        let reading = |text: &str| self.name_literal(text, at, start + text.len());
+        Vec::from_iter(text.filter(is_free).map(|text| reading(text).plus_cost(costs::ODD_NAME)))
     }
 
     /// Reads the `+` of `(+ e1 e2)` as a name without quotes, in a language whose names are Lisp's.

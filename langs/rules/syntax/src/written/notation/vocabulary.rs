@@ -30,6 +30,8 @@ pub struct Vocabulary<'s> {
     pub has_integers: bool,
     pub has_locations: bool,
     pub has_fractions: bool,
+    /// The tokens of programs, if a rule's text may write a program's names without quotes.
+    pub bare_names: Option<&'s Lexicon>,
 }
 
 /// For each word, the other texts that mean the word.
@@ -86,6 +88,7 @@ impl<'s> Vocabulary<'s> {
             has_strings: has_literals(head::STRING, SortId::STRING),
             has_integers: has_literals(head::INTEGER, SortId::INTEGER),
             has_locations: has_literals(head::LOCATION, SortId::LOCATION),
+            bare_names: None,
             has_fractions: has_literals(head::FRACTION, SortId::DECIMAL),
         }
     }

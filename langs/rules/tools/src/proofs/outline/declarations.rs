@@ -128,7 +128,7 @@ impl ProofCursor<'_> {
     /// The bytes before the first `=` of a line, if they are a metavariable.
     pub(super) fn metavariable_before_equals(&self, line: &Range<usize>) -> Option<Range<usize>> {
         self.name_before_equals(line)
-            .filter(|name| self.definition.grammar.sort_of(self.text_of(name).trim()).is_some())
+            .filter(|name| self.prompt.sort_of_name(self.text_of(name).trim()).is_some())
     }
 
     /// The bytes before the first `=` of a line, if they are one word.
