@@ -136,6 +136,7 @@ impl<'a, 'd> ProofReader<'a, 'd> {
 
     /// Reads a sheet's `define NAME = TERM`. The name then stands wherever the term could, until
     /// the next derivation is started.
+    #[allow(dead_code)]
     pub fn define(&mut self, name: Span, term: Span) -> Result<(), Diagnostic> {
         let grammar = &self.engine.definition.grammar;
         let mut meanings = Vec::new();
@@ -263,4 +264,82 @@ fn no_metavariable(grammar: &Grammar, name: Span) -> Diagnostic {
         .collect();
     Diagnostic::new(format!("`{}` is no metavariable", name.quote()), name, "so it has no sort")
         .help(format!("this language has {}, with digits or primes", letters.join(", ")))
+}
+
+#[cfg(test)]
+mod tests {
+    use lectern_kit::{Settings, Source};
+
+    use super::*;
+    use crate::RuleLanguage;
+
+    const STLC: &str = include_str!("../../../../library/stlc.lang");
+    const IMPCORE: &str = include_str!("../../../../impcore/impcore.lang");
+
+    /// Reads two judgments after some lines `define NAME = TERM` or `where NAME = TERM`. Returns
+    /// whether they say the same, or else the first error.
+    fn say_the_same(rules: &str, lines: &[&str], judgments: [&str; 2]) -> Result<bool, String> {
+        let span = |text: &str| Source::new("test", text).span();
+        let language = RuleLanguage::load_with(&Source::new("rules", rules), &mut |_| panic!());
+        let language = language.unwrap_or_else(|errors| panic!("{}", errors[0].message));
+        let engine = Engine::new(&language.semantics, Settings::default());
+        let mut prompt = Prompt::new(language.definition(), language.initial.components());
+        let mut reader = ProofReader::new(&engine, &mut prompt, &language.initial);
+        for line in lines {
+            let (keyword, rest) = line.split_once(' ').unwrap();
+            let [name, term] = <[_; 2]>::from(rest.split_once(" = ").unwrap()).map(span);
+            let result = match keyword {
+                "define" => reader.define(name, term),
+                _ => reader.add_abbreviations(&[WhereLine { name, term }]),
+            };
+            result.map_err(|error| error.message.clone())?;
+        }
+        let [first, second] = judgments.map(|text| {
+            let written =
+                reader.parse_judgment(span(text)).map_err(|error| error.message.clone())?;
+            let stated = reader.state_judgment(written, OmittedInputs::FromNames).ok().unwrap();
+            Ok::<_, String>((stated.statement.places, stated.statement.before))
+        });
+        Ok(first? == second?)
+    }
+
+    #[test]
+    fn a_defined_name_stands_wherever_its_term_could() {
+        let lines = [
+            "define N = Nat",
+            "define Ω = λx:N. x",
+            "define T = Ω 1",
+            "define G = y:N",
+            "where v1 = Ω",
+        ];
+        for judgments in [
+            ["G, z:N ⊢ T : N → N", "y:Nat, z:Nat ⊢ (λx:Nat. x) 1 : Nat → Nat"],
+            ["Ω Ω → v1", "(λx:Nat. x) (λx:Nat. x) → λx:Nat. x"],
+        ] {
+            assert_eq!(say_the_same(STLC, &lines, judgments), Ok(true));
+        }
+        let not_a_value = ["define two = 1 * 2", "where v1 = two"];
+        assert!(say_the_same(STLC, &not_a_value, ["1 → 1"; 2]).is_err());
+    }
+
+    #[test]
+    fn a_defined_name_is_another_term_in_each_sort() {
+        let lines = ["define three = 3", "define is-3? = (= x three)", "where rho1 = {x ↦ three}"];
+        let short = "⟨(+ three is-3? three-1), ρ1⟩ ⇓ three";
+        let long = "⟨(+ 3 (= x 3) three-1), ρ[x ↦ 3]⟩ ⇓ 3";
+        assert_eq!(say_the_same(IMPCORE, &lines, [short, long]), Ok(true));
+    }
+
+    #[test]
+    fn a_defined_name_cannot_be_bound_and_used() {
+        for judgment in ["⊢ λf:Nat. f : Nat → Nat", "f:Nat ⊢ f : Nat"] {
+            let error = say_the_same(STLC, &["define f = 0"], [judgment; 2]).unwrap_err();
+            assert_eq!(error, "`f` is both a defined term and a variable here");
+        }
+        let binders = ["⊢ λx:Nat. y : Nat", "⊢ λy:Nat. y : Nat"];
+        assert_eq!(say_the_same(STLC, &["define x = y"], binders), Ok(false));
+        assert!(
+            say_the_same(STLC, &["define true = 0"], ["1 → 1"; 2]).unwrap_err().contains("cannot")
+        );
+    }
 }

@@ -53,7 +53,12 @@ impl Parser<'_> {
                     if let Some(changed) = changed
                         && !target_goes_on
                     {
-                        let term = entries.then(target, changed).plus_cost(costs::CHANGE);
+                        let is_needless = self.is_prompt_text()
+                            && !self.grammar.has_binders
+                            && !self.is_map(&changed);
+                        let cost = costs::CHANGE
+                            + costs::when(is_needless, costs::SUBSTITUTION_WITHOUT_BINDERS);
+                        let term = entries.then(target, changed).plus_cost(cost);
                         keep_best(readings, term.into_generic());
                     }
                 }
@@ -75,7 +80,10 @@ impl Parser<'_> {
         let ParsedTerm { pattern, edge } = &target.value;
         // A keyword of the language, such as `skip`, has nothing in it to change.
         let is_keyword = !edge.is_generic && pattern.parts().next().is_none();
-        if edge.is_closed() && !is_keyword {
+        // In `dom σ[x ↦ v]`, the change is to `σ`.
+        let is_domain =
+            self.is_prompt_text() && matches!(*pattern.form, Form::Apply(Operation::Domain, _));
+        if edge.is_closed() && !is_keyword && !is_domain {
             for (open, close) in BRACKETS {
                 for entries in
                     self.bracketed_entries(self.touching_word(target.end, open), close, sort)

@@ -20,7 +20,7 @@
 //! lacks some of this notation.
 
 use lectern_kit::{Diagnostic, Name, Span, count};
-use lectern_terms::grammar::Field;
+use lectern_terms::grammar::{Field, LOOSEST};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId, Term};
 
@@ -38,7 +38,14 @@ impl Parser<'_> {
     /// Returns every computation that starts at `at`. Calls of built-in operations by name, such as
     /// `add(n1, n2)`, and no others, are marked `is_generic`, so that a caller can tell them apart.
     pub fn computations(&self, at: usize) -> SharedReadings {
-        self.memoised(Sought::Computations, at, || {
+        self.computed_operands(LOOSEST, at)
+    }
+
+    /// Like [`Parser::computations`], but may leave out the signs whose level is below `loosest`,
+    /// for the same reason as [`Parser::operands`].
+    fn computed_operands(&self, loosest: u32, at: usize) -> SharedReadings {
+        let loosest = if self.is_long_line { loosest } else { LOOSEST };
+        self.memoised(Sought::Computations { loosest }, at, || {
             let mut readings = Vec::new();
             if let Some(variable) = self.metavariable(at) {
                 self.add_lookups(&variable.value, variable.end, &mut readings);
@@ -64,7 +71,7 @@ impl Parser<'_> {
             self.extend_repeatedly(readings, |left, longer| {
                 self.add_calls_on(at, left, longer);
                 if self.may_compute() {
-                    self.add_infix_signs(at, left, longer);
+                    self.add_infix_signs(loosest, at, left, longer);
                 }
             })
         })
@@ -163,6 +170,9 @@ impl Parser<'_> {
             let start = Reading::new(Vec::new(), inside, costs::CONSTRUCTOR_IN_OTHER_CASE);
             self.add_abstract_syntax(id, at, start, readings);
         }
+        if name == "dom" && self.may_compute() && self.add_domains_as_calls(at, inside, readings) {
+            return;
+        }
         // A declared function, whose `arrow` is its name, hides a built-in operation of that name.
         if self.may_compute() && !self.functions().any(|(_, function)| function.arrow == name) {
             self.add_built_in_calls(name, at, inside, readings);
@@ -184,6 +194,28 @@ impl Parser<'_> {
                 keep_best(readings, map.with_value(domain).into_closed());
             }
         }
+    }
+
+    /// In prompt text, reads the rest of `dom(σ)`, and returns whether that has a map. As the
+    /// argument of just any call, `σ` could be a program's name too.
+    fn add_domains_as_calls(
+        &self,
+        at: usize,
+        inside: usize,
+        readings: &mut Vec<Reading<ParsedTerm>>,
+    ) -> bool {
+        if !self.is_prompt_text() || self.functions().any(|(_, function)| function.arrow == "dom") {
+            return false;
+        }
+        let maps = self.whole_terms(SortId::MAP, inside).into_iter();
+        let maps: Vec<_> = maps.filter_map(|map| self.closed_by(map, ")")).collect();
+        for map in &maps {
+            let operands = vec![map.value.clone()];
+            let domain =
+                Pattern::apply(self.grammar, Operation::Domain, operands, self.span(at, map.end));
+            keep_best(readings, map.with_value(domain).into_generic());
+        }
+        !maps.is_empty()
     }
 
     /// Reads the rest of `add(n1, n2)`, which starts at `at`. `inside` is the position after the
@@ -390,9 +422,11 @@ impl Parser<'_> {
         }
     }
 
-    /// Adds the built-in infix operations whose left operand is `left`, which starts at `at`.
+    /// Adds the built-in infix operations whose left operand is `left`, which starts at `at`, and
+    /// whose level is at least `loosest`.
     fn add_infix_signs(
         &self,
+        loosest: u32,
         at: usize,
         left: &Reading<ParsedTerm>,
         readings: &mut Vec<Reading<ParsedTerm>>,
@@ -405,10 +439,11 @@ impl Parser<'_> {
         for (sign, operation, level) in INFIX_OPERATIONS {
             let Some(after_sign) = self.word(left.end, sign) else { continue };
             let is_chain = level == COMPARISON_LEVEL && left.value.edge.level == Some(level);
-            if !is_chain && !self.can_be_operand(&left.value, operation, level) {
+            if level < loosest || (!is_chain && !self.can_be_operand(&left.value, operation, level))
+            {
                 continue;
             }
-            for right in self.computations(after_sign).iter() {
+            for right in self.computed_operands(level + 1, after_sign).iter() {
                 // All signs group to the left, so the right operand must bind more tightly.
                 if !self.can_be_operand(&right.value, operation, level + 1) {
                     continue;

@@ -186,6 +186,8 @@ pub const CONSTRUCTOR_IN_OTHER_CASE: u32 = 3;
 pub const INFORMAL_LIST_ARGUMENT: u32 = 1;
 /// `σ[x ↦ 1](x)` as a lookup. This is added to `DOUBTFUL_LOOKUP`.
 pub const LOOKUP_IN_WRITTEN_MAP: u32 = 1;
+/// `{x ↦ 1}(x)` as a substitution, and not a lookup, in a language that declares no binders.
+pub const SUBSTITUTION_WITHOUT_BINDERS: u32 = 3;
 /// A type scheme, such as `∀a. a → a`.
 pub const SCHEME: u32 = 2;
 /// A keyword of a judgment as a name. This outweighs many letters as unknowns, so that

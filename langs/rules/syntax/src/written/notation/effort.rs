@@ -8,7 +8,7 @@ use std::cell::Cell;
 
 use lectern_kit::interrupt;
 
-/// What it costs to prepare for each byte of a line.
+/// What it costs to scan one byte.
 pub const PER_BYTE: u64 = 4;
 /// What it costs to start a search for terms at one position.
 pub const PER_SEARCH: u64 = 50;
@@ -16,9 +16,9 @@ pub const PER_SEARCH: u64 = 50;
 pub const PER_READING: u64 = 10;
 
 /// The most that one line of prompt text may cost.
-const MOST_PER_LINE: u64 = 100_000_000;
+const MOST_PER_LINE: u64 = 50_000_000;
 /// The most that it may cost to read a long line again, in full.
-const MOST_FOR_SECOND_TRY: u64 = MOST_PER_LINE / 20;
+const MOST_FOR_SECOND_TRY: u64 = MOST_PER_LINE / 10;
 /// Bounds how searches nest, and how high a reading grows. A pattern is freed by recursion, and a
 /// browser's stack cannot be grown.
 pub const TOO_DEEP: u32 = if cfg!(target_family = "wasm") { 2_500 } else { 10_000 };

@@ -76,6 +76,9 @@ pub fn unreadable(
         .or_else(|| unknown_sign(parser))
         .or_else(|| unbalanced_bracket(parser))
         .unwrap_or_else(|| unexpected_text(parser));
+    if let Some(note) = odd_character_in(parser, error.span()) {
+        error = error.note(note);
+    }
     if let Some(advice) = advice_on_sets(parser) {
         error = error.help(advice);
     }
@@ -207,39 +210,53 @@ fn way_to_choose(parser: &Parser, first: &Pattern, second: &Pattern) -> String {
 /// It may be invisible, or look like another, so it is named with its code point.
 fn stray_character(parser: &Parser) -> Option<Diagnostic> {
     parser.prompt?;
-    let vocabulary = parser.vocabulary;
-    let declared_spellings = vocabulary.signature.options.spellings.iter().copied();
-    let spellings = signs::spellings().chain(declared_spellings).flat_map(<[_; 2]>::from);
-    let known: String = (vocabulary.words.iter().copied())
-        .chain(parser.grammar.sort_names.keys().copied())
-        .chain(spellings)
-        .chain(NOTATION_SIGNS)
-        .chain(NOTATION_WORDS)
-        .chain(INFIX_OPERATIONS.iter().map(|(sign, ..)| *sign))
-        .chain(signs::HOLES)
-        .chain([METAVARIABLE_MARKS, "()[]{},.\"∈"])
-        .collect();
-    let is_stray = |c: char| !c.is_ascii_alphanumeric() && !known.contains(c);
+    let known = known_characters(parser);
     let mut end_of_names = parser.start;
     for token in rough_tokens(parser) {
         let names = parser.program_names(token.start).into_iter();
         let names =
             names.chain(parser.metavariable(token.start)).chain(parser.location(token.start));
-        // Almost any character may be part of a name in Lisp. It is still the likely fault if the
-        // parser stopped at that name.
-        let has_stopped_here =
-            token.start == parser.furthest.get() && !token.text.starts_with(char::is_alphabetic);
-        if !has_stopped_here {
-            end_of_names = names.map(|name| name.end).fold(end_of_names, usize::max);
-        }
+        end_of_names = names.map(|name| name.end).fold(end_of_names, usize::max);
         let mut characters = token.text.char_indices().map(|(offset, c)| (token.start + offset, c));
-        if let Some((at, stray)) = characters.find(|(at, c)| *at >= end_of_names && is_stray(*c)) {
+        if let Some((at, stray)) =
+            characters.find(|(at, c)| *at >= end_of_names && !known.contains(*c))
+        {
             let message = format!("unexpected character {}", character_name(stray));
             let span = parser.span(at, at + stray.len_utf8());
             return Some(Diagnostic::new(message, span, "the language has no use for this"));
         }
     }
     None
+}
+
+/// Returns a note on a stray character in the name that an error points at. A name may have any
+/// letter, and in Lisp almost any sign, so `stray_character` lets those pass.
+fn odd_character_in(parser: &Parser, span: Span) -> Option<String> {
+    parser.prompt?;
+    let text = span.text();
+    let is_in_name = !text.contains(' ')
+        && !parser
+            .program_names(parser.source.bytes(span).start.clamp(parser.start, parser.end))
+            .is_empty();
+    let known = known_characters(parser);
+    let odd = text.chars().find(|c| is_in_name && !c.is_ascii_graphic() && !known.contains(*c))?;
+    Some(format!("the language has no use for {}, except in a name", character_name(odd)))
+}
+
+/// Returns the characters of the language's words and metavariables, and of the shared notation.
+fn known_characters(parser: &Parser) -> String {
+    let vocabulary = parser.vocabulary;
+    let declared_spellings = vocabulary.signature.options.spellings.iter().copied();
+    let spellings = signs::spellings().chain(declared_spellings).flat_map(<[_; 2]>::from);
+    let words = (vocabulary.words.iter().copied())
+        .chain(parser.grammar.sort_names.keys().copied())
+        .chain(spellings)
+        .chain(NOTATION_SIGNS)
+        .chain(NOTATION_WORDS)
+        .chain(INFIX_OPERATIONS.iter().map(|(sign, ..)| *sign))
+        .chain(signs::HOLES)
+        .chain([METAVARIABLE_MARKS, "()[]{},.\"∈"]);
+    words.flat_map(str::chars).chain('0'..='9').chain('a'..='z').chain('A'..='Z').collect()
 }
 
 /// Returns the error for the first name in the line that nothing declares, if there is one.

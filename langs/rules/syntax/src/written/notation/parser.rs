@@ -57,8 +57,9 @@ pub struct Parser<'v> {
 pub enum Sought {
     /// The terms of a sort, but for the operators whose level is below `loosest`.
     Terms { sort: SortId, loosest: u32 },
-    /// Metavariables, calls and built-in operations, which read the same in every sort.
-    Computations,
+    /// Metavariables, calls and built-in operations, which read the same in every sort. The
+    /// built-in signs whose level is below `loosest` are left out.
+    Computations { loosest: u32 },
 }
 
 pub type SharedReadings = Rc<[Reading<ParsedTerm>]>;

@@ -20,13 +20,13 @@ use lectern_terms::rule::{Form, Metavariable, MetavariableKind, Pattern, Syntax}
 use lectern_terms::term::{ConstructorId, SortId, Term, head};
 
 use super::abbreviations::{Abbreviation, AbbreviationKind};
-use super::costs;
 use super::entry_kinds::EntryKind;
 use super::maps::pair;
 use super::parser::{ANY_TERM, Parser};
 use super::prompt_context::PromptContext;
 use super::reading::Reading;
 use super::scanner::Identifier;
+use super::{costs, effort};
 
 /// The characters that can end a name in a judgment, although a name in Lisp could go on with them.
 const PUNCTUATION: [char; 9] = [',', '⟨', '⟩', '↦', ':', '⊢', '|', '>', '<'];
@@ -81,7 +81,12 @@ impl Parser<'_> {
     pub fn program_names(&self, at: usize) -> Vec<Reading<Pattern>> {
         let Some(PromptContext { lexicon, .. }) = self.prompt else { return Vec::new() };
         let name_before = |limit: usize| {
+            if !self.is_within_limits() {
+                return None;
+            }
             let token = Lexer::within(lexicon, &self.source, self.span(at, limit)).next()?;
+            // In Lisp, all of `a,b,c,...` is one name, which is found again after each comma.
+            self.effort.try_spend(token.text.len() as u64 * effort::PER_BYTE);
             (token.kind == Kind::Name && token.text != "?").then_some(token)
         };
         let Some(longest) = name_before(self.end) else { return Vec::new() };
