@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Role, Span, Text, count};
-use lectern_tools::Draft;
+use lectern_tools::{Draft, DraftPart};
 
 use super::command::{CommandResult, Invocation};
 use super::inspect::show;
@@ -11,11 +11,11 @@ use crate::session::Session;
 
 pub fn prove(session: &mut Session, call: Invocation) -> CommandResult {
     if call.text.is_empty() {
-        return draw(session, &started(session, call)?, call);
+        return draw(session, &started(session, call)?, DraftPart::Whole, call);
     }
     let workspace = session.workspace();
     let draft = Rc::new(Draft::start(workspace.rules(), call.span, &workspace.rule_state())?);
-    draw(session, &draft, call)?;
+    draw(session, &draft, DraftPart::Whole, call)?;
     session.output.notice("`:by RULE` applies a rule, and `:by` lists those that fit.");
     session.keep_draft(draft, call.span);
     Ok(())
@@ -25,7 +25,7 @@ pub fn by(session: &mut Session, call: Invocation) -> CommandResult {
     let draft = started(session, call)?;
     let (number, rest) = split_number(call.text);
     let number = number.unwrap_or(1);
-    let goal = draft.open_goal(number).ok_or_else(|| match draft.open_goals().len() {
+    let goal = draft.open_goal(number).ok_or_else(|| match draft.open_goal_count() {
         0 => Diagnostic::new("no goal is open", call.span, "the derivation is finished")
             .help("`:prove JUDGMENT` starts another"),
         open => Diagnostic::new(
@@ -62,7 +62,7 @@ pub fn by(session: &mut Session, call: Invocation) -> CommandResult {
     };
     let given = given.into_iter().map(equation).collect::<Result<Vec<_>, _>>()?;
     let draft = Rc::new(draft.apply_rule(goal, span(name), &given, session.settings)?);
-    draw(session, &draft, call)?;
+    draw(session, &draft, draft.part_to_show(), call)?;
     session.keep_draft(draft, call.span);
     Ok(())
 }
@@ -101,10 +101,21 @@ fn started(session: &Session, call: Invocation) -> Result<Rc<Draft>, Diagnostic>
     })
 }
 
-fn draw(session: &mut Session, draft: &Rc<Draft>, call: Invocation) -> CommandResult {
-    if !session.is_replaying() {
-        show(session, draft.explanation(), call)?;
-        session.output.lines(draft.open_goals().is_empty().then(|| Text::plain("Proved.")));
+fn draw(
+    session: &mut Session,
+    draft: &Rc<Draft>,
+    part: DraftPart,
+    call: Invocation,
+) -> CommandResult {
+    if session.is_replaying() {
+        return Ok(());
     }
+    show(session, draft.explanation(part), call)?;
+    if part == DraftPart::AroundGoalInHand {
+        let open_goals = count(draft.open_goal_count(), "open goal");
+        let note = format!("… part of a derivation with {open_goals}; `:prove` draws it all");
+        session.output.lines([Text::of(Role::Faint, note)]);
+    }
+    session.output.lines((draft.open_goal_count() == 0).then(|| Text::plain("Proved.")));
     Ok(())
 }

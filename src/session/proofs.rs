@@ -92,7 +92,7 @@ impl Session {
 
     /// `command` is what led to it.
     pub fn keep_draft(&mut self, draft: Rc<Draft>, command: Span) {
-        let result = Text::plain(count(draft.open_goals().len(), "goal"));
+        let result = Text::plain(count(draft.open_goal_count(), "goal"));
         self.progress.results = digest(self.progress.results, Some(&result));
         self.workspaces.draft = Some(draft);
         self.add_to_script(self.workspace().id(), SavedAs::Command(command.whole()));

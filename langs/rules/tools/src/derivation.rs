@@ -2,7 +2,7 @@
 //!
 //! A derivation passes through several stages, and only the contents of its nodes change. It is a
 //! `Derivation<WrittenLine>` when it is read from a file, and a `Derivation<MarkedLine>` when it
-//! has been checked. `:prove` builds a `Derivation<DraftNode>`.
+//! has been checked.
 //!
 //! ```text
 //! index   node                   premises

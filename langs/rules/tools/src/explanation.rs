@@ -19,7 +19,7 @@ use lectern_terms::term::Solution;
 
 use crate::explore::StepGraph;
 use crate::language::RuleLanguage;
-use crate::proofs::{Draft, Exercise, draft_as_proof, phase_as_proof};
+use crate::proofs::{Draft, DraftPart, Exercise, draft_as_proof, phase_as_proof};
 use crate::show::{
     Components, Extent, INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck,
     LONGEST_TERM_IN_FULL, Presenter, RuleForm, Sightings, View, written_rule,
@@ -51,8 +51,8 @@ enum ExplanationContent {
     Calls { calls: Vec<(Pattern, State)>, initial: State, settings: Settings },
     /// The derivations of a `.proof` file, with their marks.
     Exercises(Rc<[Exercise]>),
-    /// A derivation that is being built with `:prove`.
-    Draft { draft: Rc<Draft>, initial: State },
+    /// A derivation that is being built with `:prove`, and the part of it that a screen shows.
+    Draft { draft: Rc<Draft>, part: DraftPart, initial: State },
     /// The rules with these indices.
     Rules { rules: Vec<usize>, form: RuleForm },
     /// The configurations that small steps can reach.
@@ -60,13 +60,13 @@ enum ExplanationContent {
 }
 
 impl Draft {
-    /// The draft as something to draw or export.
-    pub fn explanation(self: &Rc<Self>) -> Explanation {
+    /// The draft as something to draw or export. Only `part` is drawn, but an export has it all.
+    pub fn explanation(self: &Rc<Self>, part: DraftPart) -> Explanation {
         let language = self.language();
         let initial = language.initial.clone();
         Explanation {
             semantics: language.semantics.clone(),
-            content: ExplanationContent::Draft { draft: self.clone(), initial },
+            content: ExplanationContent::Draft { draft: self.clone(), part, initial },
         }
     }
 }
@@ -187,7 +187,7 @@ impl Explanation {
                 presenter.prepare_for(phases)?;
                 phases.iter().map(|phase| phase_as_proof(presenter, phase, initial)).collect()
             }
-            ExplanationContent::Draft { draft, initial } => {
+            ExplanationContent::Draft { draft, initial, .. } => {
                 Ok(vec![draft_as_proof(presenter, draft, initial)?])
             }
             _ => Ok(Vec::new()),
@@ -248,8 +248,10 @@ impl Explanation {
             ExplanationContent::Calls { calls, initial, .. } => {
                 (calls_figure(&mut presenter, calls, extent)?, initial)
             }
-            ExplanationContent::Draft { draft, initial } => {
-                let trees = vec![draft.draw(&mut presenter)?];
+            ExplanationContent::Draft { draft, part, initial } => {
+                let is_export = matches!(extent, Extent::Whole { .. });
+                let part = if is_export { DraftPart::Whole } else { *part };
+                let trees = vec![draft.draw(&mut presenter, part)?];
                 (Figure { trees, ..Figure::new(Kind::Derivation) }, initial)
             }
             ExplanationContent::Graph { graph, initial } => {

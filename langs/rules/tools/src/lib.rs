@@ -41,7 +41,8 @@ pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
 pub use lectern_terms::term::Term;
 pub use proofs::{
-    Draft, Exercise, LanguageLine, LineMark, ProofVerdict, Refinement, Sheet, language_line,
+    Draft, DraftPart, Exercise, LanguageLine, LineMark, ProofVerdict, Refinement, Sheet,
+    language_line,
 };
 pub use query::Query;
 pub use questions::Explained;

@@ -16,7 +16,7 @@ use lectern_kernel::{Inference, Kernel, Rejection, Statement};
 use lectern_kit::{Limit, interrupt};
 use lectern_terms::term::Term;
 
-use super::matcher::{BoundNames, Matcher, Premises};
+use super::matcher::{BoundNames, Leniency, Matcher, Premises};
 use super::mismatch::{CONCLUSION, MismatchReason, NodeMismatch};
 use super::search::{Accept, Proposal};
 use crate::engine::Engine;
@@ -44,10 +44,10 @@ pub enum NodeOutcome {
 }
 
 /// The index of a rule that fits a node, with a proposal for each way in which the rule fits.
-type FittingRule = (usize, Vec<Proposal>);
+pub(super) type FittingRule = (usize, Vec<Proposal>);
 
 /// The index of the rule that came nearest to fitting a node, with why the rule fails.
-type NearestRule = (usize, Box<NodeMismatch>);
+pub(super) type NearestRule = (usize, Box<NodeMismatch>);
 
 /// A node that the kernel has accepted. The `Inference` is the kernel's record of that.
 struct Accepted {
@@ -98,7 +98,8 @@ impl NodeToCheck<'_> {
             };
             let mut furthest = None;
             for bound_names in [BoundNames::AsWritten, BoundNames::Renamed] {
-                if self.run_matcher(rule, bound_names, start, &mut accept, &mut furthest)? {
+                let matcher = self.matcher(rule, bound_names, Leniency::Strict);
+                if matcher.run(start, &mut accept, &mut furthest)? {
                     break;
                 }
             }
@@ -119,6 +120,16 @@ impl NodeToCheck<'_> {
         start: &Scope,
         most: usize,
     ) -> Result<Result<FittingRule, NearestRule>, Limit> {
+        self.proposals_with(Leniency::Strict, rules, start, most)
+    }
+
+    pub(super) fn proposals_with(
+        &self,
+        leniency: Leniency,
+        rules: &[usize],
+        start: &Scope,
+        most: usize,
+    ) -> Result<Result<FittingRule, NearestRule>, Limit> {
         let mut nearest = None;
         for &rule in rules {
             let mut proposals = Vec::new();
@@ -129,7 +140,7 @@ impl NodeToCheck<'_> {
                     proposals.push(proposal);
                     Ok(proposals.len() >= most)
                 };
-                self.run_matcher(rule, bound_names, start, &mut accept, &mut furthest)?;
+                self.matcher(rule, bound_names, leniency).run(start, &mut accept, &mut furthest)?;
                 if !proposals.is_empty() {
                     return Ok(Ok((rule, proposals)));
                 }
@@ -139,31 +150,10 @@ impl NodeToCheck<'_> {
         Ok(Err(nearest.expect("there is a rule")))
     }
 
-    /// Makes one pass of the matcher, and returns whether `accept` accepted a proposal. The failure
-    /// with the most `progress` through the rule is kept in `furthest`.
-    fn run_matcher(
-        &self,
-        rule: usize,
-        bound_names: BoundNames,
-        start: &Scope,
-        accept: Accept,
-        furthest: &mut Option<Box<NodeMismatch>>,
-    ) -> Result<bool, Limit> {
+    fn matcher(&self, rule: usize, bound_names: BoundNames, leniency: Leniency) -> Matcher<'_> {
         let NodeToCheck { engine, conclusion, premises } = *self;
         let rule = &engine.definition.core.rules[rule];
-        if conclusion.relation != rule.relation {
-            let reason = MismatchReason::WrongRelation(CONCLUSION, rule.relation);
-            *furthest = Some(Box::new(NodeMismatch { reason, scope: start.clone(), progress: 0 }));
-            return Ok(false);
-        }
-        let matcher = Matcher { engine, rule, conclusion, premises, bound_names };
-        // For a rule with no binders, the second pass would only repeat the first.
-        if bound_names == BoundNames::Renamed
-            && !rule.clause.patterns().any(|pattern| pattern.any(&|part| matcher.is_binder(part)))
-        {
-            return Ok(false);
-        }
-        matcher.search(start.clone(), accept, furthest)
+        Matcher { engine, rule, conclusion, premises, bound_names, leniency }
     }
 
     /// Asks the kernel about a proposal. If constraints still wait for unknowns, the unknowns are
@@ -231,6 +221,31 @@ impl NodeToCheck<'_> {
         let statements = proposal.premises.iter().chain([self.conclusion]);
         let terms = Term::list(statements.flat_map(Statement::terms).cloned());
         self.engine.primitives.has_open_unknowns(&terms, &proposal.scope.state)
+    }
+}
+
+impl Matcher<'_> {
+    /// Makes one pass, and returns whether `accept` accepted a proposal. The failure with the most
+    /// `progress` through the rule is kept in `furthest`.
+    fn run(
+        &self,
+        start: &Scope,
+        accept: Accept,
+        furthest: &mut Option<Box<NodeMismatch>>,
+    ) -> Result<bool, Limit> {
+        if self.conclusion.relation != self.rule.relation {
+            let reason = MismatchReason::WrongRelation(CONCLUSION, self.rule.relation);
+            *furthest = Some(Box::new(NodeMismatch { reason, scope: start.clone(), progress: 0 }));
+            return Ok(false);
+        }
+        // For a rule with no binders, the second pass would only repeat the first.
+        let mut patterns = self.rule.clause.patterns();
+        if self.bound_names == BoundNames::Renamed
+            && !patterns.any(|pattern| pattern.any(&|part| self.is_binder(part)))
+        {
+            return Ok(false);
+        }
+        self.search(start.clone(), accept, furthest)
     }
 }
 

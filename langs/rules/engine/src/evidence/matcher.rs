@@ -20,6 +20,18 @@ pub struct Matcher<'a> {
     pub conclusion: &'a Statement,
     pub premises: Premises<'a>,
     pub bound_names: BoundNames,
+    pub leniency: Leniency,
+}
+
+/// Which obligations the matcher may skip. A proposal that has skipped one is provisional.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Leniency {
+    Strict,
+    /// Those that cannot be decided yet, as when a rule needs a field of a record type that its
+    /// premise has still to find.
+    SkipsUndecided,
+    /// Those too, and the side conditions and computations that fail.
+    SkipsFailedConditions,
 }
 
 /// What is known of the premises of a node.

@@ -7,6 +7,7 @@
 //! and `n = 3`.
 //!
 //! - `judging` is the way in. It runs the search, and puts each proposal to the kernel.
+//! - `applying` is the way in for a goal, whose premises are still to be found.
 //! - `obligations` lists what the values must satisfy, and `mismatch` says why they could not.
 //! - `search` works through the obligations, in the order that `tactics` chooses. Each kind of
 //!   obligation has a file: `premises`, `conditions`, `patterns`, `binders` and `collections`.
@@ -18,6 +19,7 @@
 //! A bug in any of these can lose a right answer, but cannot prove a wrong one. `functions` is the
 //! exception: it evaluates the rule file's functions, and the kernel trusts the results.
 
+mod applying;
 mod binders;
 mod certifying;
 mod collections;

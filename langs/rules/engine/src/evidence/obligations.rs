@@ -40,8 +40,8 @@ pub struct PartialInstance {
     /// How many obligations have been met. The number also goes into the names of new variables,
     /// to make them unique.
     pub progress: usize,
-    /// Whether an obligation was skipped, because it generalises a type, and so cannot be judged
-    /// until a premise is proved.
+    /// Whether an obligation was skipped, as one that generalises a type is, since it cannot be
+    /// judged until a premise is proved.
     pub is_provisional: bool,
 }
 
@@ -208,6 +208,18 @@ impl Obligation {
             Requirement::Condition(condition) => condition.patterns(),
             Requirement::Premises(_) | Requirement::BoundName { .. } => Vec::new(),
         }
+    }
+
+    /// Whether the rule still has all its premises, if this obligation is never met.
+    pub fn may_be_skipped(&self) -> bool {
+        !matches!(self.requirement, Requirement::Premises(_))
+    }
+
+    /// Whether this is part of a side condition, or compares the value of a computed pattern such
+    /// as `ρ(x)`. Any other obligation is about the shape of the node.
+    pub fn is_computation(&self) -> bool {
+        matches!(self.on_failure, MismatchReason::Condition(_))
+            || self.patterns().into_iter().any(Pattern::is_computed)
     }
 
     /// Whether this is a condition that the rule's author left unsaid, such as that two bound

@@ -14,7 +14,7 @@ use lectern_kernel::Statement;
 use lectern_kit::{Limit, interrupt};
 use lectern_terms::rule::PremiseKind;
 
-use super::matcher::{BoundNames, Branches, Matcher};
+use super::matcher::{BoundNames, Branches, Leniency, Matcher};
 use super::mismatch::{MismatchReason, NodeMismatch};
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use super::tactics::Tactic;
@@ -29,8 +29,8 @@ pub struct Proposal {
     pub scope: Scope,
     /// The node's premises, as stated or as found.
     pub premises: Vec<Statement>,
-    /// Whether an obligation was skipped, because it generalises a type, and so cannot be judged
-    /// until a premise is proved.
+    /// Whether an obligation was skipped, as one that generalises a type is, since it cannot be
+    /// judged until a premise is proved.
     pub is_provisional: bool,
 }
 
@@ -62,6 +62,11 @@ impl Matcher<'_> {
                 scope: instance.scope.clone(),
                 progress: instance.progress,
             };
+            let is_lenient = self.leniency != Leniency::Strict && obligation.may_be_skipped();
+            let skipping =
+                is_lenient.then(|| PartialInstance { is_provisional: true, ..instance.clone() });
+            let may_fail =
+                self.leniency == Leniency::SkipsFailedConditions && obligation.is_computation();
             let doubts_before = primitives.doubts();
             let outcome = self.meet(obligation, tactic, instance, &mut failure.reason);
             let outcome = outcome.and_then(|branches| self.wake_constraints(branches));
@@ -73,10 +78,15 @@ impl Matcher<'_> {
                     continue;
                 }
                 // The obligation certainly fails.
-                Ok(_) | Err(Halt::Failed(_)) if is_exhaustive => {}
+                Ok(_) | Err(Halt::Failed(_)) if is_exhaustive => {
+                    stack.extend(skipping.filter(|_| may_fail));
+                }
                 undecided => {
                     interrupt::check()?;
-                    stack.extend(undecided.unwrap_or_default().into_iter().rev());
+                    match skipping {
+                        Some(skipping) => stack.push(skipping),
+                        None => stack.extend(undecided.unwrap_or_default().into_iter().rev()),
+                    }
                     failure.reason = MismatchReason::Undecided;
                 }
             }

@@ -18,19 +18,20 @@
 use std::rc::Rc;
 
 use lectern_engine::evidence::{
-    Certificate, Certifier, MismatchReason, NodeToCheck, Premises, Proposal,
+    Certificate, Certifier, MismatchReason, NodeMismatch, NodeToCheck, Premises, Proposal,
 };
 use lectern_engine::{Engine, Interpreter, Scope, State};
-use lectern_kernel::{Assumptions, Proved, Statement};
+use lectern_kernel::{Assumptions, Proved};
 use lectern_kit::{Diagnostic, Limit, Settings, Span, deep};
 use lectern_syntax::written::{Prompt, Rule};
 use lectern_terms::rule::{Metavariable, Pattern};
 
 use super::ambiguity::require_one_way;
+use super::draft_tree::DraftTree;
 use super::messages;
 use super::reading::{OmittedInputs, ProofReader};
 use super::rule_names::{cited_name, rules_named};
-use crate::derivation::{Derivation, ROOT};
+use crate::derivation::ROOT;
 use crate::language::RuleLanguage;
 use crate::show::{ParameterNames, Presenter};
 
@@ -41,7 +42,9 @@ const MOST_WAYS: usize = 12;
 #[derive(Clone)]
 pub struct Draft {
     language: RuleLanguage,
-    pub(super) nodes: Derivation<DraftNode>,
+    pub(super) nodes: DraftTree,
+    /// The open goal that the user is likely to work on next, or the root if no goal is open.
+    pub(super) node_in_hand: usize,
     /// The solutions of the unknowns so far, and the side conditions that wait for unknowns.
     state: State,
     /// The *parameters*: names in the root, such as `?t`, that stand for any term. Unlike an
@@ -49,16 +52,6 @@ pub struct Draft {
     parameters: ParameterNames,
     /// What the kernel knows of the parameters.
     assumptions: Rc<Assumptions>,
-}
-
-#[derive(Clone)]
-pub(super) struct DraftNode {
-    pub statement: Statement,
-    /// The index of the rule that has been applied. `None` for an open goal.
-    pub rule: Option<usize>,
-    /// Whether a part of the rule could not be matched until the node's first premise is proved. A
-    /// `let` rule, for instance, cannot generalise a type that is yet to be inferred.
-    is_provisional: bool,
 }
 
 impl Draft {
@@ -72,7 +65,8 @@ impl Draft {
         let root = reader.state_judgment(judgment, OmittedInputs::FromNames)?;
         Ok(Draft {
             language: language.clone(),
-            nodes: Derivation::of_root(DraftNode::open(root.statement)),
+            nodes: DraftTree::of_goal(root.statement),
+            node_in_hand: ROOT,
             state: reader.scope.state,
             parameters: reader.parameters,
             assumptions: engine.primitives.assumptions(),
@@ -84,15 +78,15 @@ impl Draft {
         Rc::ptr_eq(&self.language.semantics, &language.semantics)
     }
 
-    /// The goals that have no rule yet, from left to right.
-    pub fn open_goals(&self) -> Vec<usize> {
-        self.open_goals_under(ROOT)
+    /// How many goals have no rule yet.
+    pub fn open_goal_count(&self) -> usize {
+        self.nodes.open_goal_count()
     }
 
     /// The open goal that the draft's figure labels `(goal N)`, where N is `number` and counts
     /// from 1. `None` if there is no such goal.
     pub fn open_goal(&self, number: usize) -> Option<usize> {
-        self.open_goals().get(number.checked_sub(1)?).copied()
+        self.nodes.open_goals().nth(number.checked_sub(1)?)
     }
 
     /// The names of the rules whose conclusions fit a goal.
@@ -102,16 +96,7 @@ impl Draft {
         let mut names = Vec::new();
         for (index, rule) in self.language.definition().rules_of(node.conclusion.relation) {
             let most_ways = 1;
-            let fits = match node.proposals(&[index], &self.empty_scope(), most_ways)? {
-                Ok(_) => true,
-                // Whether the rule's side conditions hold is for the student to say.
-                Err((_, mismatch)) => {
-                    matches!(
-                        mismatch.reason,
-                        MismatchReason::Undecided | MismatchReason::Condition(_)
-                    )
-                }
-            };
+            let fits = !node.ways_to_offer(index, &self.empty_scope(), most_ways)?.is_empty();
             let name = cited_name(rule);
             if fits && !names.contains(&name) {
                 names.push(name);
@@ -136,14 +121,20 @@ impl Draft {
         let first_rule = *rules.first().ok_or_else(|| messages::unknown_rule(definition, name))?;
         let scope = self.scope_with(&engine, goal, &definition.rules[first_rule], given)?;
         let node = self.node(&engine, goal, Premises::ToBeFound);
-        let (rule, mut ways) = self.fit(&node, &rules, &scope, MOST_WAYS, name)?;
+        let fits = node.ways_to_apply(&rules, &scope, MOST_WAYS).map_err(|limit| limit.at(name))?;
+        let (rule, mut ways) =
+            fits.map_err(|(rule, mismatch)| self.mismatch_error(&engine, rule, &mismatch, name))?;
         // If the rule fits in several ways, the error asks the user to choose.
         require_one_way(&engine, &definition.rules[rule], &ways, name)?;
 
         let mut draft = self.clone();
-        draft.expand(goal, rule, ways.remove(0));
-        draft.settle_provisional_nodes(&engine, name)?;
-        if draft.open_goals().is_empty() { draft.finish(&engine, name) } else { Ok(draft) }
+        let finished = draft.expand(goal, rule, ways.remove(0));
+        // A provisional node waits for its own premises, so only these nodes can have news.
+        let conclusions = finished.iter().filter_map(|index| self.nodes[*index].conclusion);
+        for index in std::iter::once(goal).chain(conclusions) {
+            draft.settle_if_provisional(&engine, index, name)?;
+        }
+        if draft.open_goal_count() == 0 { draft.finish(&engine, name) } else { Ok(draft) }
     }
 
     pub(crate) fn language(&self) -> &RuleLanguage {
@@ -157,51 +148,56 @@ impl Draft {
         presenter.name_parameters(&self.parameters);
     }
 
-    /// The first of the `rules` that fits a node, with up to `most` ways (`Proposal`s) in which
-    /// that rule fits. If no rule fits, the error points at `span`.
-    fn fit(
+    /// The error for a rule that does not fit a node. It points at `span`.
+    fn mismatch_error(
         &self,
-        node: &NodeToCheck,
-        rules: &[usize],
-        scope: &Scope,
-        most: usize,
+        engine: &Engine,
+        rule: usize,
+        mismatch: &NodeMismatch,
         span: Span,
-    ) -> Result<(usize, Vec<Proposal>), Diagnostic> {
-        let fits = node.proposals(rules, scope, most).map_err(|limit| limit.at(span))?;
-        fits.map_err(|(rule, mismatch)| {
-            messages::mismatch(node.engine, &self.parameters, rule, &mismatch, span, &[])
-        })
+    ) -> Diagnostic {
+        messages::mismatch(engine, &self.parameters, rule, mismatch, span, &[])
     }
 
-    /// Gives a goal its rule, and adds the rule's premises as open goals.
-    fn expand(&mut self, goal: usize, rule: usize, way: Proposal) {
-        for premise in way.premises {
-            self.nodes.add(Some(goal), DraftNode::open(premise));
+    /// Gives a goal its rule, and adds the rule's premises as open goals. Returns the nodes that
+    /// this has finished, from the goal towards the root.
+    fn expand(&mut self, goal: usize, rule: usize, way: Proposal) -> Vec<usize> {
+        let earlier_goals = self.nodes.open_goals().take_while(|open| *open != goal).count();
+        let finished = self.nodes.expand(goal, rule, way.premises);
+        if way.is_provisional {
+            self.nodes.change(goal, |node| node.is_provisional = true);
         }
-        let node = &mut self.nodes[goal];
-        node.rule = Some(rule);
-        node.is_provisional = way.is_provisional;
         self.state = way.scope.state;
+        // The goal that now has the number which `goal` had, or else the last goal.
+        self.node_in_hand = self.nodes.open_goals().take(earlier_goals + 1).last().unwrap_or(ROOT);
+        finished
     }
 
-    /// Matches each provisional node against its rule again, if the node's first premise has now
-    /// been proved. Premises are settled before their conclusions.
-    fn settle_provisional_nodes(&mut self, engine: &Engine, span: Span) -> Result<(), Diagnostic> {
-        for index in (0..self.nodes.len()).rev() {
-            let DraftNode { rule, is_provisional, .. } = &self.nodes[index];
-            let premises = self.nodes.premises_of(index);
-            let is_unfinished = |premise: &usize| !self.open_goals_under(*premise).is_empty();
-            if !is_provisional || premises.first().is_some_and(is_unfinished) {
-                continue;
+    /// Matches a provisional node against its rule again, if the node's first premise has now been
+    /// proved. The node stays provisional if the match is still undecided.
+    fn settle_if_provisional(
+        &mut self,
+        engine: &Engine,
+        index: usize,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let node = &self.nodes[index];
+        let premises = node.premises.clone().map(|premise| &self.nodes[premise]);
+        let must_wait = premises.clone().next().is_some_and(|first| !first.is_finished());
+        if !node.is_provisional || must_wait {
+            return Ok(());
+        }
+        let statements: Vec<_> = premises.map(|premise| premise.statement.clone()).collect();
+        let to_match = self.node(engine, index, Premises::Stated(&statements));
+        let most_ways = 1;
+        let fits = to_match.proposals(node.rule.as_slice(), &self.empty_scope(), most_ways);
+        match fits.map_err(|limit| limit.at(span))? {
+            Ok((_, mut ways)) => {
+                self.state = ways.remove(0).scope.state;
+                self.nodes.change(index, |node| node.is_provisional = false);
             }
-            let statements: Vec<_> =
-                premises.iter().map(|premise| self.nodes[*premise].statement.clone()).collect();
-            let node = self.node(engine, index, Premises::Stated(&statements));
-            let scope = self.empty_scope();
-            let most_ways = 1;
-            let (_, mut ways) = self.fit(&node, rule.as_slice(), &scope, most_ways, span)?;
-            self.state = ways.remove(0).scope.state;
-            self.nodes[index].is_provisional = false;
+            Err((_, mismatch)) if matches!(mismatch.reason, MismatchReason::Undecided) => {}
+            Err((rule, mismatch)) => return Err(self.mismatch_error(engine, rule, &mismatch, span)),
         }
         Ok(())
     }
@@ -218,6 +214,9 @@ impl Draft {
             )
             .help("`:undo` goes back, and `with` gives a metavariable its term")
         };
+        for index in (0..self.nodes.node_count()).rev() {
+            self.settle_if_provisional(engine, index, span)?;
+        }
         let Ok(Some(state)) = Interpreter::new(engine).first_labelling(self.state.clone()) else {
             return Err(unsettled());
         };
@@ -225,9 +224,11 @@ impl Draft {
         // search's whole derivation, and here it is given one node at a time.
         let unused_limit = 0;
         let mut certifier = Certifier::new(engine, &state, unused_limit).map_err(limit_error)?;
-        for node in self.nodes.iter_mut() {
+        for index in 0..self.nodes.node_count() {
             // Fills in the solved unknowns, and turns the rest into parameters.
-            node.statement = certifier.close_statement(&node.statement).map_err(limit_error)?;
+            let closed =
+                certifier.close_statement(&self.nodes[index].statement).map_err(limit_error)?;
+            self.nodes.change(index, |node| node.statement = closed);
         }
         self.state = state;
         self.prove(&certifier, ROOT).map_err(limit_error)?.ok_or_else(unsettled)?;
@@ -240,8 +241,8 @@ impl Draft {
         let node = &self.nodes[index];
         let Some(rule) = node.rule else { return Ok(None) };
         let mut premises = Vec::new();
-        for premise in self.nodes.premises_of(index) {
-            let Some(proved) = deep(|| self.prove(certifier, *premise))? else { return Ok(None) };
+        for premise in node.premises.clone() {
+            let Some(proved) = deep(|| self.prove(certifier, premise))? else { return Ok(None) };
             premises.push(proved);
         }
         Ok(
@@ -265,6 +266,9 @@ impl Draft {
         rule: &Rule,
         given: &[(Span, Span)],
     ) -> Result<Scope, Diagnostic> {
+        if given.is_empty() {
+            return Ok(self.empty_scope());
+        }
         let mut prompt = Prompt::new(engine.definition, &self.nodes[goal].statement.before);
         let mut reader = ProofReader::keeping_assumptions(engine, &mut prompt, &self.state);
         let mut values = Vec::new();
@@ -299,18 +303,6 @@ impl Draft {
         premises: Premises<'a>,
     ) -> NodeToCheck<'a> {
         NodeToCheck { engine, conclusion: &self.nodes[index].statement, premises }
-    }
-
-    /// The open goals in the subtree of a node, from left to right.
-    fn open_goals_under(&self, index: usize) -> Vec<usize> {
-        let indices = self.nodes.preorder(index).map(|visit| visit.index);
-        indices.filter(|index| self.nodes[*index].rule.is_none()).collect()
-    }
-}
-
-impl DraftNode {
-    fn open(statement: Statement) -> DraftNode {
-        DraftNode { statement, rule: None, is_provisional: false }
     }
 }
 

@@ -70,7 +70,7 @@ pub fn draft_as_proof(
     presenter.printer.has_holes = true;
     start_legend(presenter, components);
     let mut lines = Vec::new();
-    for NodeVisit { index, depth } in draft.nodes.preorder(ROOT) {
+    for NodeVisit { index, depth } in draft.nodes.preorder() {
         let node = &draft.nodes[index];
         let text = presenter.statement(&node.statement);
         lines.push(ExportedLine { depth, text, rule: Some(citation(presenter, node.rule)) });

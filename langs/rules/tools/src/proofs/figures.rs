@@ -1,8 +1,5 @@
-//! Draws checked exercises and drafts as derivation trees.
-//!
-//! An exercise, from a `.proof` file, is drawn in its author's own words, with a mark beside each
-//! faulty line. A draft, which is built with `:prove` and `:by`, has no text, so its judgments are
-//! printed, and its open goals, which have no rule yet, are numbered.
+//! Draws the checked exercises of a `.proof` file as derivation trees, in their author's own words,
+//! with a mark beside each faulty line.
 //!
 //! A `DrawnTree` is a flat list of nodes. Each node lists what stands `above` its bar: premises, by
 //! their positions in that list, and side conditions. `typeset` turns source text into display
@@ -12,109 +9,88 @@ use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Standing};
 use lectern_kit::{Limit, Role, Span, Text};
 use lectern_terms::grammar::Grammar;
 
-use super::draft::Draft;
 use super::exercise::{Exercise, MarkedLine, ProofVerdict};
 use super::outline::Citation;
-use crate::derivation::{NodeVisit, ROOT};
-use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, typeset};
+use crate::show::{Presenter, typeset};
 
 impl Exercise {
-    /// Adds the exercise's tree, and its `where` abbreviations, to a figure. An exercise that is a
-    /// run of small steps gets a one-node tree for each line.
+    /// Adds the exercise's tree, and its `where` abbreviations, to a figure. A run of small steps
+    /// gets a tree for each step, with whatever derivation is written under that step.
     pub(crate) fn draw(&self, presenter: &mut Presenter, figure: &mut Figure) -> Result<(), Limit> {
         let grammar = &presenter.definition.grammar;
-        // Side conditions are not nodes. But line 0 is the root, and is a node even if it could not
-        // be read as a judgment.
-        let node_lines: Vec<_> = (0..self.lines.len())
-            .filter(|&index| index == 0 || !self.lines[index].is_condition)
-            .collect();
-        let nodes: Vec<_> =
-            node_lines.iter().map(|&index| self.node(grammar, index, &node_lines)).collect();
         for line in &self.abbreviations {
             figure.legend.push((line.name.text(), typeset(grammar, line.term)));
         }
-        // The lines count toward the limit on the size of the figure. `was_cut` tells the user that
-        // the limit was reached.
-        for node in &nodes {
-            presenter.count_line(&node.conclusion)?;
+        for root in self.top_level_lines() {
+            let tree = self.tree(grammar, root);
+            // The lines count toward the limit on the size of the figure.
+            for node in &tree.nodes {
+                presenter.count_line(&node.conclusion)?;
+            }
+            figure.trees.push(tree);
         }
+        // This tells the user that the limit was reached.
         presenter.was_cut |= presenter.lines_left == 0;
-        if self.is_run {
-            figure.trees.extend(nodes.into_iter().map(|node| DrawnTree { nodes: vec![node] }));
-        } else {
-            figure.trees.push(DrawnTree { nodes });
-        }
         Ok(())
     }
 
-    /// The node for the line with this index. `node_lines` has each node's line index, in order.
+    /// The lines that are no line's premise: the root of a tree, or the terms of a run.
+    fn top_level_lines(&self) -> impl Iterator<Item = usize> {
+        let mut is_premise = vec![false; self.lines.len()];
+        for premise in (0..self.lines.len()).flat_map(|index| self.lines.premises_of(index)) {
+            is_premise[*premise] = true;
+        }
+        (0..self.lines.len()).filter(move |index| !is_premise[*index])
+    }
+
+    /// The tree of the top-level line with the index `root`.
+    fn tree(&self, grammar: &Grammar, root: usize) -> DrawnTree {
+        // A line that could not be read counts as a side condition. It is a node all the same if it
+        // is the root, or has lines under it.
+        let is_node = |index: &usize| {
+            let has_premises = !self.lines.premises_of(*index).is_empty();
+            *index == root || has_premises || !self.lines[*index].is_condition
+        };
+        let lines = self.lines.preorder(root).map(|visit| visit.index);
+        let node_lines: Vec<_> = lines.filter(is_node).collect();
+        let nodes = node_lines.iter().map(|index| self.node(grammar, *index, &node_lines));
+        DrawnTree { nodes: nodes.collect() }
+    }
+
+    /// The node for the line with this index. `node_lines` has the line index of each node of the
+    /// tree, in order.
     fn node(&self, grammar: &Grammar, index: usize, node_lines: &[usize]) -> Node {
         let line = &self.lines[index];
-        let above = self.lines.premises_of(index).iter().map(|premise| {
-            match node_lines.binary_search(premise) {
-                Ok(node) => Above::Premise(node),
-                Err(_) => side_condition(grammar, &self.lines[*premise]),
-            }
+        let premises = self.lines.premises_of(index);
+        let above = premises.iter().map(|premise| match node_lines.binary_search(premise) {
+            Ok(node) => Above::Premise(node),
+            Err(_) => side_condition(grammar, &self.lines[*premise]),
         });
         // An open goal carries its byte offset in the file, so that an editor can ask which rules
-        // fit the goal.
+        // fit the goal. A step need not name a rule, and so is no open goal.
+        let is_step = self.is_run && index == node_lines[0];
         let standing = match line.text.source() {
             _ if line.is_right => Some(Standing::Right),
-            Some(source) if line.is_open() && !self.is_run => {
+            Some(source) if line.is_open() && !is_step => {
                 Some(Standing::Open(source.bytes(line.text).start))
             }
             _ => None,
         };
-        // The author wrote `by ?`.
-        let has_hole_for_rule = line.citation == Some(Citation::Hole);
+        // A node with no rule is drawn with no bar, and so can have nothing above it.
+        let rule = match line.citation {
+            Some(Citation::Name) => line.rule.map(Span::quote),
+            Some(Citation::Hole) if !premises.is_empty() => Some("?".into()),
+            Some(Citation::Blank) => Some(String::new()),
+            None if !premises.is_empty() => Some(String::new()),
+            Some(Citation::Hole) | None => None,
+        };
         Node {
-            rule: if has_hole_for_rule { None } else { line.rule.map(Span::quote) },
+            rule,
             conclusion: typeset(grammar, line.text),
             above: above.collect(),
             failure: mark_text(line),
             standing,
         }
-    }
-}
-
-impl Draft {
-    /// The draft as a tree, with its open goals numbered from left to right.
-    pub(crate) fn draw(&self, presenter: &mut Presenter) -> Result<DrawnTree, Limit> {
-        // Tell the presenter how to print the draft's unknowns. Small maps are written out, and
-        // larger maps are abbreviated.
-        self.prepare(presenter);
-        presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
-        let mut nodes: Vec<Node> = Vec::new();
-        let mut open_goals = 0;
-        // The positions in `nodes` of the path from the root to the node that was drawn last.
-        let mut path: Vec<usize> = Vec::new();
-        for NodeVisit { index, depth } in self.nodes.preorder(ROOT) {
-            let node = &self.nodes[index];
-            let conclusion = presenter.statement(&node.statement);
-            presenter.count_line(&conclusion)?;
-            let mut goal_label = None;
-            if node.rule.is_none() {
-                open_goals += 1;
-                // `Role::Redex` is borrowed here and below for its highlighting colour.
-                goal_label = Some(Text::of(Role::Redex, format!("(goal {open_goals})")));
-            }
-            let position = nodes.len();
-            path.truncate(depth);
-            if let Some(&parent) = path.last() {
-                nodes[parent].above.push(Above::Premise(position));
-            }
-            nodes.push(Node {
-                rule: node.rule.map(|rule| presenter.definition.rules[rule].name.clone()),
-                conclusion,
-                above: Vec::new(),
-                // The label is drawn where the reason for a failure would be.
-                failure: goal_label,
-                standing: None,
-            });
-            path.push(position);
-        }
-        presenter.printer.inline_entries = None;
-        Ok(DrawnTree { nodes })
     }
 }
 

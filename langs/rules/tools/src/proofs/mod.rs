@@ -9,8 +9,8 @@
 //! 4. The result is an [`Exercise`], which has a mark on each faulty line.
 //!
 //! `grading` marks answers against a sheet of exercises. `refining` offers rules for a judgment
-//! that is still to be proved. `draft` builds a derivation one rule at a time. `figures` draws
-//! exercises and drafts, and `export` writes derivations as `.proof` files.
+//! that is still to be proved. `draft` builds a derivation one rule at a time. `figures` and
+//! `draft_figure` draw exercises and drafts, and `export` writes derivations as `.proof` files.
 //!
 //! The *kernel* is the small, trusted checker of inferences. A derivation is right only if the
 //! kernel has proved it. A *statement* is a judgment as the kernel takes it, with nothing left out.
@@ -23,6 +23,8 @@ mod components;
 mod denials;
 mod difference;
 mod draft;
+mod draft_figure;
+mod draft_tree;
 mod exercise;
 mod export;
 mod figures;
@@ -38,6 +40,7 @@ mod trees;
 mod where_lines;
 
 pub use draft::Draft;
+pub use draft_figure::DraftPart;
 pub use exercise::{Exercise, LineMark, ProofVerdict};
 pub use export::{draft_as_proof, phase_as_proof};
 pub use grading::Sheet;

@@ -119,7 +119,7 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
             let apply_to_first_goal = |draft: Draft, rule: Span| {
                 let missing = || Diagnostic::new("no goal is open", rule, "");
                 draft.apply_rule(
-                    *draft.open_goals().first().ok_or_else(missing)?,
+                    draft.open_goal(1).ok_or_else(missing)?,
                     rule,
                     &[],
                     Settings::default(),
@@ -132,7 +132,7 @@ fn the_rules_of_a_derivation_build_it_again_from_its_root() {
                     .filter_map(|line| line.rule)
                     .try_fold(start, apply_to_first_goal)
             }) {
-                Ok(draft) if draft.open_goals().is_empty() => built += 1,
+                Ok(draft) if draft.open_goal_count() == 0 => built += 1,
                 Ok(_) => return Some(format!("{name}: goals are left{proof}")),
                 // In these two cases the user would have to say more, by `:by RULE with ...`.
                 Err(error)

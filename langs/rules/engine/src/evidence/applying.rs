@@ -1,0 +1,55 @@
+//! Applies a rule to a *goal*: a judgment whose premises are still to be found. This serves people
+//! who build a derivation from its root, one rule at a time.
+//!
+//! Part of a rule may have to wait. `⊢ {a=1}.a : Nat` follows by T-Proj only if the record's type
+//! has the field `a`, and that type is found by proving the premise. So the premise is given as
+//! `⊢ {a=1} : ?`, and the proposal is *provisional*: the node must be matched again later.
+
+use lectern_kit::Limit;
+
+use super::judging::{FittingRule, NearestRule, NodeToCheck};
+use super::matcher::Leniency;
+use super::mismatch::MismatchReason;
+use super::search::Proposal;
+use crate::interpreter::Scope;
+
+/// A lenient match guesses nothing, so there is no choice between ways.
+const LENIENT_WAYS: usize = 1;
+
+impl NodeToCheck<'_> {
+    /// Like [`NodeToCheck::proposals`], but a rule that cannot be decided yet fits provisionally.
+    pub fn ways_to_apply(
+        &self,
+        rules: &[usize],
+        start: &Scope,
+        most: usize,
+    ) -> Result<Result<FittingRule, NearestRule>, Limit> {
+        Ok(match self.proposals(rules, start, most)? {
+            Err((rule, mismatch)) if mismatch.is_undecided() => self
+                .proposals_with(Leniency::SkipsUndecided, &[rule], start, LENIENT_WAYS)?
+                .map_err(|_| (rule, mismatch)),
+            decided => decided,
+        })
+    }
+
+    /// Up to `most` ways in which a student may be offered a rule. There are none if the rule's
+    /// conclusion does not fit.
+    ///
+    /// Whether the side conditions hold is for the student to say. So a rule whose condition fails
+    /// is offered with its premises, just as a right rule is.
+    pub fn ways_to_offer(
+        &self,
+        rule: usize,
+        start: &Scope,
+        most: usize,
+    ) -> Result<Vec<Proposal>, Limit> {
+        let mut fits = self.ways_to_apply(&[rule], start, most)?;
+        if let Err((_, mismatch)) = &fits
+            && matches!(mismatch.reason, MismatchReason::Undecided | MismatchReason::Condition(_))
+        {
+            let leniency = Leniency::SkipsFailedConditions;
+            fits = self.proposals_with(leniency, &[rule], start, LENIENT_WAYS)?;
+        }
+        Ok(fits.map_or(Vec::new(), |(_, ways)| ways))
+    }
+}
