@@ -19,7 +19,7 @@ use lectern_terms::term::Solution;
 
 use crate::explore::StepGraph;
 use crate::language::RuleLanguage;
-use crate::proofs::{Draft, DraftPart, Exercise, draft_as_proof, phase_as_proof};
+use crate::proofs::{Draft, DraftPart, Exercise, ExportThresholds, draft_as_proof, phase_as_proof};
 use crate::show::{
     Components, Extent, INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck,
     LONGEST_TERM_IN_FULL, Presenter, RuleForm, Sightings, View, written_rule,
@@ -162,9 +162,17 @@ impl Explanation {
 
     /// The text of a `.proof` file, without its `language` line. An error points at `span`.
     pub fn as_proofs(&self, span: Span) -> Result<String, Diagnostic> {
+        self.as_proofs_with(ExportThresholds::default(), span)
+    }
+
+    pub(crate) fn as_proofs_with(
+        &self,
+        thresholds: ExportThresholds,
+        span: Span,
+    ) -> Result<String, Diagnostic> {
         let proofs = self.present_checked(span, |engine| {
             let mut presenter = Presenter::new(engine, Solution::default(), limit::EXPORT_BYTES);
-            let proofs = self.proof_texts(&mut presenter)?;
+            let proofs = self.proof_texts(&mut presenter, thresholds)?;
             Ok((proofs, presenter.kernel_check))
         })?;
         if proofs.is_empty() {
@@ -177,7 +185,11 @@ impl Explanation {
     }
 
     /// The text of each derivation or run. Empty if the content cannot be written as proofs.
-    fn proof_texts(&self, presenter: &mut Presenter) -> Result<Vec<String>, Limit> {
+    fn proof_texts(
+        &self,
+        presenter: &mut Presenter,
+        thresholds: ExportThresholds,
+    ) -> Result<Vec<String>, Limit> {
         // A run of small steps can be written even if it has no step.
         let is_provable = |phase: &Phase| phase.is_stepwise || !phase.proofs.is_empty();
         match &self.content {
@@ -185,10 +197,13 @@ impl Explanation {
                 if phases.iter().all(is_provable) =>
             {
                 presenter.prepare_for(phases)?;
-                phases.iter().map(|phase| phase_as_proof(presenter, phase, initial)).collect()
+                phases
+                    .iter()
+                    .map(|phase| phase_as_proof(presenter, phase, initial, thresholds))
+                    .collect()
             }
             ExplanationContent::Draft { draft, initial, .. } => {
-                Ok(vec![draft_as_proof(presenter, draft, initial)?])
+                Ok(vec![draft_as_proof(presenter, draft, initial, thresholds)?])
             }
             _ => Ok(Vec::new()),
         }

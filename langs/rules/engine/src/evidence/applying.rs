@@ -52,4 +52,28 @@ impl NodeToCheck<'_> {
         }
         Ok(fits.map_or(Vec::new(), |(_, ways)| ways))
     }
+
+    /// The proposal, if the node fits `rules` in one way and certainly in no other. Whatever that
+    /// proposal says of the node's unknowns must then be so.
+    pub fn only_way(
+        &self,
+        leniency: Leniency,
+        rules: &[usize],
+        start: &Scope,
+    ) -> Result<Option<Proposal>, Limit> {
+        let doubts_before = self.engine.primitives.doubts();
+        let mut ways = Vec::new();
+        for rule in rules {
+            let enough_to_tell = 2;
+            if let Ok((_, found)) =
+                self.proposals_with(leniency, &[*rule], start, enough_to_tell)?
+            {
+                ways.extend(found);
+            }
+        }
+        // A strict match guesses at what it cannot decide, where a lenient match skips it.
+        let has_guessed =
+            leniency == Leniency::Strict && self.engine.primitives.doubts() != doubts_before;
+        Ok(ways.pop().filter(|_| ways.is_empty() && !has_guessed))
+    }
 }

@@ -58,6 +58,13 @@ pub enum BoundNames {
 /// term. There are none if the obligation cannot be met.
 pub type Branches = Result<Vec<PartialInstance>, Halt>;
 
+/// Whether a pattern generalises a type to a scheme.
+pub fn generalises(pattern: &Pattern) -> bool {
+    pattern.any(&|part| {
+        matches!(*part.form, Form::Apply(Operation::Generalise | Operation::GeneraliseIn, _))
+    })
+}
+
 impl Premises<'_> {
     pub(super) fn are_stated(self) -> bool {
         matches!(self, Premises::Stated(_))
@@ -96,13 +103,11 @@ impl Matcher<'_> {
     }
 
     /// Whether a pattern generalises a type to a scheme, as `let` does in ML, while the premises
-    /// are still to be found. The pattern cannot be built yet, since proving the premises may solve
+    /// may still be unproved. The pattern cannot be built yet, since proving the premises may solve
     /// some of the type's unknowns.
     pub fn generalises_too_early(&self, pattern: &Pattern) -> bool {
-        let generalises = |part: &Pattern| {
-            matches!(*part.form, Form::Apply(Operation::Generalise | Operation::GeneraliseIn, _))
-        };
-        !self.premises.are_stated() && pattern.any(&generalises)
+        let may_be_unproved = !self.premises.are_stated() || self.leniency != Leniency::Strict;
+        may_be_unproved && generalises(pattern)
     }
 
     /// Builds the term that a pattern stands for. Returns `None` if the pattern has no value, as

@@ -39,7 +39,7 @@ mod unrolling;
 
 pub use certifying::{Certificate, Certifier};
 pub use judging::{NodeOutcome, NodeToCheck};
-pub use matcher::Premises;
+pub use matcher::{Leniency, Premises};
 pub use mismatch::{MismatchReason, NodeMismatch, SiteInNode};
 pub use new_leaves::LeafRenaming;
 pub use open_statement::open_statement;

@@ -137,6 +137,9 @@ impl<'g> Printer<'g> {
             self.write(first, around);
             self.output.gap = Gap::Space;
             chain = rest;
+            if self.legend.as_ref().is_some_and(|legend| legend.abbreviates(rest)) {
+                break;
+            }
         }
         let ends_in_empty_list = chain.constructor().is_some_and(|end| {
             self.grammar[end].items.iter().map(Item::word).eq([Some(open), Some(close)])

@@ -6,31 +6,39 @@
 //! ```text
 //! ρ₁ ⊢ x ⇓ 1        with the entry        ρ₁ = {x ↦ 1}
 //! ```
+//!
+//! In a proof, other terms may be named too, if the legend has been told which.
 
-use lectern_kit::Shared;
+use lectern_kit::Name;
 use lectern_terms::grammar::Grammar;
-use lectern_terms::term::{Map, SortId, Term};
-use rustc_hash::FxHashMap;
+use lectern_terms::term::{SortId, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Legend {
-    /// Whether the text is a proof that will be parsed again. If so, a bare letter such as `ρ` is
-    /// used only for a sort that is a *component* of the language: its environment or its store.
-    /// The names of other maps start at subscript 1.
+    /// Whether the text is a proof that will be parsed again. If so, a bare letter such as `ρ` has
+    /// a meaning already, and new names start at subscript 1.
     pub(super) is_for_proofs: bool,
+    /// Whether a map with a hole, `?`, goes without a name, so that the hole stays in its judgment.
+    pub(super) keeps_holes_in_place: bool,
+    /// Names that the text has already, and that no entry may get.
+    pub taken_names: FxHashSet<Name>,
+    /// The terms other than maps that are to be named, under their hashes.
+    terms_to_name: FxHashMap<u32, Vec<Term>>,
     entries: Vec<LegendEntry>,
-    /// The indices of the entries, under the sort and the hash of their maps.
+    /// The indices of the entries, under the sort and the hash of their terms.
     by_fingerprint: FxHashMap<(SortId, u32), Vec<usize>>,
+    by_name: FxHashMap<String, usize>,
     /// For each sort, the subscript of its next name. 0 stands for no subscript.
     next_numbers: FxHashMap<SortId, usize>,
 }
 
-/// A name, and the map that it stands for.
+/// A name, and the term that it stands for.
 #[derive(Clone)]
 pub struct LegendEntry {
     pub name: String,
     pub sort: SortId,
-    pub map: Shared<Map>,
+    pub term: Term,
 }
 
 impl Legend {
@@ -38,44 +46,85 @@ impl Legend {
         Legend { is_for_proofs: true, ..Legend::default() }
     }
 
-    /// The name of a map, which is added to the legend if it is new. Equal maps share a name.
-    pub fn name(&mut self, grammar: &Grammar, sort: SortId, map: &Shared<Map>) -> String {
+    /// For text that is added to a proof whose holes are still being filled in.
+    pub fn for_unfinished_proofs() -> Legend {
+        Legend { keeps_holes_in_place: true, ..Legend::for_proofs() }
+    }
+
+    /// Has these terms printed as names, wherever a name would read back as the term.
+    pub fn abbreviate(&mut self, terms: Vec<Term>) {
+        for term in terms {
+            self.terms_to_name.entry(term.fingerprint()).or_default().push(term);
+        }
+    }
+
+    pub(super) fn abbreviates(&self, term: &Term) -> bool {
+        self.terms_to_name.get(&term.fingerprint()).is_some_and(|terms| terms.contains(term))
+    }
+
+    /// The name of a term, which is added to the legend if it is new. Equal terms share a name.
+    pub fn name(&mut self, grammar: &Grammar, sort: SortId, term: &Term) -> String {
         // A declared sort of maps, such as `Env ρ`, lends its letter. Any other map is called `m`.
-        let has_letter = grammar.is_subsort(sort, SortId::MAP) && !sort.is_built_in();
+        let is_plain_map = matches!(term, Term::Map(_))
+            && (sort.is_built_in() || !grammar.is_subsort(sort, SortId::MAP));
         let (sort, letter) =
-            if has_letter { (sort, grammar[sort].letter) } else { (SortId::MAP, "m") };
-        let term = Term::Map(map.clone());
-        let candidates = self.by_fingerprint.entry((sort, term.fingerprint())).or_default();
-        // A huge map may be found unequal to its own copy, which only costs a second name.
-        let mut known = candidates.iter().map(|index| &self.entries[*index]);
-        if let Some(entry) =
-            known.find(|entry| Term::Map(entry.map.clone()).equals_within_budget(&term))
-        {
+            if is_plain_map { (SortId::MAP, "m") } else { (sort, grammar[sort].letter) };
+        let candidates = self.by_fingerprint.get(&(sort, term.fingerprint()));
+        let mut known = candidates.into_iter().flatten().rev().map(|index| &self.entries[*index]);
+        // In a figure, a huge map may be found unequal to its own copy, which costs a second name.
+        let is_same = |entry: &&LegendEntry| match self.is_for_proofs {
+            true => entry.term == *term,
+            false => entry.term.equals_within_budget(term),
+        };
+        if let Some(entry) = known.find(is_same) {
             return entry.name.clone();
         }
-        candidates.push(self.entries.len());
-        let may_be_bare = !self.is_for_proofs || grammar[sort].component.is_some();
-        let number = self.next_numbers.entry(sort).or_insert(if may_be_bare { 0 } else { 1 });
-        let suffix = if *number == 0 { String::new() } else { subscript(*number) };
-        let name = format!("{letter}{suffix}");
-        *number += 1;
-        self.entries.push(LegendEntry { name: name.clone(), sort, map: map.clone() });
+        let name = self.new_name(grammar, sort, letter);
+        self.add(LegendEntry { name: name.clone(), sort, term: term.clone() });
         name
     }
 
-    /// Adds a name that the user has chosen. It is preferred to any earlier name of the same map.
-    pub fn define(&mut self, name: &str, sort: SortId, map: &Shared<Map>) {
-        let fingerprint = Term::Map(map.clone()).fingerprint();
-        self.by_fingerprint.entry((sort, fingerprint)).or_default().insert(0, self.entries.len());
+    /// Adds a name that has been chosen already. It is preferred to any earlier name of the term.
+    pub fn define(&mut self, entry: LegendEntry) {
         // Later names must have higher numbers, so as not to clash with this name.
-        let next_number = self.next_numbers.entry(sort).or_default();
-        *next_number = number_in(name).saturating_add(1).max(*next_number);
-        self.entries.push(LegendEntry { name: name.into(), sort, map: map.clone() });
+        let next_number = self.next_numbers.entry(entry.sort).or_default();
+        *next_number = number_in(&entry.name).saturating_add(1).max(*next_number);
+        self.add(entry);
     }
 
     /// The entry at `index`. There is no iterator, since printing one entry may add more entries.
     pub fn entry(&self, index: usize) -> Option<LegendEntry> {
         self.entries.get(index).cloned()
+    }
+
+    pub fn entry_named(&self, name: &str) -> Option<LegendEntry> {
+        self.entry(*self.by_name.get(name)?)
+    }
+
+    fn add(&mut self, entry: LegendEntry) {
+        let index = self.entries.len();
+        self.by_fingerprint.entry((entry.sort, entry.term.fingerprint())).or_default().push(index);
+        self.by_name.insert(entry.name.clone(), index);
+        self.entries.push(entry);
+    }
+
+    fn new_name(&mut self, grammar: &Grammar, sort: SortId, letter: &str) -> String {
+        let number = self.next_numbers.entry(sort).or_insert(usize::from(self.is_for_proofs));
+        loop {
+            let suffix = if *number == 0 { String::new() } else { subscript(*number) };
+            *number += 1;
+            let mut name = format!("{letter}{suffix}");
+            if !self.is_for_proofs {
+                return name;
+            }
+            // `l₁` would read back as a location.
+            if grammar.location_named(&name).is_some() {
+                name.push('\'');
+            }
+            if !self.taken_names.contains(&Name::new(&name)) && !self.by_name.contains_key(&name) {
+                return name;
+            }
+        }
     }
 }
 

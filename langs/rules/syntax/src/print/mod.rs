@@ -8,9 +8,10 @@
 //! | `printer` | The printer's settings and public methods |
 //! | `terms`, `forms`, `collections`, `templates` | Its methods for each kind of term |
 //! | `brackets`, `spacing` | Where brackets and spaces go |
-//! | `legend`, `unknowns` | The names that are printed for maps and for unknowns |
+//! | `legend`, `abbreviations`, `unknowns` | The names that are printed for maps, for repeated terms and for unknowns |
 //! | `output` | The text that has been printed so far |
 
+mod abbreviations;
 mod brackets;
 mod collections;
 mod forms;

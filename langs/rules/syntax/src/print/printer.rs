@@ -140,6 +140,19 @@ impl<'g> Printer<'g> {
         self.take_output()
     }
 
+    /// Prints a term itself, even if the legend has a name for it. Its parts may still be named.
+    pub fn spelled_out(&mut self, sort: SortId, term: &Term) -> Text {
+        let term = self.solution.resolve(term).clone();
+        self.write_resolved(&term, Surroundings::alone(sort));
+        let text = self.take_output();
+        if text.is_empty() { Text::plain("ε") } else { text }
+    }
+
+    /// The legend's name for a term, which is given one if it has none. There must be a legend.
+    pub fn name_in_legend(&mut self, sort: SortId, term: &Term) -> String {
+        self.legend.as_mut().expect("there is a legend").name(self.grammar, sort, term)
+    }
+
     fn term_in(&mut self, notation: TermNotation, term: &Term) -> Text {
         let usual = std::mem::replace(&mut self.notation, notation);
         let text = self.term(term);

@@ -9,7 +9,7 @@
 
 use lectern_kit::{Role, Shared, deep, interrupt};
 use lectern_terms::grammar::SpecialRole;
-use lectern_terms::term::{ConstructorId, Map, SortId, Term, Unknown};
+use lectern_terms::term::{ConstructorId, Fuel, Map, SortId, Term, Unknown};
 
 use super::brackets::Surroundings;
 use super::legend::subscript;
@@ -38,7 +38,10 @@ impl Printer<'_> {
             self.output.in_redex = true;
         }
         self.depth += 1;
-        deep(|| self.write_resolved(term, around));
+        match self.abbreviation_for(term, around.sort) {
+            Some(name) => self.output.token(Role::Meta, &name),
+            None => deep(|| self.write_resolved(term, around)),
+        }
         self.depth -= 1;
         if is_redex {
             self.output.in_redex = false;
@@ -52,7 +55,7 @@ impl Printer<'_> {
     }
 
     /// Prints a term that is not a solved unknown.
-    fn write_resolved(&mut self, term: &Term, around: Surroundings) {
+    pub(super) fn write_resolved(&mut self, term: &Term, around: Surroundings) {
         match term {
             Term::Integer(n) => self.write_number(n.to_string(), term, around),
             Term::Decimal(n) => self.write_number(n.to_string(), term, around),
@@ -122,6 +125,7 @@ impl Printer<'_> {
     /// A map is printed as a name from the legend, if there is a legend and the map is not short.
     fn write_map_or_its_name(&mut self, map: &Shared<Map>, around: Surroundings) {
         const INLINE_ENTRIES_OF_PLAIN_MAP: usize = 2;
+        const MOST_ENTRIES_BESIDE_HOLE: usize = 12;
         let grammar = self.grammar;
         // An environment or a store is named even if it is short, unless `inline_entries` is set.
         let is_component = grammar[around.sort].component.is_some();
@@ -132,12 +136,28 @@ impl Printer<'_> {
         // A name in a proof must be a metavariable, which only a declared sort of maps has.
         let has_metavariable =
             || !around.sort.is_built_in() && grammar.is_subsort(around.sort, SortId::MAP);
+        let term = Term::Map(map.clone());
+        let keeps_hole = self.legend.as_ref().is_some_and(|legend| legend.keeps_holes_in_place)
+            && self.has_hole_in(&term);
         match &mut self.legend {
+            // To write out a huge map would bury the rest of the judgment.
+            _ if keeps_hole && map.len() > MOST_ENTRIES_BESIDE_HOLE => {
+                self.output.token(Role::Meta, "?")
+            }
+            _ if keeps_hole => self.write_map(map, None, around),
             Some(legend) if !is_short && (!legend.is_for_proofs || has_metavariable()) => {
-                self.output.token(Role::Meta, &legend.name(grammar, around.sort, map))
+                self.output.token(Role::Meta, &legend.name(grammar, around.sort, &term))
             }
             _ => self.write_map(map, None, around),
         }
+    }
+
+    /// Whether a term has an unknown that is printed as `?`.
+    fn has_hole_in(&self, term: &Term) -> bool {
+        let unknowns = self.solution.unknowns([term], &Fuel::unlimited()).unwrap_or_default();
+        unknowns
+            .iter()
+            .any(|unknown| !unknown.is_parameter() && !self.parameters.contains_key(unknown))
     }
 
     /// Prints a term whose constructor is `id`.

@@ -9,33 +9,60 @@
 //! ```
 //!
 //! The text must pass Lectern's own checker. So it also has an `assume` line for whatever the
-//! search assumed, and a `where` line for each short name of a map, such as `ρ1`. The printer
-//! collects those names in its *legend*. A *component* is an environment or a store. A *phase* is
-//! one judgment that a statement needed, such as its typing, with the proofs that were found.
+//! search assumed, and a `where` line for each short name, such as `ρ1`. The printer collects those
+//! names in its *legend*. Maps are named, and in a large derivation so are the repeated terms. A
+//! *component* is an environment or a store. A *phase* is one judgment that a statement needed,
+//! such as its typing, with the proofs that were found.
 
 use lectern_engine::{Goal, Phase, Proof, SmallSteps, State};
 use lectern_kernel::Statement;
-use lectern_kit::{Limit, Shared, Text};
-use lectern_syntax::print::Legend;
+use lectern_kit::{Limit, Shared, interrupt, limit};
+use lectern_syntax::print::{Legend, LegendEntry};
 use lectern_terms::term::Term;
 
 use super::draft::Draft;
+use super::export_layout::{ExportedLine, lay_out};
 use super::rule_names::cited_name;
+use super::sharing::Sharing;
 use super::where_lines::{names_in, where_lines};
 use crate::derivation::{NodeVisit, ROOT};
 use crate::show::{INLINE_ENTRIES_IN_TREES, JudgmentPart, Presenter, inner_step};
 
-/// The indentation for each level of premises.
-const INDENT: &str = "  ";
-/// The `by`s are lined up in one column, but a line wider than this does not move the column.
-const WIDEST_ALIGNED: usize = 72;
+/// A tree with more lines than this would be too long to write, however short its judgments are.
+const MOST_LINES: usize = 2 * limit::DERIVATION_NODES;
 
-struct ExportedLine {
+/// How large a derivation may be before its text trades plainness for brevity.
+#[derive(Clone, Copy)]
+pub struct ExportThresholds {
+    /// If the lines have more nodes of terms than this, repeated terms are named.
+    pub largest_plain: usize,
+    /// A repeated term with fewer nodes than this is written out all the same.
+    pub smallest_named: usize,
+    /// A deeper tree has its premises in braces.
+    pub deepest_indented: usize,
+}
+
+impl Default for ExportThresholds {
+    fn default() -> Self {
+        ExportThresholds { largest_plain: 2000, smallest_named: 12, deepest_indented: 32 }
+    }
+}
+
+/// Writes one derivation or run.
+struct Exporter<'e, 'a> {
+    presenter: &'e mut Presenter<'a>,
+    /// The language's initial state.
+    initial: &'e State,
+    thresholds: ExportThresholds,
+    sharing: Sharing<'a>,
+}
+
+/// A judgment of a tree, which has yet to be printed.
+struct TreeLine {
     depth: usize,
-    /// A judgment, a step, or the term that a run starts from.
-    text: Text,
-    /// What follows `by`. `None` for a line with no `by`.
-    rule: Option<String>,
+    statement: Statement,
+    /// The index of the rule. `None` for an open goal.
+    rule: Option<usize>,
 }
 
 /// One derivation or run that the engine has found. `initial` is the language's initial state.
@@ -43,20 +70,19 @@ pub fn phase_as_proof(
     presenter: &mut Presenter,
     phase: &Phase,
     initial: &State,
+    thresholds: ExportThresholds,
 ) -> Result<String, Limit> {
-    let components = phase.start.state.components();
-    start_legend(presenter, components);
-    let Some(last_proof) = phase.proofs.last() else {
-        let line = empty_run_line(presenter, &phase.start);
-        return proof_text(presenter, &[line], components, initial);
+    let mut exporter = Exporter::new(presenter, initial, thresholds);
+    let lines = match phase.proofs.last() {
+        Some(root) if !phase.is_stepwise => {
+            let tree = tree_lines(exporter.presenter, root)?;
+            exporter.print_tree(&tree)?
+        }
+        _ => exporter.print_run(phase)?,
     };
-    let lines = if phase.is_stepwise {
-        run_lines(presenter, phase)?
-    } else {
-        tree_lines(presenter, last_proof)?
-    };
-    let assumptions = assume_lines(presenter, &last_proof.state);
-    Ok(assumptions + &proof_text(presenter, &lines, components, initial)?)
+    let last_state = phase.proofs.last().map(|proof| &proof.state);
+    let assumptions = last_state.map(|state| assume_lines(exporter.presenter, state));
+    Ok(assumptions.unwrap_or_default() + &exporter.finish(&lines)?)
 }
 
 /// A draft, with `by ?` for each open goal and `?` for each term that is not determined yet.
@@ -64,18 +90,114 @@ pub fn draft_as_proof(
     presenter: &mut Presenter,
     draft: &Draft,
     initial: &State,
+    thresholds: ExportThresholds,
 ) -> Result<String, Limit> {
-    let components = &draft.nodes[ROOT].statement.before;
     draft.prepare(presenter);
     presenter.printer.has_holes = true;
-    start_legend(presenter, components);
-    let mut lines = Vec::new();
-    for NodeVisit { index, depth } in draft.nodes.preorder() {
+    let as_line = |NodeVisit { index, depth }| {
         let node = &draft.nodes[index];
-        let text = presenter.statement(&node.statement);
-        lines.push(ExportedLine { depth, text, rule: Some(citation(presenter, node.rule)) });
+        TreeLine { depth, statement: node.statement.clone(), rule: node.rule }
+    };
+    let tree: Vec<_> = draft.nodes.preorder().map(as_line).collect();
+    let mut exporter = Exporter::new(presenter, initial, thresholds);
+    let lines = exporter.print_tree(&tree)?;
+    exporter.finish(&lines)
+}
+
+impl<'e, 'a> Exporter<'e, 'a> {
+    fn new(
+        presenter: &'e mut Presenter<'a>,
+        initial: &'e State,
+        thresholds: ExportThresholds,
+    ) -> Self {
+        let solution = presenter.printer.solution.clone();
+        let sharing = Sharing::new(&presenter.definition.grammar, solution, initial.components());
+        Exporter { presenter, initial, thresholds, sharing }
     }
-    proof_text(presenter, &lines, components, initial)
+
+    /// `tree` is in preorder.
+    fn print_tree(&mut self, tree: &[TreeLine]) -> Result<Vec<ExportedLine>, Limit> {
+        // The terms are added in the order of evaluation: what a judgment starts with, then its
+        // premises, and then what it ends with.
+        let mut ancestors: Vec<&TreeLine> = Vec::new();
+        for next in tree.iter().map(Some).chain([None]) {
+            while let Some(done) =
+                ancestors.pop_if(|last| next.is_none_or(|next| next.depth <= last.depth))
+            {
+                done.statement.before.iter().for_each(|term| self.sharing.recall(term));
+                self.add_terms(&done.statement.after)?;
+            }
+            if let Some(line) = next {
+                self.add_terms(line.statement.before.iter().chain(&line.statement.places))?;
+                ancestors.push(line);
+            }
+        }
+        self.start_legend(&tree[ROOT].statement.before);
+
+        let mut lines = Vec::new();
+        for TreeLine { depth, statement, rule } in tree {
+            let text = self.presenter.statement(statement);
+            // This fails once the export has grown too large.
+            self.presenter.count_line(&text)?;
+            lines.push(ExportedLine {
+                depth: *depth,
+                text,
+                rule: Some(citation(self.presenter, *rule)),
+            });
+        }
+        Ok(lines)
+    }
+
+    fn print_run(&mut self, phase: &Phase) -> Result<Vec<ExportedLine>, Limit> {
+        let components = phase.start.state.components();
+        self.add_terms(components.iter().chain(&phase.start.given))?;
+        for step in &phase.proofs {
+            self.add_terms(step.state.components().iter().chain(&step.found))?;
+        }
+        self.start_legend(components);
+        if phase.proofs.is_empty() {
+            return Ok(vec![empty_run_line(self.presenter, &phase.start)]);
+        }
+        run_lines(self.presenter, phase)
+    }
+
+    fn add_terms<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Result<(), Limit> {
+        terms.into_iter().try_for_each(|term| self.sharing.add(term))
+    }
+
+    fn is_large(&self) -> bool {
+        self.sharing.plain_size > self.thresholds.largest_plain
+    }
+
+    /// Starts a legend in which the name of each component stands for its value at the root. Every
+    /// term must have been added.
+    fn start_legend(&mut self, root_components: &[Term]) {
+        let printer = &mut self.presenter.printer;
+        let mut legend = Legend::for_proofs();
+        legend.taken_names = self.sharing.names.clone();
+        for (component, value) in printer.grammar.components.iter().zip(root_components) {
+            let term = printer.solution.resolve(value).clone();
+            legend.define(LegendEntry {
+                name: component.name.to_string(),
+                sort: component.sort,
+                term,
+            });
+        }
+        if self.is_large() {
+            legend.abbreviate(self.sharing.terms_to_name(self.thresholds.smallest_named));
+        }
+        self.presenter.printer.legend = Some(legend);
+        // A map with no more entries than this is written out, and needs no name.
+        self.presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
+    }
+
+    /// Lays out the lines, and adds the `where` lines that they need.
+    fn finish(self, lines: &[ExportedLine]) -> Result<String, Limit> {
+        let text = lay_out(lines, self.thresholds.deepest_indented)?;
+        let used_names = lines.iter().flat_map(|line| names_in(&line.text)).collect();
+        let sharing = self.is_large().then_some(&self.sharing);
+        Ok(text + &where_lines(self.presenter, used_names, self.initial, sharing)?)
+    }
 }
 
 /// A run of no steps would be a bare term, so it is written as the judgment `c →* c`.
@@ -111,13 +233,20 @@ fn run_lines(presenter: &mut Presenter, phase: &Phase) -> Result<Vec<ExportedLin
 }
 
 /// A line for each judgment of a derivation, in preorder.
-fn tree_lines(presenter: &mut Presenter, root: &Shared<Proof>) -> Result<Vec<ExportedLine>, Limit> {
+fn tree_lines(presenter: &Presenter, root: &Shared<Proof>) -> Result<Vec<TreeLine>, Limit> {
     let mut lines = Vec::new();
     let mut pending = vec![(0, root.clone())];
     while let Some((depth, proof)) = pending.pop() {
-        let text = presenter.judgment(&proof.goal, Some(&proof.answer()));
-        presenter.count_line(&Text::plain(INDENT.repeat(depth)).then(&text))?;
-        lines.push(ExportedLine { depth, text, rule: Some(citation(presenter, proof.rule)) });
+        interrupt::check()?;
+        // A search shares subtrees, so a tree may have far more lines than the search had nodes.
+        if lines.len() == MOST_LINES {
+            return Err(Limit::Export);
+        }
+        lines.push(TreeLine {
+            depth,
+            statement: proof.statement(presenter.engine),
+            rule: proof.rule,
+        });
         let premises = proof.premises_in_order(presenter.engine);
         pending.extend(premises.into_iter().rev().map(|premise| (depth + 1, premise)));
     }
@@ -140,41 +269,4 @@ fn assume_lines(presenter: &mut Presenter, state: &State) -> String {
 /// What follows `by` for the rule with this index. With no rule, that is `?`.
 fn citation(presenter: &Presenter, rule: Option<usize>) -> String {
     rule.map_or("?", |rule| cited_name(&presenter.definition.rules[rule])).into()
-}
-
-/// Starts a legend in which the name of each map component stands for its value at the root.
-fn start_legend(presenter: &mut Presenter, root_components: &[Term]) {
-    let grammar = &presenter.definition.grammar;
-    let mut legend = Legend::for_proofs();
-    for (component, value) in grammar.components.iter().zip(root_components) {
-        if let Term::Map(map) = value {
-            legend.name(grammar, component.sort, map);
-        }
-    }
-    presenter.printer.legend = Some(legend);
-    // A map with no more entries than this is written out, and needs no name.
-    presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
-}
-
-/// Lays out the lines with their `by`s in one column, and adds the `where` lines that they need.
-fn proof_text(
-    presenter: &mut Presenter,
-    lines: &[ExportedLine],
-    root_components: &[Term],
-    initial: &State,
-) -> Result<String, Limit> {
-    let width = |line: &ExportedLine| INDENT.len() * line.depth + line.text.width();
-    let column =
-        lines.iter().map(width).filter(|width| *width <= WIDEST_ALIGNED).max().unwrap_or(0);
-    let mut text = String::new();
-    for line in lines {
-        text += &format!("{}{}", INDENT.repeat(line.depth), line.text);
-        if let Some(rule) = &line.rule {
-            let padding = " ".repeat(column.saturating_sub(width(line)));
-            text += &format!("{padding}   by {rule}");
-        }
-        text.push('\n');
-    }
-    let used_names = lines.iter().flat_map(|line| names_in(&line.text)).collect();
-    Ok(text + &where_lines(presenter, used_names, root_components, initial)?)
 }

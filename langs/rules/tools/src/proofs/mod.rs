@@ -9,8 +9,9 @@
 //! 4. The result is an [`Exercise`], which has a mark on each faulty line.
 //!
 //! `grading` marks answers against a sheet of exercises. `refining` offers rules for a judgment
-//! that is still to be proved. `draft` builds a derivation one rule at a time. `figures` and
-//! `draft_figure` draw exercises and drafts, and `export` writes derivations as `.proof` files.
+//! that is still to be proved, with `deduction` and `rewording` to fill in holes. `draft` builds a
+//! derivation one rule at a time. `figures` and `draft_figure` draw exercises and drafts. `export`
+//! writes derivations as `.proof` files, with `sharing`, `where_lines` and `export_layout`.
 //!
 //! The *kernel* is the small, trusted checker of inferences. A derivation is right only if the
 //! kernel has proved it. A *statement* is a judgment as the kernel takes it, with nothing left out.
@@ -20,6 +21,7 @@ mod assuming;
 mod checker;
 mod checking;
 mod components;
+mod deduction;
 mod denials;
 mod difference;
 mod draft;
@@ -27,14 +29,17 @@ mod draft_figure;
 mod draft_tree;
 mod exercise;
 mod export;
+mod export_layout;
 mod figures;
 mod grading;
 mod messages;
 mod outline;
 mod reading;
 mod refining;
+mod rewording;
 mod rule_names;
 mod runs;
+mod sharing;
 mod steps;
 mod trees;
 mod where_lines;
@@ -42,7 +47,7 @@ mod where_lines;
 pub use draft::Draft;
 pub use draft_figure::DraftPart;
 pub use exercise::{Exercise, LineMark, ProofVerdict};
-pub use export::{draft_as_proof, phase_as_proof};
+pub use export::{ExportThresholds, draft_as_proof, phase_as_proof};
 pub use grading::Sheet;
 pub use outline::{LanguageLine, language_line};
 pub use refining::Refinement;

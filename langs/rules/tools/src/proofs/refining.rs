@@ -3,28 +3,31 @@
 //! picks a goal.
 //!
 //! ```text
-//! before    succ 0 : Nat   by ?
+//! before    ⊢ succ 0 : ?   by ?
 //!
-//! after     succ 0 : Nat   by T-Succ
-//!             0 : Nat   by ?
+//! after     ⊢ succ 0 : Nat   by T-Succ
+//!             ⊢ 0 : Nat   by ?
 //! ```
+//!
+//! The edits also fill in each *hole*, a term that is written `?`, that the rule determines,
+//! wherever in the derivation the hole is.
 
-use lectern_engine::evidence::{MismatchReason, NodeToCheck, Premises};
+use lectern_engine::evidence::{NodeToCheck, Premises, Proposal};
 use lectern_engine::{Engine, Scope};
 use lectern_kernel::Statement;
-use lectern_kit::{Limit, Settings, Source, Span, limit};
+use lectern_kit::{Limit, Settings, Source, Span};
 use lectern_syntax::written::Prompt;
-use lectern_terms::term::Solution;
 
 use super::checker::WorkBudget;
 use super::checking::check_derivation;
-use super::exercise::MarkedLine;
-use super::outline::{WrittenDerivation, derivations};
+use super::deduction::{StatedNode, deduce};
+use super::exercise::{Exercise, MarkedLine};
+use super::outline::{Citation, WrittenDerivation, derivations};
 use super::reading::{ProofReader, StatedJudgment};
-use super::rule_names::cited_name;
-use super::where_lines::{PrintedGoals, print_goals};
+use super::rewording::Rewording;
+use super::rule_names::{cited_name, rules_named};
+use crate::derivation::ROOT;
 use crate::language::RuleLanguage;
-use crate::show::Presenter;
 
 /// How many ways of applying one rule are offered.
 const MOST_WAYS: usize = 6;
@@ -39,12 +42,16 @@ pub struct Refinement {
     pub edits: Vec<(Span, String)>,
 }
 
-/// The goals that one way of applying a rule leaves.
-#[derive(Default)]
-struct NewGoals {
-    statements: Vec<Statement>,
-    /// What applying the rule has found out about the terms that were left open, as by `?`.
-    solution: Solution,
+/// An open goal, in a derivation that has been checked.
+struct OpenGoal<'a> {
+    source: &'a Source,
+    derivation: &'a WrittenDerivation,
+    exercise: &'a Exercise,
+    /// Has the unknown that each hole was read as.
+    reader: &'a ProofReader<'a, 'a>,
+    /// The index of the goal's line.
+    index: usize,
+    stated: &'a StatedJudgment,
 }
 
 impl RuleLanguage {
@@ -69,80 +76,119 @@ impl RuleLanguage {
         let (exercise, reader) =
             check_derivation(reader, declarations, derivation, WorkBudget::PerLine)?;
         let is_goal = |line: &MarkedLine| source.bytes(line.text).start == at && line.is_open();
-        let Some(goal_index) = exercise.lines.iter().position(is_goal) else {
-            return Ok(Vec::new());
-        };
-        let goal = &exercise.lines[goal_index];
+        let Some(index) = exercise.lines.iter().position(is_goal) else { return Ok(Vec::new()) };
         // `stated` is the judgment of the line, if the line could be read as one.
-        let Some(stated) = &goal.stated else { return Ok(Vec::new()) };
+        let Some(stated) = &exercise.lines[index].stated else { return Ok(Vec::new()) };
+        OpenGoal { source, derivation, exercise: &exercise, reader: &reader, index, stated }
+            .refinements()
+    }
+}
 
+impl OpenGoal<'_> {
+    fn refinements(&self) -> Result<Vec<Refinement>, Limit> {
+        let engine = self.reader.engine;
+        let conclusion = &self.stated.statement;
+        let goal = NodeToCheck { engine, conclusion, premises: Premises::ToBeFound };
+        let no_bindings = Scope::new(&[], &self.reader.scope.state);
         let mut refinements: Vec<Refinement> = Vec::new();
-        for (index, rule) in definition.rules_of(stated.statement.relation) {
+        for (rule, _) in engine.definition.rules_of(conclusion.relation) {
             // Each rule gets a new budget of work.
             engine.refuel();
-            let rule = cited_name(rule);
-            for mut new_goals in ways_to_apply(&reader, index, &stated.statement)? {
-                // A goal that already has premises under it keeps them, and gets only the rule.
-                if !exercise.lines.premises_of(goal_index).is_empty() {
-                    new_goals.statements.clear();
-                }
-                let printed = print_like(&reader, stated, new_goals);
-                let is_repeat = refinements
-                    .iter()
-                    .any(|earlier| earlier.rule == rule && earlier.premises == printed.goals);
-                if !is_repeat {
-                    let mut edits = edits_at_goal(source, derivation, goal, rule, &printed.goals);
-                    let end = end_of_line(source, derivation.end);
-                    // The new goals may use abbreviations, which `where` lines at the end define.
-                    edits.extend(printed.where_lines.iter().map(|line| (end, format!("\n{line}"))));
-                    let rule = rule.to_owned();
-                    refinements.push(Refinement { rule, premises: printed.goals, edits });
+            for way in goal.ways_to_offer(rule, &no_bindings, MOST_WAYS)? {
+                let refinement = self.refinement(rule, way)?;
+                let is_same = |earlier: &Refinement| {
+                    earlier.rule == refinement.rule && earlier.premises == refinement.premises
+                };
+                if !refinements.iter().any(is_same) {
+                    refinements.push(refinement);
                 }
             }
         }
         Ok(refinements)
     }
-}
 
-/// The ways in which the rule with this index fits a goal. A rule whose side condition fails, or
-/// cannot be decided, is still offered, with no goals, since it is for the student to say whether
-/// conditions hold.
-fn ways_to_apply(
-    reader: &ProofReader,
-    rule: usize,
-    goal: &Statement,
-) -> Result<Vec<NewGoals>, Limit> {
-    let node =
-        NodeToCheck { engine: reader.engine, conclusion: goal, premises: Premises::ToBeFound };
-    let no_bindings = Scope::new(&[], &reader.scope.state);
-    Ok(match node.proposals(&[rule], &no_bindings, MOST_WAYS)? {
-        Ok((_rule, ways)) => ways
-            .into_iter()
-            .map(|way| NewGoals { statements: way.premises, solution: way.scope.state.solution() })
-            .collect(),
-        Err((_rule, mismatch))
-            if matches!(
-                mismatch.reason,
-                MismatchReason::Undecided | MismatchReason::Condition(_)
-            ) =>
-        {
-            vec![NewGoals::default()]
+    /// The refinement for one way of applying the rule with this index.
+    fn refinement(&self, rule: usize, way: Proposal) -> Result<Refinement, Limit> {
+        let OpenGoal { source, derivation, exercise, reader, .. } = *self;
+        // A goal that already has premises under it keeps them, and gets only the rule.
+        let (new_goals, state) = match self.premises_of(self.index).next() {
+            Some(_) => (Vec::new(), reader.scope.state.clone()),
+            None => (way.premises, way.scope.state),
+        };
+        let deduction = deduce(reader.engine, &self.nodes_after_pick(rule, &new_goals), state)?;
+        let mut rewording = Rewording::new(reader, &deduction, source.text())?;
+
+        let mut edits = Vec::new();
+        for line in exercise.lines.iter() {
+            if let Some(stated) = line.stated.as_ref().filter(|_| !exercise.is_run) {
+                edits.extend(rewording.filled_line(line.text, stated)?);
+            }
         }
-        Err(_) => Vec::new(),
-    })
-}
+        // The prompt's abbreviations end with those of the derivation's `where` lines.
+        let abbreviations = reader.prompt.abbreviations().iter().rev();
+        for (line, abbreviation) in derivation.abbreviations.iter().rev().zip(abbreviations) {
+            edits.extend(rewording.filled_abbreviation(line.term, abbreviation));
+        }
 
-/// Prints new goals with the derivation's names, and with only the environments and stores that
-/// `parent` shows.
-fn print_like(reader: &ProofReader, parent: &StatedJudgment, new_goals: NewGoals) -> PrintedGoals {
-    let mut presenter = Presenter::new(reader.engine, new_goals.solution, limit::EXPORT_BYTES);
-    let components = 0..presenter.definition.grammar.components.len();
-    presenter.hidden_components =
-        components.filter(|component| !parent.shows_input(*component)).collect();
-    // Each term that is still to be found is printed as `?`.
-    presenter.printer.has_holes = true;
-    presenter.name_parameters(&reader.parameters);
-    print_goals(&mut presenter, &new_goals.statements, reader.prompt.abbreviations())
+        let root = exercise.lines[ROOT].stated.as_ref().unwrap_or(self.stated);
+        let print = |goal| rewording.new_goal(goal, self.stated, root);
+        let premises = new_goals.iter().map(print).collect::<Result<Vec<_>, _>>()?;
+        let rule = cited_name(&reader.engine.definition.rules[rule]).to_owned();
+        edits.extend(edits_at_goal(
+            source,
+            derivation,
+            &exercise.lines[self.index],
+            &rule,
+            &premises,
+        ));
+        // The new text may use abbreviations, which `where` lines at the end define.
+        let end = end_of_line(source, derivation.end);
+        edits.extend(rewording.where_lines()?.iter().map(|line| (end, format!("\n{line}"))));
+        edits.sort_by_key(|(span, _)| source.bytes(*span).start);
+        Ok(Refinement { rule, premises, edits })
+    }
+
+    /// The nodes of the derivation, each premise before its conclusion, once the goal has been given
+    /// this rule and these new premises.
+    fn nodes_after_pick(&self, rule: usize, new_goals: &[Statement]) -> Vec<StatedNode> {
+        let open_node = |conclusion: &Statement| StatedNode {
+            conclusion: conclusion.clone(),
+            rules: Vec::new(),
+            premises: Vec::new(),
+            is_first_premise_finished: false,
+        };
+        let mut nodes: Vec<_> = new_goals.iter().map(open_node).collect();
+        let lines = &self.exercise.lines;
+        let mut is_finished = vec![false; lines.len()];
+        for (index, line) in lines.iter().enumerate().rev() {
+            let Some(stated) = &line.stated else { continue };
+            let statement_of = |line: usize| Some(lines[line].stated.as_ref()?.statement.clone());
+            let mut node = open_node(&stated.statement);
+            node.premises = self.premises_of(index).filter_map(statement_of).collect();
+            node.is_first_premise_finished =
+                self.premises_of(index).next().is_none_or(|first| is_finished[first]);
+            is_finished[index] = self.premises_of(index).all(|premise| is_finished[premise]);
+            if index == self.index {
+                node.rules = vec![rule];
+                node.premises.extend_from_slice(new_goals);
+                node.is_first_premise_finished &= new_goals.is_empty();
+                is_finished[index] &= new_goals.is_empty();
+            } else if let (Some(name), Some(Citation::Name)) = (line.rule, line.citation) {
+                let definition = self.reader.engine.definition;
+                node.rules = rules_named(definition, &name.text(), stated.statement.relation);
+            } else {
+                is_finished[index] = false;
+            }
+            nodes.push(node);
+        }
+        nodes
+    }
+
+    /// The indices of the lines directly under a line, other than side conditions.
+    fn premises_of(&self, index: usize) -> impl Iterator<Item = usize> {
+        let lines = &self.exercise.lines;
+        lines.premises_of(index).iter().copied().filter(|premise| !lines[*premise].is_condition)
+    }
 }
 
 /// The edits that name the rule, and put its premises under the goal in the derivation's layout.

@@ -1,32 +1,25 @@
 //! Writes the `where` lines that define the short names in the text of a `.proof` file.
 //!
-//! The printer gives a long map a name such as `ρ1`. A figure explains such names in a legend for
-//! people to read. A `.proof` file is read by the checker too, so each name must be defined in
-//! full, and before any other definition uses it:
+//! The printer gives a long map, and any term that it is told to, a name such as `ρ1`. A figure
+//! explains such names in a legend for people to read. A `.proof` file is read by the checker too,
+//! so each name must be defined in full, and before any other definition uses it:
 //!
 //! ```text
 //! where ρ1 = {x ↦ 1}
 //! where ρ2 = {f ↦ ⟨λy. x, ρ1⟩}
 //! ```
 //!
-//! A map may also be written as an extension of a large map, its *basis*: `ρ1 + {y ↦ 2}`.
+//! A map may also be written as an extension of a large map, its *basis*: `ρ1 + {y ↦ 2}`. So may a
+//! list: `Γ1, x:T`.
 
 use lectern_engine::State;
-use lectern_kernel::Statement;
 use lectern_kit::{Limit, Role, Text};
-use lectern_syntax::print::{Legend, LegendEntry};
-use lectern_syntax::written::Abbreviation;
+use lectern_syntax::print::LegendEntry;
 use lectern_terms::term::{Map, SortId, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter, is_large_map};
-
-/// Goals as text that can be added to an existing derivation.
-pub struct PrintedGoals {
-    pub goals: Vec<String>,
-    /// The `where` lines for the short names that the derivation does not define yet.
-    pub where_lines: Vec<String>,
-}
+use super::sharing::{ListExtension, Sharing, count_changes};
+use crate::show::{Presenter, is_large_map};
 
 /// Something that remains to be done, to write definitions in an order that can be read back.
 enum DefinitionTask {
@@ -36,7 +29,8 @@ enum DefinitionTask {
     Write { name: String, text: Text },
 }
 
-/// The `where` lines for a whole derivation, whose text has the short names `used_names`.
+/// The `where` lines for a whole derivation, whose text has the short names `used_names`. With
+/// `sharing`, maps and lists may extend each other. Without, they extend only initial values.
 ///
 /// In a proof, the name `ρ` of a *component* (an environment or a store) stands by default for its
 /// value in the `initial` state. So `ρ` needs a line only if the derivation's root has another
@@ -45,81 +39,73 @@ enum DefinitionTask {
 pub fn where_lines(
     presenter: &mut Presenter,
     used_names: Vec<String>,
-    root_components: &[Term],
     initial: &State,
+    sharing: Option<&Sharing>,
 ) -> Result<String, Limit> {
     let components = &presenter.definition.grammar.components;
-    let mut lines = String::new();
-    let mut required_names = Vec::new();
-    for ((component, value), initial_value) in
-        components.iter().zip(root_components).zip(initial.components())
-    {
-        if value == initial_value {
-            continue;
+    let component_names = components.iter().map(|component| component.name.to_string());
+    // The components whose initial values are called `ρ₀` and so on.
+    let mut renamed = vec![false; components.len()];
+    let define = |presenter: &mut Presenter, entry: &LegendEntry| {
+        let component = presenter.definition.grammar[entry.sort].component;
+        let initial_value = component.map(|index| &initial.components()[index]);
+        let is_own_name =
+            component.is_some_and(|index| components[index].name.as_str() == entry.name);
+        if is_own_name && initial_value == Some(&entry.term) {
+            return None;
         }
-        // A map is in the legend, and is defined below. Any other value is written out here.
-        if let Term::Map(_) = value {
-            required_names.push(component.name.to_string());
-        } else {
-            let value = presenter.printer.term_of(component.sort, value);
-            lines += &format!("where {} = {value}\n", component.name);
-        }
-    }
-    required_names.extend(used_names);
-
-    // Printing one map may name others, so the legend grows as it is gone through.
-    let mut definitions = FxHashMap::default();
-    let mut index = 0;
-    while let Some(entry) = presenter.legend_entry(index) {
-        let text = definition_of(presenter, &entry, initial, &mut lines);
-        // This fails if the output has grown too large.
-        presenter.count_line(&text)?;
-        if !text.is_empty() {
-            definitions.insert(entry.name, text);
-        }
-        index += 1;
-    }
-    Ok(lines + &in_order_of_use(required_names, definitions))
+        let Term::Map(map) = &entry.term else {
+            let extension = sharing.and_then(|sharing| sharing.list_extension(&entry.term));
+            return Some(term_definition(presenter, entry, extension));
+        };
+        let shared_basis = sharing.and_then(|sharing| sharing.basis_of_map(&entry.term));
+        Some(match (shared_basis.filter(|basis| Some(*basis) != initial_value), initial_value) {
+            (Some(basis @ Term::Map(basis_map)), _) => {
+                let name = presenter.printer.name_in_legend(entry.sort, basis);
+                map_extension(presenter, Text::of(Role::Meta, name), basis_map, entry.sort, map)
+            }
+            (_, Some(Term::Map(basis)))
+                if let Some(index) = component
+                    && changes_from_large(basis, map).is_some() =>
+            {
+                renamed[index] = true;
+                let name = Text::plain(format!("{}₀", components[index].name));
+                map_extension(presenter, name, basis, entry.sort, map)
+            }
+            _ => all_entries(presenter, entry.sort, map),
+        })
+    };
+    let names = component_names.clone().chain(used_names).collect();
+    let definitions = in_order_of_use(presenter, names, define)?;
+    let renamed_names = component_names.zip(renamed).filter(|(_, is_renamed)| *is_renamed);
+    let renamings = renamed_names.map(|(name, _)| format!("where {name}₀ = {name}"));
+    Ok(renamings.chain(definitions).map(|line| line + "\n").collect())
 }
 
-/// Prints goals that are to be added to a derivation. `abbreviations` are the derivation's `where`
-/// lines so far, and a map that one of them defines is printed by its name.
-pub fn print_goals(
+/// The `where` lines to add to a derivation, for new text that has the short names `used_names`.
+/// `defined` has the maps that the derivation has named already.
+pub fn further_where_lines(
     presenter: &mut Presenter,
-    goals: &[Statement],
-    abbreviations: &[Abbreviation],
-) -> PrintedGoals {
-    let mut legend = Legend::for_proofs();
-    let mut named_maps = Vec::new();
-    for (index, abbreviation) in abbreviations.iter().enumerate() {
-        let later = &abbreviations[index + 1..];
-        let is_shadowed = later.iter().any(|later| later.name == abbreviation.name);
-        if !is_shadowed && let Term::Map(map) = &abbreviation.term {
-            legend.define(abbreviation.name.as_str(), abbreviation.sort, map);
-            named_maps.push((abbreviation, map));
-        }
-    }
-    presenter.printer.legend = Some(legend);
-    // A map with more entries than this is given a name.
-    presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
-    let goals = goals.iter().map(|goal| presenter.statement(goal).to_string()).collect();
-
-    let mut where_lines = Vec::new();
-    // The legend starts with the derivation's own names. Each later entry needs a `where` line.
-    while let Some(entry) = presenter.legend_entry(named_maps.len() + where_lines.len()) {
-        let largest_basis = named_maps
-            .iter()
-            .filter(|(basis, map)| basis.sort == entry.sort && is_basis(map, &entry.map))
-            .max_by_key(|(_, map)| map.len());
-        let text = match largest_basis {
-            Some((basis, map)) => extension(presenter, basis.name.as_str(), map, &entry),
-            None => all_entries(presenter, entry.sort, &entry.map),
-        };
-        where_lines.push(format!("where {} = {text}", entry.name));
-    }
-    // A map is named while a map that contains it is printed, so later names are defined first.
-    where_lines.reverse();
-    PrintedGoals { goals, where_lines }
+    used_names: Vec<String>,
+    defined: &[LegendEntry],
+) -> Result<Vec<String>, Limit> {
+    let define = |presenter: &mut Presenter, entry: &LegendEntry| {
+        let is_defined = defined.iter().any(|earlier| earlier.name == entry.name);
+        let (Term::Map(map), false) = (&entry.term, is_defined) else { return None };
+        let bases = defined.iter().filter_map(|earlier| match &earlier.term {
+            Term::Map(basis) if earlier.sort == entry.sort => {
+                Some((changes_from_large(basis, map)?, &earlier.name, basis))
+            }
+            _ => None,
+        });
+        Some(match bases.min_by_key(|(changes, ..)| *changes) {
+            Some((_, name, basis)) => {
+                map_extension(presenter, Text::plain(name), basis, entry.sort, map)
+            }
+            None => all_entries(presenter, entry.sort, map),
+        })
+    };
+    in_order_of_use(presenter, used_names, define)
 }
 
 /// The short names that occur in printed text. The printer gives them the role `Meta`.
@@ -127,65 +113,72 @@ pub fn names_in(text: &Text) -> impl Iterator<Item = String> {
     text.pieces().filter(|piece| piece.role == Role::Meta).map(|piece| piece.text.to_owned())
 }
 
-/// The text that defines a name of the legend. It is empty for the name of a component that has
-/// its initial value. If the text uses `ρ₀`, the definition of `ρ₀` is added to `lines`.
-fn definition_of(
+/// A `where` line for each of the names that is in the legend, and for each name that those
+/// definitions use. Every line comes after the lines of the names that it uses. `define` gives the
+/// text after the `=`, or `None` for a name that needs no line.
+fn in_order_of_use(
     presenter: &mut Presenter,
-    entry: &LegendEntry,
-    initial: &State,
-    lines: &mut String,
-) -> Text {
-    let grammar = &presenter.definition.grammar;
-    if let Some(component) = grammar[entry.sort].component {
-        let name = grammar.components[component].name;
-        let initial_value = &initial.components()[component];
-        if entry.name == name.as_str() && *initial_value == Term::Map(entry.map.clone()) {
-            return Text::default();
-        }
-        if let Term::Map(basis) = initial_value
-            && is_basis(basis, &entry.map)
-        {
-            let line = format!("where {name}₀ = {name}\n");
-            if !lines.contains(&line) {
-                lines.push_str(&line);
-            }
-            return extension(presenter, &format!("{name}₀"), basis, entry);
-        }
-    }
-    all_entries(presenter, entry.sort, &entry.map)
-}
-
-/// A `where` line for each of the names that has a definition, and for each name that those
-/// definitions use. Every line comes after the lines of the names that it uses.
-fn in_order_of_use(names: Vec<String>, mut definitions: FxHashMap<String, Text>) -> String {
-    let mut lines = String::new();
+    names: Vec<String>,
+    mut define: impl FnMut(&mut Presenter, &LegendEntry) -> Option<Text>,
+) -> Result<Vec<String>, Limit> {
+    let mut lines = Vec::new();
+    let mut required = FxHashSet::default();
     let mut tasks: Vec<_> = names.into_iter().rev().map(DefinitionTask::Require).collect();
     while let Some(task) = tasks.pop() {
         match task {
             DefinitionTask::Require(name) => {
-                let Some(text) = definitions.remove(&name) else { continue };
-                let requirements: Vec<_> = names_in(&text).map(DefinitionTask::Require).collect();
-                tasks.push(DefinitionTask::Write { name, text });
-                tasks.extend(requirements);
+                let legend = presenter.printer.legend.as_ref();
+                if required.insert(name.clone())
+                    && let Some(entry) = legend.and_then(|legend| legend.entry_named(&name))
+                    && let Some(text) = define(presenter, &entry)
+                {
+                    // This fails if the output has grown too large.
+                    presenter.count_line(&text)?;
+                    let requirements: Vec<_> =
+                        names_in(&text).map(DefinitionTask::Require).collect();
+                    tasks.push(DefinitionTask::Write { name, text });
+                    tasks.extend(requirements);
+                }
             }
-            DefinitionTask::Write { name, text } => lines += &format!("where {name} = {text}\n"),
+            DefinitionTask::Write { name, text } => lines.push(format!("where {name} = {text}")),
         }
     }
-    lines
+    Ok(lines)
+}
+
+/// Prints the term of an entry that is no map. A list is printed as its `extension` of a basis,
+/// unless the list has brackets, in which the basis would be taken for an element.
+fn term_definition(
+    presenter: &mut Presenter,
+    entry: &LegendEntry,
+    extension: Option<ListExtension>,
+) -> Text {
+    let sort = &presenter.definition.grammar[entry.sort];
+    let can_be_extended = sort.list.is_some() && sort.list_style.brackets.is_none();
+    let Some(extension) = extension.filter(|_| can_be_extended) else {
+        return presenter.printer.spelled_out(entry.sort, &entry.term);
+    };
+    let mut name_of =
+        |basis| Term::metavariable(&presenter.printer.name_in_legend(entry.sort, &basis));
+    let elements = match extension {
+        ListExtension::AtEnd { basis, last } => [name_of(basis), last],
+        ListExtension::AtStart { first, basis } => [first, name_of(basis)],
+    };
+    presenter.printer.spelled_out(entry.sort, &Term::list(elements))
 }
 
 /// Prints a map as its changes to the map `basis`, as in `ρ + {x ↦ 1}` or `Γ, x:T`.
-fn extension(
+fn map_extension(
     presenter: &mut Presenter,
-    basis_name: &str,
+    basis_name: Text,
     basis: &Map,
-    entry: &LegendEntry,
+    sort: SortId,
+    map: &Map,
 ) -> Text {
-    let changed_keys: Vec<_> = entry.map.changed_since(basis).collect();
-    let changes = entry.map.retain(|key| changed_keys.contains(&key));
-    let changes = all_entries(presenter, entry.sort, &changes);
+    let changed_entries = map.changed_since(basis).filter_map(|key| Some((key, map.get(key)?)));
+    let changes = all_entries(presenter, sort, &map.with_only(changed_entries));
     let sign = if changes.to_string().starts_with('{') { " + " } else { ", " };
-    Text::plain(format!("{basis_name}{sign}")).then(&changes)
+    basis_name.and(Role::Plain, sign).then(&changes)
 }
 
 /// Prints a map in full, with no entry left out.
@@ -194,7 +187,8 @@ fn all_entries(presenter: &mut Presenter, sort: SortId, map: &Map) -> Text {
     presenter.printer.entries(sort, map, basis_to_omit)
 }
 
-/// Whether `map` can be written as an extension of `basis`, and is better written so.
-fn is_basis(basis: &Map, map: &Map) -> bool {
-    is_large_map(basis) && basis.iter().all(|(key, _)| map.get(key).is_some())
+/// How many changes turn `basis` into `map`. `None` if `map` cannot be written as an extension of
+/// `basis`, or `basis` is too small for that to be worth while.
+fn changes_from_large(basis: &Map, map: &Map) -> Option<usize> {
+    count_changes(basis, map, usize::MAX).filter(|_| is_large_map(basis))
 }

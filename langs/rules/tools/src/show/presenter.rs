@@ -134,8 +134,8 @@ impl<'a> Presenter<'a> {
     pub fn hide_unchanged(&mut self, sightings: &Sightings) {
         let grammar = &self.definition.grammar;
         for (component, value) in sightings.unchanged() {
-            if let (Term::Map(map), Some(legend)) = (value, &mut self.printer.legend) {
-                legend.name(grammar, grammar.components[component].sort, map);
+            if let (Term::Map(_), Some(legend)) = (value, &mut self.printer.legend) {
+                legend.name(grammar, grammar.components[component].sort, value);
                 self.hidden_components.push(component);
             }
         }
@@ -165,13 +165,15 @@ impl<'a> Presenter<'a> {
     /// state is abbreviated.
     pub fn spell_out_legend(&mut self, initial: &State) -> Vec<(String, Text)> {
         let mut lines = Vec::new();
-        while let Some(entry) = self.legend_entry(lines.len()) {
+        while let Some(entry) = self.legend_entry(lines.len())
+            && let Term::Map(map) = &entry.term
+        {
             let component = self.definition.grammar[entry.sort].component;
             let basis = match component.map(|index| &initial.components()[index]) {
                 Some(Term::Map(basis)) if is_large_map(basis) => Some(&**basis),
                 _ => None,
             };
-            let mut text = self.printer.entries(entry.sort, &entry.map, basis);
+            let mut text = self.printer.entries(entry.sort, map, basis);
             // `hide_unchanged` gave the hidden components the first entries.
             let is_hidden_component = lines.len() < self.hidden_components.len();
             if is_hidden_component {

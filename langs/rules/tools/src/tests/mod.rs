@@ -10,6 +10,7 @@ mod cells;
 mod fixed_point;
 mod goals;
 mod kernel;
+mod picks;
 mod printing;
 mod proofs;
 mod random_binders;

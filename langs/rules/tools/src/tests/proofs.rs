@@ -13,6 +13,7 @@ use lectern_terms::term::Solution;
 use super::goals::random_goal;
 use super::{cases, checked, every_and_random_language, every_language, seed, verdict};
 use crate::check::TermMaker;
+use crate::proofs::ExportThresholds;
 use crate::show::Presenter;
 use crate::{Draft, Exercise, ProofVerdict, Query, RuleLanguage, View};
 
@@ -20,6 +21,15 @@ const SETTINGS: Settings = Settings { fuel: Some(500), precision: 34 };
 
 #[test]
 fn every_derivation_that_is_found_exports_to_a_proof_that_checks() {
+    check_exports(ExportThresholds::default());
+}
+
+#[test]
+fn an_export_checks_with_every_repeated_term_named_and_its_premises_in_braces() {
+    check_exports(ExportThresholds { largest_plain: 0, smallest_named: 2, deepest_indented: 0 });
+}
+
+fn check_exports(thresholds: ExportThresholds) {
     let mut faults = Vec::new();
     let mut count = 0;
     for (name, language) in every_and_random_language() {
@@ -43,7 +53,7 @@ fn every_derivation_that_is_found_exports_to_a_proof_that_checks() {
             ))
         };
         faults.extend(
-            proofs(&language, cases(60))
+            proofs(&language, cases(60), thresholds)
                 .into_iter()
                 .find_map(fault)
                 .map(|fault| format!("{name}\n{fault}")),
@@ -206,17 +216,25 @@ fn a_proof_that_is_right_with_a_parameter_is_right_for_each_number() {
 
 /// The exported proofs that consist of a single derivation tree and are marked right, each as its text
 /// and as the marked exercise.
-fn right_trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
+pub fn right_trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exercise)> {
     let tree = |proof: String| {
         let [only] = checked(language, &proof).try_into().ok()?;
         (!only.is_run && only.verdict() == ProofVerdict::Right).then_some((proof, only))
     };
-    proofs(language, count).into_iter().flatten().filter_map(tree).collect()
+    proofs(language, count, ExportThresholds::default())
+        .into_iter()
+        .flatten()
+        .filter_map(tree)
+        .collect()
 }
 
 /// Tries `count` random statements and judgments, and exports a proof file for each that has a
 /// derivation. An `Err` describes a derivation that the engine found and the kernel refused.
-fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> {
+fn proofs(
+    language: &RuleLanguage,
+    count: usize,
+    thresholds: ExportThresholds,
+) -> Vec<Result<String, String>> {
     let definition = language.definition();
     let maker = TermMaker::new(&definition.grammar, seed());
     let relations: Vec<_> = (0..definition.relations.len())
@@ -236,14 +254,18 @@ fn proofs(language: &RuleLanguage, count: usize) -> Vec<Result<String, String>> 
     let proof = |case: usize| {
         let (query, text) = query(case)?;
         let view = if case.is_multiple_of(4) { View::Steps } else { View::Derivation };
-        Some(exported(language, view, &query)?.map_err(|refusal| format!("{refusal}: {text}\n")))
+        Some(
+            exported(language, view, &query, thresholds)?
+                .map_err(|refusal| format!("{refusal}: {text}\n")),
+        )
     };
     (0..count).filter_map(proof).collect()
 }
 
 /// The text of a proof file for a goal, if the goal has a small derivation.
 pub fn proof_of_judgment(language: &RuleLanguage, goal: &Goal) -> Option<String> {
-    exported(language, View::Derivation, &question(language, goal)?)?.ok()
+    exported(language, View::Derivation, &question(language, goal)?, ExportThresholds::default())?
+        .ok()
 }
 
 /// A goal as a user would type it after `:derive`.
@@ -263,12 +285,17 @@ fn question(language: &RuleLanguage, goal: &Goal) -> Option<Query> {
 
 /// The proof file for a query, or else the kernel's reason for refusing the derivation. Returns `None`
 /// if there is no derivation, or if the derivation is large.
-fn exported(language: &RuleLanguage, view: View, query: &Query) -> Option<Result<String, String>> {
+fn exported(
+    language: &RuleLanguage,
+    view: View,
+    query: &Query,
+    thresholds: ExportThresholds,
+) -> Option<Result<String, String>> {
     let explained = language.explain(view, query, &language.initial, SETTINGS);
     if explained.error.is_some() || explained.type_error.is_some() {
         return None;
     }
-    match explained.explanation.as_proofs(Span::default()) {
+    match explained.explanation.as_proofs_with(thresholds, Span::default()) {
         Err(error) if error.message.contains("internal") => {
             Some(Err(error.labels[0].text.to_string()))
         }

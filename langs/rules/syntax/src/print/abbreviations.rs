@@ -1,0 +1,44 @@
+//! Decides where a repeated term of a proof may be printed as a name, such as the `e₁` of
+//! `where e₁ = 1 + 2`.
+//!
+//! The name is a metavariable, and reads back only where that metavariable's sort may stand. So a
+//! term that occurs both as an expression and as a value gets two names, `e₁` and `v₁`. A name
+//! stands for its term just as it is written, so a binder around the name binds what it would have
+//! bound in the term.
+
+use lectern_terms::term::{ConstructorId, SortId, Term};
+
+use super::printer::Printer;
+
+impl Printer<'_> {
+    /// The name to print for a term that stands where the sort `expected` does. `None` if the term
+    /// is to be written out.
+    pub(super) fn abbreviation_for(&mut self, term: &Term, expected: SortId) -> Option<String> {
+        let Term::Node(node) = term else { return None };
+        if !self.legend.as_ref()?.abbreviates(term) {
+            return None;
+        }
+        let grammar = self.grammar;
+        let form = &grammar[node.constructor];
+        // Only a built-in constructor, such as that of type schemes, has no name. And the hole of
+        // an evaluation context can be read only where a context is expected.
+        let is_written_in_grammar = form.name.is_some() || node.constructor == ConstructorId::LIST;
+        if !is_written_in_grammar || term.has_hole() {
+            return None;
+        }
+        let fits =
+            |sort: &SortId| self.has_metavariables(*sort) && grammar.is_subsort(*sort, expected);
+        let sort = [expected, form.sort].into_iter().find(fits)?;
+        Some(self.name_in_legend(sort, term))
+    }
+
+    /// Whether the rule file gives the sort a letter, which tells how to read a definition.
+    fn has_metavariables(&self, sort: SortId) -> bool {
+        let grammar = self.grammar;
+        !sort.is_built_in()
+            && !grammar[sort].is_implicit
+            && !grammar[sort].is_group
+            && !grammar.admits_everything(sort)
+            && grammar.sort_of(grammar[sort].letter) == Some(sort)
+    }
+}

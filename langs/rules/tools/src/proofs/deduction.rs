@@ -1,0 +1,137 @@
+//! Works out what the rules of an unfinished derivation say about its *holes*, the terms that are
+//! written `?`. Each hole has been read as an unknown, which matching a node to its rule may solve.
+//!
+//! ```text
+//! ⊢ (λx:Nat. x) 0 : ?    by T-App        the hole is Nat
+//!   ⊢ λx:Nat. x : ? → ?  by T-Abs        both holes are Nat
+//!     x:Nat ⊢ x : ?      by T-Var        the hole is Nat
+//!   ⊢ 0 : ?              by ?            the hole is Nat
+//! ```
+//!
+//! While a goal is open, nothing is guessed: a node counts only if it fits its rule in just one
+//! way. A node that does not fit at all is passed over, and left for the checker to mark.
+
+use lectern_engine::evidence::{Leniency, NodeToCheck, Premises};
+use lectern_engine::{Engine, Interpreter, Scope, State};
+use lectern_kernel::Statement;
+use lectern_kit::Limit;
+use lectern_terms::term::Unknown;
+
+/// A judgment of the derivation, with the judgments of its premises.
+#[derive(Clone)]
+pub struct StatedNode {
+    pub conclusion: Statement,
+    /// The indices of the rules that the node's `by` names. Empty for an open goal.
+    pub rules: Vec<usize>,
+    pub premises: Vec<Statement>,
+    /// Whether the first premise, if any, has no open goal above it. Only then may a rule such as
+    /// ML's `let` generalise that premise's type.
+    pub is_first_premise_finished: bool,
+}
+
+/// What has been found out about the holes.
+pub struct Deduction {
+    pub state: State,
+    /// The unknowns that nothing constrains, and that no later rule could solve. The derivation
+    /// holds whatever they are, so they may be written as parameters.
+    pub arbitrary: Vec<Unknown>,
+}
+
+/// `nodes` has each premise before its conclusion, and `state` has the unknowns of the nodes.
+pub fn deduce(engine: &Engine, nodes: &[StatedNode], state: State) -> Result<Deduction, Limit> {
+    let mut deducer = Deducer { engine, state, unsettled: Vec::new() };
+    for node in nodes {
+        if !deducer.unknowns_of([node])?.is_empty() {
+            deducer.unsettled.push(node);
+        }
+    }
+    // The first round generalises no type, since that needs all that the other nodes say.
+    deducer.settle_nodes(|_| Some(Leniency::SkipsUndecided))?;
+    let strictly = |node: &StatedNode| node.is_first_premise_finished.then_some(Leniency::Strict);
+    while deducer.settle_nodes(strictly)? {}
+    if nodes.iter().all(|node| !node.rules.is_empty()) {
+        deducer.choose_the_rest()?;
+    }
+
+    let mut constrained = deducer.unknowns_of(deducer.unsettled.iter().copied())?;
+    let awaited = deducer.state.waiting().iter().flat_map(|constraint| constraint.all_terms());
+    constrained.extend(engine.primitives.unknowns(awaited, &deducer.state)?);
+    let mut arbitrary = deducer.unknowns_of(nodes)?;
+    arbitrary.retain(|unknown| !constrained.contains(unknown));
+    Ok(Deduction { state: deducer.state, arbitrary })
+}
+
+struct Deducer<'a> {
+    engine: &'a Engine<'a>,
+    state: State,
+    /// The nodes that have unknowns, and may have more to say about them. Open goals stay here.
+    unsettled: Vec<&'a StatedNode>,
+}
+
+impl<'a> Deducer<'a> {
+    /// Matches each unsettled node for which `leniency_for` has a leniency. Returns whether any
+    /// node has been settled.
+    fn settle_nodes(
+        &mut self,
+        leniency_for: impl Fn(&StatedNode) -> Option<Leniency>,
+    ) -> Result<bool, Limit> {
+        let count_before = self.unsettled.len();
+        for node in std::mem::take(&mut self.unsettled) {
+            let mut is_settled = false;
+            self.engine.refuel();
+            if let Some(leniency) = leniency_for(node)
+                && let Some(way) =
+                    self.to_check(node).only_way(leniency, &node.rules, &self.scope())?
+            {
+                is_settled = !way.is_provisional;
+                self.state = way.scope.state;
+            }
+            if !is_settled {
+                self.unsettled.push(node);
+            }
+        }
+        Ok(self.unsettled.len() < count_before)
+    }
+
+    /// With no goal left to solve an unknown, any values that fit will do. The state is changed only
+    /// if values are found for the whole derivation.
+    fn choose_the_rest(&mut self) -> Result<(), Limit> {
+        let mut state = self.state.clone();
+        for node in &self.unsettled {
+            self.engine.refuel();
+            let most_ways = 1;
+            let scope = Scope::new(&[], &state);
+            match self.to_check(node).proposals(&node.rules, &scope, most_ways)? {
+                Ok((_, mut ways)) => state = ways.remove(0).scope.state,
+                Err(_) => return Ok(()),
+            }
+        }
+        if let Ok(Some(labelled)) = Interpreter::new(self.engine).first_labelling(state) {
+            self.state = labelled;
+            self.unsettled.clear();
+        }
+        Ok(())
+    }
+
+    /// The unknowns of some nodes that are neither solved nor parameters.
+    fn unknowns_of<'n>(
+        &self,
+        nodes: impl IntoIterator<Item = &'n StatedNode>,
+    ) -> Result<Vec<Unknown>, Limit> {
+        let statements =
+            nodes.into_iter().flat_map(|node| node.premises.iter().chain([&node.conclusion]));
+        let terms = statements.flat_map(Statement::terms);
+        let mut unknowns = self.engine.primitives.unknowns(terms, &self.state)?;
+        unknowns.retain(|unknown| !unknown.is_parameter());
+        Ok(unknowns)
+    }
+
+    fn to_check(&self, node: &'a StatedNode) -> NodeToCheck<'a> {
+        let premises = Premises::Stated(&node.premises);
+        NodeToCheck { engine: self.engine, conclusion: &node.conclusion, premises }
+    }
+
+    fn scope(&self) -> Scope {
+        Scope::new(&[], &self.state)
+    }
+}

@@ -1,0 +1,184 @@
+//! Prints the text that a pick adds to a `.proof` file: new goals, and lines whose *holes* (terms
+//! that are written `?`) can now be filled in. The text uses the derivation's own names for maps,
+//! and shows the same *components* (environments and stores) as the lines around it.
+
+use lectern_kernel::Statement;
+use lectern_kit::{Limit, Span, Text, limit};
+use lectern_syntax::print::{Legend, LegendEntry};
+use lectern_syntax::written::Abbreviation;
+use lectern_terms::rule::{Pattern, RelationId};
+use lectern_terms::term::{Term, Unknown};
+
+use super::deduction::Deduction;
+use super::reading::{ProofReader, StatedJudgment};
+use super::where_lines::{further_where_lines, names_in};
+use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter};
+
+/// Prints the judgments of one derivation, as a [`Deduction`] has them.
+pub struct Rewording<'a> {
+    presenter: Presenter<'a>,
+    /// The maps that the derivation has names for.
+    defined: Vec<LegendEntry>,
+    /// The short names in the text that has been handed out.
+    used_names: Vec<String>,
+}
+
+impl<'a> Rewording<'a> {
+    /// `file_text` is the text of the file, whose names a new parameter must not have.
+    pub fn new(
+        reader: &ProofReader<'a, 'a>,
+        deduction: &Deduction,
+        file_text: &str,
+    ) -> Result<Self, Limit> {
+        let solution = deduction.state.solution();
+        let mut presenter = Presenter::new(reader.engine, solution, limit::EXPORT_BYTES);
+        presenter.printer.has_holes = true;
+        presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
+        presenter.name_parameters(&reader.parameters);
+        name_as_parameters(&mut presenter, &deduction.arbitrary, file_text);
+
+        let mut legend = Legend::for_unfinished_proofs();
+        let mut defined = Vec::new();
+        let abbreviations = reader.prompt.abbreviations();
+        for (index, Abbreviation { name, sort, term }) in abbreviations.iter().enumerate() {
+            let is_shadowed = abbreviations[index + 1..].iter().any(|later| later.name == *name);
+            if !is_shadowed && let Term::Map(_) = term {
+                let term = deduction.state.apply(term)?;
+                let entry = LegendEntry { name: name.to_string(), sort: *sort, term };
+                legend.define(entry.clone());
+                defined.push(entry);
+            }
+        }
+        presenter.printer.legend = Some(legend);
+        Ok(Rewording { presenter, defined, used_names: Vec::new() })
+    }
+
+    /// A new premise of the line `parent`, in a derivation whose first line is `root`.
+    pub fn new_goal(
+        &mut self,
+        goal: &Statement,
+        parent: &StatedJudgment,
+        root: &StatedJudgment,
+    ) -> Result<String, Limit> {
+        // The nearer of the two lines that has room for a component says if it is to be left out.
+        let is_hidden = |component: &usize| {
+            let has_room =
+                |line: &&StatedJudgment| self.has_room_for(line.statement.relation, *component);
+            let model = [parent, root].into_iter().find(has_room);
+            !root.shows_input(*component) && model.is_some_and(|line| !line.shows_input(*component))
+        };
+        let hidden = (0..goal.before.len()).filter(is_hidden).collect();
+        let text = self.print(goal, hidden)?;
+        self.used_names.extend(names_in(&text));
+        Ok(text.to_string())
+    }
+
+    /// The edit that fills in the holes of a line, whose text is at `span`. `None` if nothing new is
+    /// known of them.
+    pub fn filled_line(
+        &mut self,
+        span: Span,
+        line: &StatedJudgment,
+    ) -> Result<Option<(Span, String)>, Limit> {
+        let holes = holes_in(line.written.patterns());
+        if holes.is_empty() {
+            return Ok(None);
+        }
+        let is_hidden =
+            |component: &usize| !line.shows_input(*component) && !line.shows_output(*component);
+        let hidden: Vec<_> = (0..line.statement.before.len()).filter(is_hidden).collect();
+        let filled = self.print(&line.statement, hidden.clone())?;
+        let new_text = filled.to_string();
+        let old_text = self.as_written(|this| this.print(&line.statement, hidden))?.to_string();
+        if new_text == old_text {
+            return Ok(None);
+        }
+        // The author's own spelling and abbreviations are kept, if only a lone hole changes.
+        let (span, text) = match (&holes[..], text_in_hole(&old_text, &new_text)) {
+            ([hole], Some(text)) if is_within(*hole, span) => (*hole, text.to_owned()),
+            _ => (span, new_text),
+        };
+        self.used_names.extend(names_in(&filled).filter(|name| text.contains(name)));
+        Ok(Some((span, text)))
+    }
+
+    /// The edit that fills in the holes of a `where` line, whose term is at `span`.
+    pub fn filled_abbreviation(
+        &mut self,
+        span: Span,
+        Abbreviation { sort, term, .. }: &Abbreviation,
+    ) -> Option<(Span, String)> {
+        if !term.has_unknowns() || !span.text().contains('?') {
+            return None;
+        }
+        // The names of later lines are not defined yet, so every map is written out.
+        let legend = self.presenter.printer.legend.take();
+        let print = |this: &mut Self| this.presenter.printer.term_of(*sort, term).to_string();
+        let new_text = print(self);
+        let old_text = self.as_written(print);
+        self.presenter.printer.legend = legend;
+        (new_text != old_text).then_some((span, new_text))
+    }
+
+    /// The `where` lines for the names that the derivation does not define yet.
+    pub fn where_lines(mut self) -> Result<Vec<String>, Limit> {
+        further_where_lines(&mut self.presenter, self.used_names, &self.defined)
+    }
+
+    fn print(&mut self, statement: &Statement, hidden: Vec<usize>) -> Result<Text, Limit> {
+        // A map is known by its name only once its own holes are filled in.
+        let mut filled = statement.clone();
+        for term in filled.terms_mut() {
+            *term = self.presenter.printer.solution.apply(term, self.presenter.engine.fuel())?;
+        }
+        self.presenter.hidden_components = hidden;
+        Ok(self.presenter.statement(&filled))
+    }
+
+    /// Calls `print` with every hole as it was before the deduction.
+    fn as_written<T>(&mut self, print: impl FnOnce(&mut Self) -> T) -> T {
+        let printer = &mut self.presenter.printer;
+        let solution = std::mem::take(&mut printer.solution);
+        let parameters = printer.parameters.clone();
+        printer.parameters.retain(|unknown, _| unknown.is_parameter());
+        let printed = print(self);
+        self.presenter.printer.solution = solution;
+        self.presenter.printer.parameters = parameters;
+        printed
+    }
+
+    /// Whether judgments of a relation can show a component.
+    fn has_room_for(&self, relation: RelationId, component: usize) -> bool {
+        let forms = &self.presenter.definition[relation].forms;
+        let mut groups = forms.iter().flat_map(|form| form.groups());
+        groups.any(|group| group.components().any(|index| index == component))
+    }
+}
+
+/// Has each unknown printed as a parameter that the file does not have yet, such as `?T1`.
+fn name_as_parameters(presenter: &mut Presenter, unknowns: &[Unknown], file_text: &str) {
+    let mut numbers = 1..;
+    for unknown in unknowns {
+        let letter = presenter.definition.grammar[unknown.sort()].letter;
+        let letter = if letter.starts_with(char::is_alphabetic) { letter } else { "a" };
+        let mut names = numbers.by_ref().map(|number| format!("?{letter}{number}"));
+        let name = names.find(|name| !file_text.contains(name)).expect("numbers do not run out");
+        presenter.printer.parameters.insert(*unknown, Term::metavariable(&name));
+    }
+}
+
+/// Where each `?` is. A named unknown, such as `?t`, is a parameter and no hole.
+fn holes_in<'p>(patterns: impl Iterator<Item = &'p Pattern>) -> Vec<Span> {
+    let variables = patterns.flat_map(Pattern::variables);
+    variables.filter(|(name, _)| !name.is_named_unknown()).map(|(_, hole)| hole.span).collect()
+}
+
+/// What `new_text` has in place of the `?` of `old_text`, if they differ in nothing else.
+fn text_in_hole<'t>(old_text: &str, new_text: &'t str) -> Option<&'t str> {
+    let (before, after) = old_text.split_once('?').filter(|(_, after)| !after.contains('?'))?;
+    new_text.strip_prefix(before)?.strip_suffix(after)
+}
+
+fn is_within(part: Span, whole: Span) -> bool {
+    whole.source().is_some_and(|source| source.bytes(whole).contains(&source.bytes(part).start))
+}
