@@ -8,9 +8,10 @@
 //!    small steps. `messages` words the errors.
 //! 4. The result is an [`Exercise`], which has a mark on each faulty line.
 //!
-//! `refining` offers rules for a judgment that is still to be proved. `draft` builds a derivation
-//! one rule at a time. `figures` draws exercises and drafts, and `export` writes derivations as
-//! `.proof` files. Marking against a teacher's sheet is in the module `sheets`.
+//! `refining` offers rules for a judgment that is still to be proved, with `deduction` and
+//! `rewording` to fill in holes. `draft` builds a derivation one rule at a time. `figures` and
+//! `draft_figure` draw exercises and drafts. `export` writes derivations as `.proof` files, with
+//! `sharing`, `where_lines` and `export_layout`. Marking against a sheet is in the module `sheets`.
 //!
 //! The *kernel* is the small, trusted checker of inferences. A derivation is right only if the
 //! kernel has proved it. A *statement* is a judgment as the kernel takes it, with nothing left out.
@@ -20,26 +21,33 @@ mod assuming;
 mod checker;
 mod checking;
 mod components;
+mod deduction;
 mod denials;
 mod difference;
 mod draft;
+mod draft_figure;
+mod draft_tree;
 mod exercise;
 mod export;
+mod export_layout;
 mod figures;
 mod messages;
 pub(crate) mod outline;
 mod reading;
 mod refining;
+mod rewording;
 mod rule_names;
 mod runs;
 mod skips;
+mod sharing;
 mod steps;
 mod trees;
 mod where_lines;
 
 pub use draft::Draft;
+pub use draft_figure::DraftPart;
 pub use exercise::{Exercise, LineMark, ProofVerdict};
-pub use export::{draft_as_proof, phase_as_proof};
+pub use export::{ExportThresholds, draft_as_proof, phase_as_proof};
 pub use outline::{LanguageLine, ProofFile, language_line};
 pub use refining::Refinement;
 
