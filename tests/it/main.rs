@@ -22,6 +22,7 @@ mod properties;
 mod rule_files;
 mod saving;
 mod searching;
+mod sheets;
 mod support;
 mod terminal;
 mod timeline;
