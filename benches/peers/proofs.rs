@@ -1,6 +1,7 @@
 //! Checking and grading written derivations.
 
 use std::fs;
+use std::path::Path;
 
 use super::{Bench, LECTERN, ROUNDS, against, heading, job, time};
 
@@ -40,6 +41,27 @@ impl Bench {
         self.run(&job(&[&[LECTERN], &arguments[..]].concat()));
         let grades = fs::read_to_string(self.scratch.join("output")).expect("the output");
         assert_eq!(grades.matches("right").count(), 3000);
+        self.class_of_rules();
+    }
+
+    /// Each answer that passes takes whole searches, so this is run only once.
+    fn class_of_rules(&self) {
+        let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/sheets/rules");
+        let path = |name: &str| cases.join(name).to_string_lossy().into_owned();
+        let kinds = ["by-if", "slip", "no-congruence", "adds-nothing"].map(path);
+        let sheet = path("sheet.proof");
+        let class = kinds.iter().map(String::as_str).cycle().take(100);
+        let grading =
+            job(&[LECTERN, "--grade", &sheet].into_iter().chain(class).collect::<Vec<_>>());
+        let [lua, ours] = self.interleaved([job(&["lua5.4", "sort.lua"]), grading], 1);
+        let grades = fs::read_to_string(self.scratch.join("output")).expect("the output");
+        assert_eq!((grades.matches("passed").count(), grades.matches("wrong").count()), (25, 75));
+        println!(
+            "| Grading 100 `rules` answers, of which 25 pass | | {} | {} | {:.0} MB |",
+            time(&ours),
+            against(&ours, &lua),
+            ours.megabytes
+        );
     }
 }
 

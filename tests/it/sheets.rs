@@ -232,7 +232,7 @@ fn steps_are_skipped_or_derived_as_the_sheet_says() {
 }
 
 #[test]
-fn a_skip_may_choose_its_new_locations_and_gives_up_on_an_endless_run() {
+fn a_skip_may_choose_its_new_locations_and_cannot_leave_a_loop() {
     let question = "steps may be skipped\n!(ref (1 * 2)) →* ?   by ?";
     let answer = "!(ref (1 * 2))\n→* !ℓ7 | {ℓ7 ↦ 2}\n→ 2";
     assert_answers_get("refs", question, &[(answer, "right")]);
@@ -509,6 +509,7 @@ fn a_faulty_exercise_is_refused_with_its_cause() {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn the_manuals_autograder_writes_gradescopes_results() {
     let page = read(project("docs/grading.md"));
     let folder = Folder::new();

@@ -2,9 +2,10 @@
 //! renaming of bound names.
 //!
 //! Suppose that the pattern is `∀x. A`, the node's conclusion has `∀y. P(y)`, and its premise has
-//! `P(z)` where the rule has `A`. With the names as written, `A` would be both `P(y)` and `P(z)`.
-//! So if a first pass with the names `AsWritten` fails, the matcher makes a second pass with the
-//! names `Renamed`. Each bound name is then an unknown, for unification to solve:
+//! `P(z)` where the rule has `A`. The matcher's first pass, `AsWritten`, keeps the term's bound name,
+//! unless the rule's `x` has a value already, and then renames it to that. Here `A` would have to be
+//! both `P(y)` and `P(z)`, so that pass fails. In the second pass, `Renamed`, each bound name is an
+//! unknown, for unification to solve:
 //!
 //! ```text
 //! ∀x. A   against   ∀?n. P(?n)      gives   x = ?n,  A = P(?n)
@@ -36,9 +37,9 @@ impl Matcher<'_> {
         term: &Term,
         mut instance: PartialInstance,
     ) -> Branches {
-        // A parameter stands for every term, as in a proof that starts `for all t`. A bound name
-        // cannot be changed if a parameter in its scope may mention the name. So the term is first
-        // tried as it is, and the other binders can then be renamed to agree with this one.
+        // In a proof that starts `for all t`, the parameter `t` stands for every term, and is stored
+        // as a kind of unknown. `λy. t` cannot be renamed, since `t` may mention `y`. So the term is
+        // first tried as it is, and a `λz. z` elsewhere in the node can be renamed to agree with it.
         let name_may_be_fixed = self.bound_names == BoundNames::Renamed
             && self.engine.primitives.has_parameters()
             && term.has_unknowns();
@@ -60,7 +61,7 @@ impl Matcher<'_> {
     /// 2. a new name;
     /// 3. the original name of each other binder that has come to share the unknown;
     /// 4. no name yet, if the premises are stated and a postponed test such as `?n ≠ x` waits for
-    ///    the unknown. A later stage then tries the names that the test mentions.
+    ///    the unknown. Once all else has matched, the names that the test mentions are tried.
     pub fn try_bound_names(
         &self,
         unknown: &Term,
@@ -151,8 +152,8 @@ impl Matcher<'_> {
             let renaming = pattern.with_form(Form::Apply(Operation::RenameTo, operands));
             return self.build(&renaming, instance);
         }
-        // Premises that are to be found are shown to the user, so their inner binders keep their
-        // names.
+        // `∀x. ∀y. P` becomes `∀?1. ∀?2. P` under `Rename`, and `∀?1. ∀y. P` under `Keep`. Premises that
+        // are to be found are shown to the user, who expects to see the `y` again.
         let inner_binders =
             if self.premises.are_stated() { InnerBinders::Rename } else { InnerBinders::Keep };
         let (renamed, unknown_names) =

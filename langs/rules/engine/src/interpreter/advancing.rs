@@ -156,15 +156,17 @@ impl Interpreter<'_> {
         Ok(threads)
     }
 
-    /// Advances a choice among the ways to divide a collection. They are too many to list, so a
-    /// thread hands half of its ways to each of two threads, until a thread has just one.
+    /// Advances a choice among the ways to divide a collection, as in `Γ = Γ1, Γ2`. A context of 20
+    /// entries has a million ways, which are too many to list. So the ways are numbered, and a thread
+    /// splits its range of numbers between two threads that stay on this conjunct. A thread with just
+    /// one number matches that way against `parts`, the pattern for `Γ1` and `Γ2`, and moves on.
     ///
-    /// `None` if this is another choice, or must be made as any other is: where the collection is
-    /// not known yet, or where a `guesser` makes random test terms.
+    /// `None` means to fall back on an ordinary `Choose`: the choice is of another kind, or the
+    /// collection is not known yet, or a `guesser` is making random test terms.
     fn try_partitions<'r>(
         &self,
         list: &Pattern,
-        halves: &Pattern,
+        parts: &Pattern,
         thread: &Thread<'r>,
     ) -> Result<Option<Threads<'r>>, Halt> {
         let primitives = &self.engine.primitives;
@@ -185,7 +187,7 @@ impl Interpreter<'_> {
             ));
         }
         let partition = partitions.nth(self.engine, numbers.start as usize)?;
-        self.threads_after(thread, |then| self.matches(halves, &partition, scope, then)).map(Some)
+        self.threads_after(thread, |then| self.matches(parts, &partition, scope, then)).map(Some)
     }
 
     /// Runs a task that asks for no judgment. Each such task builds one term, and then uses it.
@@ -224,8 +226,10 @@ impl Interpreter<'_> {
                 scope.state.emit(text.to_string());
                 then(scope)
             }
-            // This is `Task::Holds`, whose term must be true.
-            _ => self.unify(&value, &Term::Constant(ConstructorId::TRUE), scope, then),
+            (Task::Holds(_), _) => {
+                self.unify(&value, &Term::Constant(ConstructorId::TRUE), scope, then)
+            }
+            _ => unreachable!("no other task builds a term"),
         }
     }
 

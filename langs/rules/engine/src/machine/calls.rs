@@ -8,11 +8,13 @@
 //! A call takes the first of these paths that fits:
 //!
 //! 1. The callee only looks something up, as in `Var(x) ⇓ ρ(x)`. The answer is pushed at once.
-//! 2. The call needs bookkeeping, and this slow path allocates a [`Goal`]. That is so if the caller
-//!    has a choice point or remembered answers, if the goal must be recorded or watched for a cycle,
-//!    or if the machine is *speculating*: trying a choice point early, to see if it can be dropped.
-//! 3. The caller has nothing left to do, so the callee takes over its frame (`tail_calls.rs`).
-//! 4. The callee gets a new frame, whose first slots are the given terms.
+//! 2. The call repeats a goal in progress, and so would go round for ever. It fails at once.
+//! 3. The call needs bookkeeping, and this slow path allocates a [`Goal`]. That is so if the caller
+//!    has a choice point or remembered answers, if the goal is to be watched for a cycle, if an error
+//!    message or a proof will need to know the goal, or if the machine is *speculating*: trying a
+//!    choice point early, to see if it can be dropped.
+//! 4. The caller has nothing left to do, so the callee takes over its frame (`tail_calls.rs`).
+//! 5. The callee gets a new frame, whose first slots are the given terms.
 //!
 //! The slow path also memoises. If the caller has a choice point, a later rule may ask for the same
 //! premise. The premise's answers are therefore kept in a *memo*, and the later rule reads them.
@@ -66,23 +68,23 @@ impl<'p> Machine<'p> {
 
         let may_be_in_cycle = !call.is_structural && procedure.is_recursive;
         if may_be_in_cycle {
-            // To notice cycles cheaply, each call is compared with just one goal in progress, the
-            // *watched* goal. A call that repeats that goal is *cut*: it fails at once, since it
-            // would go round for ever. Now and then a newer goal becomes the watched one.
+            // Path 2. To notice cycles cheaply, each call is compared with just one goal in
+            // progress, the *watched* goal. A call that repeats that goal is *cut*.
             if self.cut_if_watched(call, code, base)? {
                 return Ok(Flow::Backtrack);
             }
+            // Path 3. Now and then a newer goal becomes the watched one.
             if self.cycle_watch.wants_new_goal() {
                 return self.call_with_bookkeeping(call, self.callee_frame(call, code, base));
             }
         }
-        // Path 2. A frame's `notes` are the extra data that only this path makes.
+        // Path 3 again. A frame's `notes` are the extra data that only this path makes.
         let has_memos = self.frame.notes().is_some_and(|notes| !notes.premise_memos.is_empty());
         if self.frame_has_choices() || has_memos || procedure.records_goals || self.is_speculating()
         {
             return self.call_with_bookkeeping(call, self.callee_frame(call, code, base));
         }
-        // Path 3, or else path 4.
+        // Path 4, or else path 5.
         if self.can_reuse_frame(call) {
             self.reuse_frame(call, code, base, self.call_depth_of(call));
             return Ok(Flow::Forward);
@@ -91,7 +93,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Notes the running frame's goal. `needed_by` is the rule that has the goal as a premise, and
-    /// `depth` is the goal's depth in the derivation.
+    /// `depth` is how many premises lie between the goal and the root of the derivation.
     pub(super) fn record_goal(&mut self, goal: Rc<Goal>, needed_by: Option<usize>, depth: u64) {
         let counters =
             Counters { fuel_left: self.engine.fuel().applications_left.get(), cuts: self.cuts };
@@ -147,6 +149,7 @@ impl<'p> Machine<'p> {
         } else {
             self.push_frame_within_limits(callee)?;
         }
+        // The goal has been allocated anyway, so it is watched even if its relation never recurs.
         if self.cycle_watch.wants_new_goal() && !call.is_structural {
             self.cycle_watch.watch(goal.clone(), self.callers.len());
         }
@@ -161,7 +164,8 @@ impl<'p> Machine<'p> {
         Frame { code, pc: 0, base, status, first_choice: self.choices.len() }
     }
 
-    /// The depth of the goal that a call starts. Structural calls do not count towards the depth.
+    /// How many calls that are not structural are in progress, once this call has started. That is
+    /// about the depth of recursion in the user's program, which has a limit.
     #[inline(always)]
     fn call_depth_of(&self, call: &CallSite) -> u32 {
         self.frame.status.call_depth + u32::from(!call.is_structural)
@@ -169,10 +173,10 @@ impl<'p> Machine<'p> {
 
     #[inline(always)]
     fn push_frame_within_limits(&mut self, callee: Frame<'p>) -> Result<Flow, Halt> {
-        let depth = self.callers.len();
+        let frame_count = self.callers.len();
         // The first comparison alone settles most calls.
-        if depth >= SHALLOW_DEPTH
-            && (depth >= MAX_FRAMES || callee.status.call_depth as usize > limit::CALL_DEPTH)
+        if frame_count >= SHALLOW_DEPTH
+            && (frame_count >= MAX_FRAMES || callee.status.call_depth as usize > limit::CALL_DEPTH)
         {
             return Err(Limit::Depth.into());
         }

@@ -14,6 +14,10 @@
 //!     s5 = call ⊢ on s4
 //!     add s5 to s3, and drop s4 and s5
 //! ```
+//!
+//! A `Value` says where a variable's value is, and its `Representation` says in what form: as any
+//! `Term`, as a `List` whose elements have a known sort, or as a `LengthOfList`, which is a number
+//! that is held as the list itself until it has to be counted.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Form, Metavariable, Pattern};
@@ -113,7 +117,8 @@ impl Compiler<'_, '_> {
         self.load_registers(&overrides);
     }
 
-    /// The lists that the loop goes through, each in a slot.
+    /// The lists that the loop goes through, each in a slot, in the order of `header.inputs`. Mode
+    /// analysis has seen to it that each is bound by now.
     fn input_lists(&mut self, header: &LoopHeader) -> Vec<Value> {
         let mut lists = Vec::new();
         for name in header.inputs {
@@ -140,14 +145,7 @@ impl Compiler<'_, '_> {
         length: Metavariable,
     ) -> OuterScope {
         let first_loop_slot = self.state.slot_count;
-        let length = self.variable(length).expect("mode analysis finds a loop's length first");
-        // The number of turns must be in the next slot. For the length of a list, `plain_term` emits
-        // the instruction that counts, which fills that slot. Any other number must be copied there.
-        let needs_copy = length.representation != Representation::LengthOfList;
-        let turn_count = self.plain_term(length);
-        if needs_copy {
-            self.emit_let(Expr::Operand(turn_count));
-        }
+        self.push_turn_count(length);
         let turns_started = self.emit_let(Expr::Operand(Operand::integer(0)));
         for _ in header.outputs {
             self.emit_let(Expr::Operand(Operand::Constant(Term::list([]))));
@@ -173,6 +171,18 @@ impl Compiler<'_, '_> {
         outer
     }
 
+    /// Puts the number of turns in the next slot.
+    fn push_turn_count(&mut self, length: Metavariable) {
+        let length = self.variable(length).expect("mode analysis finds a loop's length first");
+        if length.representation == Representation::LengthOfList {
+            // This emits the instruction that counts the list, whose result fills the next slot.
+            self.plain_term(length);
+        } else {
+            let number = self.plain_term(length);
+            self.emit_let(Expr::Operand(number));
+        }
+    }
+
     /// The element that a turn adds to an output list, as an ordinary term.
     fn value_of_output(&mut self, name: Metavariable) -> Value {
         self.build_value(&Pattern::new(Form::Variable(name), SortId::ANY, Span::default()))
@@ -183,7 +193,8 @@ impl Compiler<'_, '_> {
         let mut elements = Vec::new();
         for output in outputs {
             let mut element = Expr::Operand(output.operand.clone());
-            // If the element is a component's value, find the register or slot that has it now.
+            // The compiler numbers the successive values, or *versions*, of each component. If the
+            // element is one of those, find the register or slot that has it now.
             self.state.components.resolve_versions_in_expr(&mut element);
             elements.push(element);
         }
@@ -206,7 +217,7 @@ fn leave_body(state: &mut CompilerState, outer: OuterScope) -> Vec<Instruction> 
     state.known_lengths.retain(|known| {
         known.list.slot().is_none_or(|slot| slot < outer.slot_count) && is_in_scope(known.length)
     });
-    // What is known of new names, that some map lacks them, goes out of scope with those names.
+    // Forget `x ∉ dom ρ` when `x` goes out of scope.
     state.absent_keys.retain(|absent| is_in_scope(absent.key));
     std::mem::replace(&mut state.instructions, outer.instructions)
 }
