@@ -268,7 +268,7 @@ fn no_metavariable(grammar: &Grammar, name: Span) -> Diagnostic {
 
 #[cfg(test)]
 mod tests {
-    use lectern_kit::{Settings, Source};
+    use lectern_kit::{Limit, Settings, Source, interrupt};
 
     use super::*;
     use crate::RuleLanguage;
@@ -328,6 +328,17 @@ mod tests {
         let short = "⟨(+ three is-3? three-1), ρ1⟩ ⇓ three";
         let long = "⟨(+ 3 (= x 3) three-1), ρ[x ↦ 3]⟩ ⇓ 3";
         assert_eq!(say_the_same(IMPCORE, &lines, [short, long]), Ok(true));
+    }
+
+    #[test]
+    fn reading_is_paid_for_from_the_budget() {
+        let language = RuleLanguage::load_with(&Source::new("rules", STLC), &mut |_| panic!());
+        let language = language.ok().unwrap();
+        let prompt = Prompt::new(language.definition(), &[]);
+        let line = Source::new("line", format!("⊢ {}1 : Nat", "1 - ".repeat(1000))).span();
+        let read_with = |units| interrupt::with_budget(units, || prompt.judgment(line).is_ok());
+        assert_eq!(read_with(10_000), Err(Limit::Budget));
+        assert_eq!(read_with(1_000_000), Ok(true));
     }
 
     #[test]

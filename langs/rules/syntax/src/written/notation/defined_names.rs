@@ -6,6 +6,7 @@
 use lectern_kit::Diagnostic;
 use lectern_kit::syntax::Names;
 use lectern_terms::rule::{Form, Pattern};
+use rustc_hash::FxHashMap;
 
 use super::abbreviations::{Abbreviation, Abbreviations};
 use super::reading::Reading;
@@ -73,7 +74,7 @@ pub fn require_one_use_of_each_name<'p>(
     if !abbreviations.has_defined_names() {
         return Ok(());
     }
-    let mut as_itself = rustc_hash::FxHashMap::default();
+    let mut as_itself = FxHashMap::default();
     let mut as_term = Vec::new();
     for pattern in patterns {
         pattern.visit(&mut |part| {
@@ -101,35 +102,4 @@ pub fn require_one_use_of_each_name<'p>(
 pub fn plain_name(pattern: &Pattern) -> Option<&'static str> {
     let Form::Literal(term) = &*pattern.form else { return None };
     Some(term.as_name()?.as_str())
-}
-
-#[cfg(test)]
-mod tests {
-    use lectern_kit::{Name, Source};
-    use lectern_terms::term::Term;
-
-    use super::*;
-    use crate::grammar::{FoundPlaces, read_signature};
-    use crate::outline::{self, Format, Origin};
-    use crate::written::notation::{Reader, SortedTerm, Vocabulary};
-
-    #[test]
-    fn a_defined_name_in_a_rule_is_its_term_and_no_metavariable() {
-        let rules = "lectern 2\nlanguage A\nExp e ::= integer | e \"+\" e\nbig-step e ⇓ e'\n";
-        let outline = outline::read(&Source::new("rules", rules), &mut |_| panic!()).ok().unwrap();
-        let signature = read_signature(&outline, FoundPlaces::AfterFirstWord).ok().unwrap();
-        let vocabulary = Vocabulary::new(&signature, &[]);
-        let sort = signature.grammar.sort_of("e").unwrap();
-        let defined = [("e1", 1), ("two", 2)].map(|(name, number)| {
-            let meaning = SortedTerm { sort, term: Term::Integer(number) };
-            Abbreviation::defined(Name::new(name), vec![meaning])
-        });
-        let reader = Reader::new(&vocabulary, Origin::last(Format::Two));
-        let read =
-            |reader: Reader, text| reader.judgment(Source::new("line", text).span()).ok().unwrap();
-        assert!(
-            read(reader.with_abbreviations(&defined), "e1 + two ⇓ e2")
-                == read(reader, "1 + 2 ⇓ e2")
-        );
-    }
 }

@@ -182,6 +182,8 @@ impl Parser<'_> {
             .computations(at)
             .iter()
             .filter(|computation| can_be_key(computation.value.pattern.sort))
+            // The `f` of `f:T` is a variable, even if `f` is also the name of a term.
+            .filter(|computation| self.definition_behind(&computation.value.pattern).is_none())
             .map(Reading::without_edge)
             .collect();
         if self.is_prompt_text() {
