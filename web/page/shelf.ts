@@ -50,6 +50,11 @@ export function lastSession(): Work | undefined {
   return id ? (read(own, PREFIX + id) ?? read(shared, PREFIX + id)) : all(shared)[0];
 }
 
+/** The session in which this sheet was last worked on. */
+export function sessionOfSheet(id: string): Work | undefined {
+  return keptSessions().find((work) => work.sheet?.id === id);
+}
+
 /** Makes it the session that this tab has after a reload. */
 export function choose(work: Work) {
   attempt(() => own().setItem(CURRENT, work.id));

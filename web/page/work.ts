@@ -20,6 +20,19 @@ export interface Work {
   transcript: Exchange[];
   /** The theme, the size of type and the editor's percentage of the width, if they have been chosen. */
   look: { theme?: string; size?: string; split?: number };
+  sheet?: SheetInWork;
+}
+
+/** The sheet of exercises that a session answers. */
+export interface SheetInWork {
+  /** A digest of the sheet's link. */
+  readonly id: string;
+  /** The name of the sheet among the session's files. */
+  readonly file: string;
+  /** The name of the answers among the session's files. */
+  readonly answers: string;
+  /** For the list of sessions, such as "3 of 5 right". */
+  readonly progress?: string;
 }
 
 export interface Exchange {
