@@ -9,5 +9,6 @@ mod outbox;
 mod proofs;
 mod request;
 mod server;
+mod sheets;
 
 pub use server::Server;

@@ -1,19 +1,20 @@
-//! A `.proof` file in the editor: its faults, its tree, and the rules that fit a goal.
+//! A `.proof` file in the editor: its faults, its trees, and the edits that a click makes in them.
 
 use std::path::Path;
 
-use lectern_kit::{Diagnostic, Severity, Source, printable};
+use lectern_kit::{Diagnostic, Limit, Severity, Source, Span, printable};
 use lectern_tools::{
-    CheckedFile, Components, Extent, Grade, LanguageLine, ProofFile, ProofVerdict, Refinement,
-    language_line,
+    CheckedFile, Components, Edit, Exercise, Explanation, Extent, Grade, Hole, LanguageLine,
+    ProofFile, ProofVerdict, Refinement, Refiner, RuleLanguage, Sheet, language_line,
 };
 use serde_json::{Value, json};
 
 use super::marks::{mark, range};
+use super::request::Change;
 use crate::export::html;
 use crate::session::Session;
 
-/// What is still open is only a warning. The figure is JSON, as text.
+/// Checks each derivation as it stands, against no sheet.
 pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
     let (source, file) = opened(session, file)?;
     let Some(file) = file else {
@@ -23,45 +24,84 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
         return Some(json!({ "marks": Vec::from_iter(language_line(&source).map(unloaded)) }));
     };
     let CheckedFile { grades, derivations, .. } = file.check(session.settings).ok()?;
-    let mut marks = Vec::new();
-    for (_, grade) in &grades {
-        for (verdict, error) in &grade.faults {
-            let severity = if *verdict == ProofVerdict::Unfinished {
-                Severity::Warning
-            } else {
-                Severity::Error
-            };
-            let mut error = error.clone().severity(severity);
-            error.labels[0].span = file.as_typed(error.span());
-            marks.push(mark(&error));
-        }
-    }
+    let marks = grades.iter().flat_map(|(_, grade)| faults(grade)).map(|mut error| {
+        error.labels[0].span = file.as_typed(error.span());
+        mark(&error)
+    });
     let verdict =
         |(name, grade): &(String, Grade)| format!("{}: {}", printable(name), grade.verdict.word());
-    let verdicts: Value = grades.iter().map(verdict).collect();
-    let figure = file.language().explain_marks(derivations.into()).figure(
-        Extent::Page,
-        Components::All,
-        source.span(),
-    );
-    let figure = figure.ok().filter(|figure| figure.is_drawable()).and_then(|mut figure| {
-        figure.rewrite(printable);
-        html::data(&figure).ok()
-    });
-    Some(json!({ "marks": marks, "verdicts": verdicts, "figure": figure }))
+    let has_no_answer = |sheet: Sheet| sheet.exercises.iter().all(|it| !it.shows_answer);
+    Some(json!({
+        "marks": marks.collect::<Value>(),
+        "verdicts": grades.iter().map(verdict).collect::<Value>(),
+        "drawing": drawing(&file, file.language(), derivations),
+        "isSheet": Sheet::read(&file).is_ok_and(has_no_answer),
+    }))
 }
 
-/// For the open goal that starts at this byte.
-pub fn refinements(session: &mut Session, file: &str, goal: usize) -> Option<Value> {
-    let (source, file) = opened(session, file)?;
-    let file = file?;
-    let described = |Refinement { rule, premises, edits }| {
-        let edit =
-            |(span, text)| json!({ "range": range(&source, file.as_typed(span)), "text": text });
-        json!({ "rule": rule, "premises": premises, "edits": edits.into_iter().map(edit).collect::<Value>() })
+pub fn changed(session: &mut Session, file: &str, change: Change) -> Option<Value> {
+    let (Change::Refine { at } | Change::FillHoles { at }) = change;
+    let file = opened(session, file)?.1?;
+    file.refine_at(at, session.settings, |refiner| edits_for(&refiner, change)).ok()?
+}
+
+/// The refinements of a goal, or the edits that fill holes.
+pub fn edits_for(refiner: &Refiner, change: Change) -> Result<Value, Limit> {
+    let described = |edits: Vec<Edit>| -> Value {
+        let edit = |(span, text)| json!({ "range": typed_range(refiner.file, span), "text": text });
+        edits.into_iter().map(edit).collect()
     };
-    let refinements = file.language().refinements(&file.source, goal, session.settings).ok()?;
-    Some(refinements.into_iter().map(described).collect())
+    let offered = |Refinement { rule, premises, edits }| json!({ "rule": rule, "premises": premises, "edits": described(edits) });
+    Ok(match change {
+        Change::Refine { at } => refiner.refinements(at)?.into_iter().map(offered).collect(),
+        Change::FillHoles { .. } => described(refiner.filled_holes()?),
+    })
+}
+
+/// The errors of a grade. What is only unfinished is a warning.
+pub fn faults(grade: &Grade) -> impl Iterator<Item = Diagnostic> {
+    grade.faults.iter().map(|(verdict, error)| {
+        let is_open = *verdict == ProofVerdict::Unfinished;
+        error.clone().severity(if is_open { Severity::Warning } else { Severity::Error })
+    })
+}
+
+/// The trees of some derivations of a file, a title for the first tree of each, and their holes.
+pub fn drawing(file: &ProofFile, language: &RuleLanguage, derivations: Vec<Exercise>) -> Value {
+    let text = file.source.text();
+    let described = |Hole { line, question_mark }| {
+        let [line, hole] = [line, question_mark].map(|span| file.source.bytes(span));
+        json!({
+            "before": printable(&text[line.start..hole.start]).to_string(),
+            "after": printable(&text[hole.end..line.end]).to_string(),
+            "range": typed_range(file, question_mark),
+            "at": line.start,
+        })
+    };
+    let holes: Value = derivations.iter().flat_map(Exercise::holes).map(described).collect();
+    // A run has a tree for each step.
+    let titles_of = |derivation: &Exercise| {
+        let mut titles = vec![None; derivation.lines.roots().len()];
+        titles[0] = Some(format!("Exercise {}", printable(&derivation.name)));
+        titles
+    };
+    let titles: Vec<_> = derivations.iter().flat_map(titles_of).collect();
+    match figure(&language.explain_marks(derivations.into()), Components::All, file.source.span()) {
+        Some(figure) => json!({ "figure": figure, "titles": titles, "holes": holes }),
+        None => Value::Null,
+    }
+}
+
+/// A figure as the text of its JSON. `None` if it is too large for a picture.
+pub fn figure(explanation: &Explanation, components: Components, span: Span) -> Option<String> {
+    let mut figure = explanation.figure(Extent::Page, components, span).ok()?;
+    figure.rewrite(printable);
+    figure.is_drawable().then(|| html::data(&figure).ok())?
+}
+
+fn typed_range(file: &ProofFile, span: Span) -> Option<[[usize; 2]; 2]> {
+    let typed = file.as_typed(span);
+    Some(range(&typed.source()?, typed))
 }
 
 fn opened(session: &mut Session, file: &str) -> Option<(Source, Option<ProofFile>)> {

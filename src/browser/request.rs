@@ -59,10 +59,55 @@ pub enum Request {
     Proof {
         file: String,
     },
-    /// The rules that fit the open goal which starts at this byte.
-    Refine {
+    /// Edits for a derivation of a `.proof` file.
+    Change {
         file: String,
-        goal: usize,
+        change: Change,
+    },
+    /// Something about the sheet in this file.
+    Sheet {
+        file: String,
+        about: SheetRequest,
+    },
+}
+
+/// `at` is a byte of the file.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(tag = "kind", rename_all = "camelCase")]
+pub enum Change {
+    /// The rules that fit the open goal which starts there.
+    Refine { at: usize },
+    /// The edits that fill what holes can be filled, in the derivation there.
+    FillHoles { at: usize },
+}
+
+/// `exercise` is an index into the outline's exercises, and `text` is the student's `.proof` file.
+#[derive(Deserialize)]
+#[serde(tag = "ask", rename_all = "camelCase")]
+pub enum SheetRequest {
+    Outline,
+    /// The rules of an exercise's language.
+    Rules {
+        exercise: usize,
+    },
+    /// The mark that an exercise gets if these files are handed in.
+    Mark {
+        exercise: usize,
+        files: BTreeMap<String, String>,
+    },
+    /// Which lines answer an exercise.
+    Lines {
+        exercise: usize,
+        text: String,
+    },
+    Draw {
+        exercise: usize,
+        text: String,
+    },
+    Change {
+        exercise: usize,
+        text: String,
+        change: Change,
     },
 }
 

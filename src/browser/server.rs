@@ -12,6 +12,7 @@ use super::marks::mark;
 use super::outbox::Outbox;
 use super::proofs;
 use super::request::{Fault, Request};
+use super::sheets::OpenSheet;
 use crate::commands::Dispatcher;
 use crate::decode::{TextReader, clean};
 use crate::export::html::pieces;
@@ -23,6 +24,8 @@ pub struct Server {
     session: Session,
     commands: Rc<Dispatcher>,
     folder: Folder,
+    /// The sheet that was last asked about, until a file changes.
+    sheet: Option<OpenSheet>,
 }
 
 impl Server {
@@ -44,6 +47,7 @@ impl Server {
             session: Session::new(front_end, Appearance::default(), commands.clone()),
             commands,
             folder,
+            sheet: None,
         }
     }
 
@@ -60,7 +64,10 @@ impl Server {
         let session = &mut self.session;
         let outbox = &self.folder.outbox;
         match request {
-            Request::Files { files } => *self.folder.files.borrow_mut() = files,
+            Request::Files { files } => {
+                *self.folder.files.borrow_mut() = files;
+                self.sheet = None;
+            }
             Request::Decode { bytes } => {
                 return match TextReader::new(&bytes[..]).read_all() {
                     Ok(text) => json!({ "text": text }),
@@ -109,8 +116,14 @@ impl Server {
                 return session.faults_of(Path::new(&file)).iter().map(mark).collect();
             }
             Request::Proof { file } => return json!(proofs::checked(session, &file)),
-            Request::Refine { file, goal } => {
-                return json!(proofs::refinements(session, &file, goal));
+            Request::Change { file, change } => {
+                return json!(proofs::changed(session, &file, change));
+            }
+            Request::Sheet { file, about } => {
+                let is_same = |sheet: &OpenSheet| sheet.source.name() == file;
+                self.sheet =
+                    self.sheet.take().filter(is_same).or_else(|| OpenSheet::read(session, &file));
+                return json!(self.sheet.as_ref().and_then(|it| it.answer(session, about).ok()));
             }
         }
         Value::Null

@@ -10,9 +10,18 @@
  * @property {[term: Pieces, rules: Pieces][]} steps
  * @property {[name: string, meaning: Pieces][]} legend
  * @property {string} [graph] SVG, which Lectern has escaped.
+ * @property {(string | null)[]} [titles] What stands above each tree.
+ */
+
+/**
+ * For a figure that is part of a form. It is all unfolded, and the Tab key stops only at its open goals.
+ * @typedef {object} Picking
+ * @property {(goal: number, judgment: string) => void} [pickGoal] Makes open goals buttons.
+ * @property {(judgment: string) => void} [pickJudgment] Is told of a click on any other judgment.
  */
 
 const NODES_AT_FIRST = 80;
+const MOST_NODES_TO_PICK_FROM = 1000;
 const LEGEND_AT_FIRST = 12;
 // Browsers fail on elements nested thousands deep, so a deep tree is shown from part way up.
 const DEEPEST = 60;
@@ -152,14 +161,15 @@ export class FigureView {
   /**
    * @param {HTMLElement} root must be in the document, to be measured
    * @param {Figure} figure
-   * @param {(goal: number, judgment: string) => void} [pickGoal] makes open goals buttons
+   * @param {Picking} [picking]
    */
-  constructor(root, figure, pickGoal) {
-    this.pickGoal = pickGoal;
+  constructor(root, figure, picking) {
+    this.picking = picking;
     this.figure = figure;
     this.root = root;
     this.legend = new Map(figure.legend);
     this.trees = figure.trees.map((nodes) => new Tree(nodes));
+    if (picking) for (const tree of this.trees) tree.refold(MOST_NODES_TO_PICK_FROM);
     // The arrow keys move `position`: over the nodes of one tree, or else over the trees.
     this.revealsNodes = figure.kind === "tree" || figure.kind === "walk";
     this.order = this.revealsNodes ? this.trees[0].order(figure.kind === "walk") : [];
@@ -335,6 +345,8 @@ export class FigureView {
   /** @param {Tree} tree */
   drawTree(tree) {
     const made = element("div", "tree", this.drawNode(tree, tree.root));
+    const title = this.figure.titles?.[this.trees.indexOf(tree)];
+    if (title) made.prepend(element("div", "title", title));
     const goDown = () => {
       tree.reach(tree.root);
       this.draw();
@@ -376,6 +388,7 @@ export class FigureView {
     const name = button(node.rule, toggle, node.rule === "" ? "Premises" : undefined);
     Object.assign(name, { className: "name rule", ariaExpanded: String(isOpen) });
     name.dataset.node = id;
+    if (this.picking && isOpen) name.tabIndex = -1;
     return element("div", className, inference, name);
   }
 
@@ -403,18 +416,22 @@ export class FigureView {
 
   /** @param {Judgment} node */
   goal({ goal, text: pieces }) {
-    const { pickGoal } = this;
+    const pickGoal = this.picking?.pickGoal;
     if (goal === undefined || !pickGoal) return undefined;
     const made = button("", () => pickGoal(goal, text(pieces.slice(0, -1)).textContent.trim()));
     made.append(text(pieces));
+    made.dataset.goal = String(goal);
     return Object.assign(made, { className: "judgment goal", title: "Pick a rule" });
   }
 
   /** @param {Pieces} pieces */
   judgment(pieces) {
     const made = text(pieces, "judgment");
-    made.tabIndex = 0;
-    made.onclick = () => this.showEnvironments(pieces);
+    made.tabIndex = this.picking ? -1 : 0;
+    made.onclick = () => {
+      this.showEnvironments(pieces);
+      this.picking?.pickJudgment?.(made.textContent);
+    };
     made.onkeydown = (event) => void (event.key === "Enter" && made.click());
     return made;
   }

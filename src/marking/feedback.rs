@@ -24,20 +24,28 @@ pub struct ExerciseReport {
     pub leniencies: Vec<String>,
 }
 
-impl Report {
-    pub fn of(sheet: &Sheet, marks: Marks) -> Report {
-        let report = |(grade, points): (Grade, f64)| ExerciseReport {
+impl ExerciseReport {
+    /// `points` is what the exercise is worth.
+    pub fn of(grade: Grade, points: f64) -> ExerciseReport {
+        let earns_points = grade.verdict <= ProofVerdict::Passed;
+        ExerciseReport {
             verdict: grade.verdict,
             score: grade.share * points,
             feedback: feedback(&grade),
-            leniencies: if grade.verdict <= ProofVerdict::Passed {
-                grade.notes
-            } else {
-                Vec::new()
-            },
-        };
+            leniencies: if earns_points { grade.notes } else { Vec::new() },
+        }
+    }
+}
+
+impl Report {
+    pub fn of(sheet: &Sheet, marks: Marks) -> Report {
         let points = sheet.exercises.iter().map(|exercise| exercise.points);
-        let exercises = marks.grades.into_iter().zip(points).map(report).collect();
+        let exercises = marks
+            .grades
+            .into_iter()
+            .zip(points)
+            .map(|(grade, points)| ExerciseReport::of(grade, points))
+            .collect();
         Report { exercises, warnings: marks.warnings, notes: marks.notes }
     }
 

@@ -1,12 +1,13 @@
 //! A sheet with all the languages that it names, ready to mark submissions.
 
+use std::ops::Range;
 use std::path::Path;
 
 use lectern_kit::limit::EXERCISE_BUDGET;
 use lectern_kit::{Diagnostic, Limit, Source, count, interrupt};
 use lectern_tools::{
-    Answers, Grade, Parent, ProofVerdict, Review, RuleLanguage, RulesTask, Sheet, SheetExercise,
-    Standard, Task,
+    Answers, Grade, LanguageLine, Parent, ProofVerdict, Review, RuleLanguage, RulesTask, Sheet,
+    SheetExercise, Standard, Task,
 };
 
 use super::programs::UnitTests;
@@ -27,6 +28,8 @@ enum Equipment {
     None,
     Tests(UnitTests),
     Model(RuleLanguage),
+    /// A model that only the teacher has.
+    WithheldModel,
 }
 
 /// The grade of each exercise, and what is to be said of the submission as a whole.
@@ -40,6 +43,15 @@ pub struct Marks {
 impl Marker {
     /// `None` if the sheet or one of its languages has errors, which the session has reported.
     pub fn read(session: &mut Session, source: &Source) -> Option<Marker> {
+        Marker::read_withholding(session, source, |_| false)
+    }
+
+    /// Reads a sheet without the models that `is_withheld` picks, as a student has it.
+    pub fn read_withholding(
+        session: &mut Session,
+        source: &Source,
+        is_withheld: fn(&LanguageLine) -> bool,
+    ) -> Option<Marker> {
         let file = session.read_proofs(source)?;
         let sheet = Sheet::read(&file).map_err(|error| session.report(error)).ok()?;
         let mut equipment = Vec::new();
@@ -48,6 +60,9 @@ impl Marker {
                 Task::Program(task) => {
                     let language = session.language_at(source, exercise.language_line.as_ref())?;
                     UnitTests::read(task, &language, exercise.span).map(Equipment::Tests)
+                }
+                Task::Rules(task) if task.model.as_ref().is_some_and(is_withheld) => {
+                    Ok(Equipment::WithheldModel)
                 }
                 Task::Rules(task) => {
                     let model = match &task.model {
@@ -75,8 +90,14 @@ impl Marker {
         self.equipment.iter().filter_map(Equipment::model).flat_map(RuleLanguage::sources)
     }
 
-    /// The only errors are Ctrl-C, the limit on memory, and a budget of the caller's.
-    pub fn mark(&self, submission: &Submission) -> Result<Marks, Limit> {
+    /// Whether the exercise with this index cannot be marked here, for want of its model.
+    pub fn lacks_model(&self, index: usize) -> bool {
+        matches!(self.equipment[index], Equipment::WithheldModel)
+    }
+
+    /// Marks the exercises with these indices. The only errors are Ctrl-C, the limit on memory, and
+    /// a budget of the caller's.
+    pub fn mark(&self, submission: &Submission, indices: Range<usize>) -> Result<Marks, Limit> {
         let exercises = &self.sheet.exercises;
         let named: Vec<_> = exercises.iter().filter_map(|exercise| exercise.task.file()).collect();
         let mut marks = Marks::default();
@@ -94,7 +115,8 @@ impl Marker {
             Answers::read(&self.sheet, &sources)
         })?;
         let unread_file = marks.warnings.first().cloned();
-        for (index, exercise) in exercises.iter().enumerate() {
+        for index in indices {
+            let exercise = &exercises[index];
             let grade = within_budget(budget_for(&exercise.task), || {
                 if let Some(name) = exercise.task.file() {
                     return self.mark_file(index, submission, submission.find(name, &named));
@@ -158,17 +180,15 @@ impl Marker {
         match (submission.source(path), &exercise.task, &self.equipment[index]) {
             (Err(why), ..) => Ok(Grade::because(ProofVerdict::Unreadable, &why)),
             (Ok(source), _, Equipment::Tests(tests)) => tests.mark(submission, &source),
-            (Ok(source), Task::Rules(task), model) => {
-                self.mark_rules(task, model.standard(exercise), submission, &source)
-            }
+            (Ok(source), Task::Rules(task), _) => self.mark_rules(index, task, submission, &source),
             _ => unreachable!("only programs and rules are files"),
         }
     }
 
     fn mark_rules(
         &self,
+        index: usize,
         task: &RulesTask,
-        standard: Standard,
         submission: &Submission,
         source: &Source,
     ) -> Result<Grade, Limit> {
@@ -176,7 +196,12 @@ impl Marker {
         match interrupt::with_budget(EXERCISE_BUDGET, || {
             RuleLanguage::load_with(source, find_parent)
         })? {
-            Ok(answer) => task.mark(&answer, standard),
+            Ok(_) if self.lacks_model(index) => {
+                Ok(Grade::because(ProofVerdict::Unfinished, "it is marked on handing in"))
+            }
+            Ok(answer) => {
+                task.mark(&answer, self.equipment[index].standard(&self.sheet.exercises[index]))
+            }
             Err(errors) => Ok(Grade::new(ProofVerdict::Unreadable).and_errors(errors)),
         }
     }

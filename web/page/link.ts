@@ -1,35 +1,19 @@
-// Links that carry a session in their fragment, which no server sees.
+// Links that carry a session or a sheet in their fragment, which no server sees.
 import { pack, unpack } from "./packing.ts";
-import type { Ask, Files } from "./protocol.ts";
-import type { Work } from "./work.ts";
+import type { Files } from "./protocol.ts";
 
-const VERSION = 1;
+const VERSION = 2;
 const MOST_BYTES = 16 << 20;
 
-/** `script` is lines as they would be typed, and `inputs` are whole. */
-export type Carried = { files: Files; inputs: string[] } | { script: string } | { error: string };
+/** Files and whole inputs, with the name of the file to show; or a sheet, with the files that it needs. */
+export type Contents = { files: Files; inputs: string[]; open?: string | null } | { files: Files; sheet: string };
 
-export async function linkTo(work: Work): Promise<string> {
-  // A statement that had to be stopped would only hang the reader's page.
-  const ended = work.journal.filter(([, outcome]) => outcome.stopped_at === undefined);
-  const inputs = ended.map(([submission]) => submission.typed);
-  const files = Object.fromEntries(Object.entries(work.files).filter(([name]) => !name.endsWith(".bak")));
-  const bytes = new TextEncoder().encode(JSON.stringify({ version: VERSION, files, inputs }));
+/** `script` is lines as they would be typed. */
+export type Carried = Contents | { script: string } | { error: string };
+
+export async function linkTo(contents: Contents): Promise<string> {
+  const bytes = new TextEncoder().encode(JSON.stringify({ version: VERSION, ...contents }));
   return `${location.href.split("#")[0]}#share=${await pack(bytes)}`;
-}
-
-/** Why the reader may not see what the author does. */
-export async function caveats(work: Work, ask: Ask): Promise<string[]> {
-  const said = [];
-  if (work.journal.some(([, outcome]) => outcome.stopped_at !== undefined))
-    said.push("Inputs that were stopped are left out.");
-  const read = work.journal.flatMap(([, outcome]) => outcome.files ?? []);
-  for (const file of new Set(read.map(({ absolute }) => absolute.slice(1)))) {
-    if (!(file in work.files)) said.push(`${file} is gone, so it will not load.`);
-    else if ((await ask("check", { file }))?.some((mark) => mark?.severity === "error"))
-      said.push(`${file} has errors.`);
-  }
-  return said;
 }
 
 export function isLink(fragment: string): boolean {
@@ -40,10 +24,16 @@ export async function carriedBy(fragment: string): Promise<Carried> {
   const text = fragment.slice(fragment.indexOf("=") + 1);
   if (fragment.startsWith("#script=")) return { script: percentDecoded(text) };
   try {
-    const { version, files, inputs } = JSON.parse(new TextDecoder().decode(await unpack(text, MOST_BYTES)));
+    const { version, files, inputs, open, sheet } = JSON.parse(new TextDecoder().decode(await unpack(text, MOST_BYTES)));
     if (version > VERSION) return { error: "a newer Lectern made it" };
-    const isText = [...inputs, ...Object.values(files)].every((text) => typeof text === "string");
-    if (version === VERSION && Array.isArray(inputs) && isText) return { files, inputs };
+    const areTexts = (values: unknown[]) => values.every((value) => typeof value === "string");
+    const isFile = (name: unknown) => typeof name === "string" && Object.hasOwn(files, name);
+    if ([1, VERSION].includes(version) && areTexts(Object.values(files))) {
+      if (version === VERSION && isFile(sheet)) return { files, sheet };
+      // Version 1 does not say which file was open.
+      const shown = version === 1 ? {} : { open: isFile(open) ? open : null };
+      if (Array.isArray(inputs) && areTexts(inputs)) return { files, inputs, ...shown };
+    }
   } catch {
     // Whatever is wrong with it, the reader can only ask for it again.
   }

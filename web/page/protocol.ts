@@ -23,11 +23,36 @@ export interface Mark {
   message: string;
 }
 
-/** A `.proof` file, checked. `figure` is a `Figure` as JSON. */
+export type { Pieces };
+
+/** A `.proof` file, checked against no sheet. */
 export interface Checked {
   marks: (Mark | null)[];
   verdicts?: string[];
-  figure?: string | null;
+  drawing?: Drawing | null;
+  /** Whether it has only questions. */
+  isSheet?: boolean;
+}
+
+/** Derivations as trees. `figure` is a `Figure` as JSON, and `titles` has an item for each of its trees. */
+export interface Drawing {
+  figure: string;
+  titles: (string | null)[];
+  holes: Hole[];
+}
+
+/** A `?` in place of a term, with the rest of its line, which starts at the byte `at`. */
+export interface Hole {
+  before: string;
+  after: string;
+  range: Edit["range"];
+  at: number;
+}
+
+/** Asks for the `Refinement`s of the goal at a byte, or for the `Edit`s that fill the holes of its derivation. */
+export interface Change {
+  kind: "refine" | "fillHoles";
+  at: number;
 }
 
 export interface Edit {
@@ -73,7 +98,57 @@ export interface Requests {
   awaited: [{ text: string }, string | null];
   check: [{ file: string }, (Mark | null)[]];
   proof: [{ file: string }, Checked | null];
-  refine: [{ file: string; goal: number }, Refinement[] | null];
+  change: [{ file: string; change: Change }, Refinement[] | Edit[] | null];
+  sheet: [{ file: string; about: object }, unknown];
+}
+
+/** The requests about a sheet. `exercise` is an index, and `text` is the student's `.proof` file. */
+export interface SheetRequests {
+  outline: [object, Outline];
+  rules: [{ exercise: number }, { figure: string | null; source: string }];
+  mark: [{ exercise: number; files: Files }, ExerciseMark];
+  lines: [{ exercise: number; text: string }, [from: number, to: number | null]];
+  draw: [{ exercise: number; text: string }, Drawing];
+  change: [{ exercise: number; text: string; change: Change }, Refinement[] | Edit[]];
+}
+
+export interface Outline {
+  introduction: string;
+  exercises: SheetExercise[];
+  /** The sheet, and the rule files that its languages need. */
+  files: string[];
+}
+
+export interface SheetExercise {
+  name: string;
+  points: number;
+  wording: string;
+  language: { name: string; isFile: boolean };
+  form: AnswerForm;
+  showsAnswer: boolean;
+  /** The name of a model that only the teacher has. */
+  withheldModel: string | null;
+}
+
+export type AnswerForm =
+  | { kind: "tree"; start: string }
+  | RunForm
+  | { kind: "terms"; expected: string }
+  | { kind: "file"; name: string };
+
+export interface RunForm {
+  kind: "run";
+  firstTerm: string;
+  arrow: string;
+  derivesEachStep: boolean;
+  maySkipSteps: boolean;
+}
+
+export interface ExerciseMark {
+  verdict: "right" | "passed" | "unfinished" | "wrong" | "unreadable" | "missing" | "marked on handing in";
+  score: number;
+  feedback: string;
+  marks: (Mark | null)[];
 }
 
 /** Gives `undefined` if the request was stopped, or ended the worker. */

@@ -25,14 +25,22 @@ export interface Work {
 
 /** The sheet of exercises that a session answers. */
 export interface SheetInWork {
-  /** A digest of the sheet's link. */
+  /** A digest of the handout, by which its link finds this session again. */
   readonly id: string;
-  /** The name of the sheet among the session's files. */
+  /** What the teacher handed out. It is kept apart from the session's files, which the student can change. */
+  readonly handout: Files;
+  /** The name of the sheet in the handout. */
   readonly file: string;
-  /** The name of the answers among the session's files. */
+  /** The name of the written answers among the session's files. */
   readonly answers: string;
-  /** For the list of sessions, such as "3 of 5 right". */
-  readonly progress?: string;
+  /** The names of further files that are handed in, such as one that a program uses. */
+  readonly extras: string[];
+  /** The student's name, for the name of the download. */
+  student: string;
+  /** The index of the exercise in hand. */
+  current: number;
+  /** For the list of sessions, such as "3 of 10 points". */
+  progress?: string;
 }
 
 export interface Exchange {

@@ -132,7 +132,10 @@ impl Class<'_> {
 
     fn report(&self, marker: &Marker, index: usize) -> Result<Report, Limit> {
         Ok(match folders::submission(&self.submissions[index], &self.teachers_files) {
-            Ok(submission) => Report::of(&marker.sheet, marker.mark(&submission)?),
+            Ok(submission) => {
+                let all = 0..marker.sheet.exercises.len();
+                Report::of(&marker.sheet, marker.mark(&submission, all)?)
+            }
             Err(why) => Report::unreadable(marker.sheet.exercises.len(), &why),
         })
     }

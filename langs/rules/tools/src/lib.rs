@@ -43,14 +43,14 @@ pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
 pub use lectern_terms::term::Term;
 pub use proofs::{
-    Draft, DraftPart, Exercise, LanguageLine, LineMark, ProofFile, ProofVerdict, Refinement,
-    language_line,
+    Draft, DraftPart, Edit, Exercise, Hole, LanguageLine, LineMark, ProofFile, ProofVerdict,
+    Refinement, Refiner, language_line,
 };
 pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;
 pub use sheets::{
-    Answers, CheckedFile, Grade, ProgramTask, Review, RulesTask, Sheet, SheetExercise, Standard,
-    Task,
+    AnswerForm, Answers, CheckedFile, Grade, ProgramTask, Review, RulesTask, RunForm, Sheet,
+    SheetExercise, Standard, Task,
 };
 pub use show::{Components, Extent, RuleForm, View};

@@ -21,7 +21,7 @@ impl Exercise {
         for line in &self.abbreviations {
             figure.legend.push((line.name.text(), typeset(grammar, line.term)));
         }
-        for root in self.top_level_lines() {
+        for root in self.lines.roots() {
             let tree = self.tree(grammar, root);
             // The lines count toward the limit on the size of the figure.
             for node in &tree.nodes {
@@ -32,15 +32,6 @@ impl Exercise {
         // This tells the user that the limit was reached.
         presenter.was_cut |= presenter.lines_left == 0;
         Ok(())
-    }
-
-    /// The lines that are no line's premise: the root of a tree, or the terms of a run.
-    fn top_level_lines(&self) -> impl Iterator<Item = usize> {
-        let mut is_premise = vec![false; self.lines.len()];
-        for premise in (0..self.lines.len()).flat_map(|index| self.lines.premises_of(index)) {
-            is_premise[*premise] = true;
-        }
-        (0..self.lines.len()).filter(move |index| !is_premise[*index])
     }
 
     /// The tree of the top-level line with the index `root`.
@@ -67,13 +58,12 @@ impl Exercise {
             Err(_) => side_condition(grammar, &self.lines[*premise]),
         });
         // An open goal carries its byte offset in the file, so that an editor can ask which rules
-        // fit the goal. A step need not name a rule, and so is no open goal.
+        // fit the goal. A step need not name a rule, and so is open only if it says `by ?`.
         let is_step = self.is_run && index == node_lines[0];
+        let is_open = line.is_open() && (!is_step || line.citation == Some(Citation::Hole));
         let standing = match line.text.source() {
             _ if line.is_right => Some(Standing::Right),
-            Some(source) if line.is_open() && !is_step => {
-                Some(Standing::Open(source.bytes(line.text).start))
-            }
+            Some(source) if is_open => Some(Standing::Open(source.bytes(line.text).start)),
             _ => None,
         };
         // A node with no rule is drawn with no bar, and so can have nothing above it.

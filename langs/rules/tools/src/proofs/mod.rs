@@ -31,6 +31,7 @@ mod exercise;
 mod export;
 mod export_layout;
 mod figures;
+mod holes;
 mod messages;
 pub(crate) mod outline;
 mod reading;
@@ -48,8 +49,9 @@ pub use draft::Draft;
 pub use draft_figure::DraftPart;
 pub use exercise::{Exercise, LineMark, ProofVerdict};
 pub use export::{ExportThresholds, draft_as_proof, phase_as_proof};
+pub use holes::Hole;
 pub use outline::{LanguageLine, ProofFile, language_line};
-pub use refining::Refinement;
+pub use refining::{Edit, Refinement, Refiner};
 
 pub(crate) use checking::check_derivation;
 pub(crate) use reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};

@@ -10,15 +10,15 @@
 //! ```
 //!
 //! The edits also fill in each *hole*, a term that is written `?`, that the rule determines,
-//! wherever in the derivation the hole is.
+//! wherever in the derivation the hole is. `deduction.rs` finds the terms for the holes, and
+//! `rewording.rs` prints them in the derivation's own style.
 
 use lectern_engine::evidence::{NodeToCheck, Premises, Proposal};
-use lectern_engine::{Engine, Scope};
+use lectern_engine::{Scope, State};
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Settings, Source, Span};
-use lectern_syntax::written::Prompt;
 
-use super::deduction::{StatedNode, deduce};
+use super::deduction::{Deduction, StatedNode, deduce};
 use super::exercise::{Exercise, MarkedLine};
 use super::outline::{Citation, ProofFile, WrittenDerivation};
 use super::reading::{ProofReader, StatedJudgment};
@@ -30,26 +30,34 @@ use crate::language::RuleLanguage;
 /// How many ways of applying one rule are offered.
 const MOST_WAYS: usize = 6;
 
+/// A stretch of the file to replace, and its new text.
+pub type Edit = (Span, String);
+
 /// One way to apply one rule to an open goal.
 pub struct Refinement {
     /// The name of the rule.
     pub rule: String,
     /// The text of each new goal.
     pub premises: Vec<String>,
-    /// The stretches of the file to replace, in order, each with its new text.
-    pub edits: Vec<(Span, String)>,
+    /// In the order of the file.
+    pub edits: Vec<Edit>,
 }
 
-/// An open goal, in a derivation that has been checked.
-struct OpenGoal<'a> {
-    source: &'a Source,
-    derivation: &'a WrittenDerivation,
-    exercise: &'a Exercise,
+/// A derivation that has been checked, and for which an editor wants edits.
+pub struct Refiner<'a, 'd> {
+    pub file: &'a ProofFile,
+    pub(crate) derivation: &'a WrittenDerivation,
+    pub exercise: Exercise,
     /// Has the unknown that each hole was read as.
-    reader: &'a ProofReader<'a, 'a>,
+    pub(crate) reader: &'a ProofReader<'a, 'd>,
+}
+
+/// A rule that has been chosen for an open goal.
+struct Pick<'a> {
     /// The index of the goal's line.
-    index: usize,
-    stated: &'a StatedJudgment,
+    line: usize,
+    rule: usize,
+    new_goals: &'a [Statement],
 }
 
 impl RuleLanguage {
@@ -60,29 +68,42 @@ impl RuleLanguage {
         at: usize,
         settings: Settings,
     ) -> Result<Vec<Refinement>, Limit> {
-        let definition = self.definition();
-        let engine = Engine::new(&self.semantics, settings);
-        let mut prompt = Prompt::new(definition, self.initial.components());
-        let contents = ProofFile::in_language(source, self).all_contents()?;
-        let mut derivations = contents.iter().flat_map(|section| &section.derivations);
-        let Some(derivation) = derivations.find(|derivation| derivation.end > at) else {
-            return Ok(Vec::new());
-        };
-        let mut reader = ProofReader::new(&engine, &mut prompt, &self.initial);
-        let exercise = derivation.check(&mut reader)?;
-        let is_goal = |line: &MarkedLine| source.bytes(line.text).start == at && line.is_open();
-        let Some(index) = exercise.lines.iter().position(is_goal) else { return Ok(Vec::new()) };
-        // `stated` is the judgment of the line, if the line could be read as one.
-        let Some(stated) = &exercise.lines[index].stated else { return Ok(Vec::new()) };
-        OpenGoal { source, derivation, exercise: &exercise, reader: &reader, index, stated }
-            .refinements()
+        let file = ProofFile::in_language(source, self);
+        Ok(file.refine_at(at, settings, |refiner| refiner.refinements(at))?.unwrap_or_default())
     }
 }
 
-impl OpenGoal<'_> {
-    fn refinements(&self) -> Result<Vec<Refinement>, Limit> {
+impl ProofFile {
+    /// Calls `work` on the derivation that has the byte `at`, if there is one.
+    pub fn refine_at<T>(
+        &self,
+        at: usize,
+        settings: Settings,
+        work: impl FnOnce(Refiner) -> Result<T, Limit>,
+    ) -> Result<Option<T>, Limit> {
+        for (section, contents) in self.sections.iter().zip(self.all_contents()?) {
+            if let Some(derivation) = contents.derivations.iter().find(|it| it.end > at) {
+                return section.language.with_proof_reader(settings, |reader| {
+                    let exercise = derivation.check(reader)?;
+                    work(Refiner { file: self, derivation, exercise, reader }).map(Some)
+                });
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl Refiner<'_, '_> {
+    /// The refinements for the open goal that starts at the byte `at`. Empty if none starts there.
+    pub fn refinements(&self, at: usize) -> Result<Vec<Refinement>, Limit> {
+        let lines = &self.exercise.lines;
+        let starts_here = |line: &MarkedLine| self.file.source.bytes(line.text).start == at;
+        let Some(line) = lines.iter().position(|line| line.is_open() && starts_here(line)) else {
+            return Ok(Vec::new());
+        };
+        let stated = lines[line].stated.as_ref().expect("an open goal has been read");
         let engine = self.reader.engine;
-        let conclusion = &self.stated.statement;
+        let conclusion = &stated.statement;
         let goal = NodeToCheck { engine, conclusion, premises: Premises::ToBeFound };
         let no_bindings = Scope::new(&[], &self.reader.scope.state);
         let mut refinements: Vec<Refinement> = Vec::new();
@@ -90,7 +111,7 @@ impl OpenGoal<'_> {
             // Each rule gets a new budget of work.
             engine.refuel();
             for way in goal.ways_to_offer(rule, &no_bindings, MOST_WAYS)? {
-                let refinement = self.refinement(rule, way)?;
+                let refinement = self.refinement(line, stated, rule, way)?;
                 let is_same = |earlier: &Refinement| {
                     earlier.rule == refinement.rule && earlier.premises == refinement.premises
                 };
@@ -102,81 +123,121 @@ impl OpenGoal<'_> {
         Ok(refinements)
     }
 
-    /// The refinement for one way of applying the rule with this index.
-    fn refinement(&self, rule: usize, way: Proposal) -> Result<Refinement, Limit> {
-        let OpenGoal { source, derivation, exercise, reader, .. } = *self;
+    /// The edits that fill in each hole which the derivation determines as it stands. An editor
+    /// asks for them when the user has typed into one hole.
+    pub fn filled_holes(&self) -> Result<Vec<Edit>, Limit> {
+        let deduction = self.deduction(None, self.reader.scope.state.clone())?;
+        let mut rewording = Rewording::new(self.reader, &deduction, self.file.source.text())?;
+        let edits = self.hole_edits(&mut rewording)?;
+        self.with_where_lines(edits, rewording)
+    }
+
+    /// The refinement for one way of applying a rule to the goal `stated`, which is on `line`.
+    fn refinement(
+        &self,
+        line: usize,
+        stated: &StatedJudgment,
+        rule: usize,
+        way: Proposal,
+    ) -> Result<Refinement, Limit> {
+        let source = &self.file.source;
+        let lines = &self.exercise.lines;
         // A goal that already has premises under it keeps them, and gets only the rule.
-        let (new_goals, state) = match self.premises_of(self.index).next() {
-            Some(_) => (Vec::new(), reader.scope.state.clone()),
+        let (new_goals, state) = match self.premises_of(line).next() {
+            Some(_) => (Vec::new(), self.reader.scope.state.clone()),
             None => (way.premises, way.scope.state),
         };
-        let deduction = deduce(reader.engine, &self.nodes_after_pick(rule, &new_goals), state)?;
-        let mut rewording = Rewording::new(reader, &deduction, source.text())?;
+        let deduction = self.deduction(Some(Pick { line, rule, new_goals: &new_goals }), state)?;
+        let mut rewording = Rewording::new(self.reader, &deduction, source.text())?;
+        let mut edits = self.hole_edits(&mut rewording)?;
 
+        // A new goal shows the environments and stores that its parent and the root show.
+        let root = lines[ROOT].stated.as_ref().unwrap_or(stated);
+        let print = |goal| rewording.new_goal(goal, stated, root);
+        let premises = new_goals.iter().map(print).collect::<Result<Vec<_>, _>>()?;
+        let rule = cited_name(&self.reader.engine.definition.rules[rule]).to_owned();
+        edits.extend(edits_at_goal(source, self.derivation, &lines[line], &rule, &premises));
+        Ok(Refinement { rule, premises, edits: self.with_where_lines(edits, rewording)? })
+    }
+
+    /// The edits that write the deduced terms into the holes of judgments and `where` lines.
+    fn hole_edits(&self, rewording: &mut Rewording) -> Result<Vec<Edit>, Limit> {
+        let lines = &self.exercise.lines;
+        // The steps of a run, such as `→ ?`, are only halves of judgments, and stay as written.
+        let steps = if self.exercise.is_run { lines.roots() } else { Vec::new() };
         let mut edits = Vec::new();
-        for line in exercise.lines.iter() {
-            if let Some(stated) = line.stated.as_ref().filter(|_| !exercise.is_run) {
+        for (index, line) in lines.iter().enumerate() {
+            if let Some(stated) = &line.stated
+                && steps.binary_search(&index).is_err()
+            {
                 edits.extend(rewording.filled_line(line.text, stated)?);
             }
         }
         // The prompt's abbreviations end with those of the derivation's `where` lines.
-        let abbreviations = reader.prompt.abbreviations().iter().rev();
-        for (line, abbreviation) in derivation.abbreviations.iter().rev().zip(abbreviations) {
+        let abbreviations = self.reader.prompt.abbreviations().iter().rev();
+        for (line, abbreviation) in self.derivation.abbreviations.iter().rev().zip(abbreviations) {
             edits.extend(rewording.filled_abbreviation(line.term, abbreviation));
         }
-
-        let root = exercise.lines[ROOT].stated.as_ref().unwrap_or(self.stated);
-        let print = |goal| rewording.new_goal(goal, self.stated, root);
-        let premises = new_goals.iter().map(print).collect::<Result<Vec<_>, _>>()?;
-        let rule = cited_name(&reader.engine.definition.rules[rule]).to_owned();
-        edits.extend(edits_at_goal(
-            source,
-            derivation,
-            &exercise.lines[self.index],
-            &rule,
-            &premises,
-        ));
-        // The new text may use abbreviations, which `where` lines at the end define.
-        let end = end_of_line(source, derivation.end);
-        edits.extend(rewording.where_lines()?.iter().map(|line| (end, format!("\n{line}"))));
-        edits.sort_by_key(|(span, _)| source.bytes(*span).start);
-        Ok(Refinement { rule, premises, edits })
+        Ok(edits)
     }
 
-    /// The nodes of the derivation, each premise before its conclusion, once the goal has been given
-    /// this rule and these new premises.
-    fn nodes_after_pick(&self, rule: usize, new_goals: &[Statement]) -> Vec<StatedNode> {
-        let open_node = |conclusion: &Statement| StatedNode {
+    /// Adds `where` lines for the names that the new text uses, and puts the edits in order.
+    fn with_where_lines(
+        &self,
+        mut edits: Vec<Edit>,
+        rewording: Rewording,
+    ) -> Result<Vec<Edit>, Limit> {
+        let source = &self.file.source;
+        let end = end_of_line(source, self.derivation.end);
+        edits.extend(rewording.where_lines()?.iter().map(|line| (end, format!("\n{line}"))));
+        edits.sort_by_key(|(span, _)| source.bytes(*span).start);
+        Ok(edits)
+    }
+
+    /// What the rules of the derivation say about its holes, after the pick if there is one.
+    fn deduction(&self, pick: Option<Pick>, state: State) -> Result<Deduction, Limit> {
+        let node_without_rule = |conclusion: &Statement| StatedNode {
             conclusion: conclusion.clone(),
             rules: Vec::new(),
             premises: Vec::new(),
             is_first_premise_finished: false,
         };
-        let mut nodes: Vec<_> = new_goals.iter().map(open_node).collect();
         let lines = &self.exercise.lines;
+        let statement_of = |line: usize| Some(lines[line].stated.as_ref()?.statement.clone());
+        let pick_at = |index: usize| pick.as_ref().filter(|pick| pick.line == index);
+        let all_new_goals = pick.iter().flat_map(|pick| pick.new_goals);
+        // Each premise comes before its conclusion.
+        let mut nodes: Vec<_> = all_new_goals.map(node_without_rule).collect();
+        // A line is *finished* if it has a rule, and so has every line above it. A rule such as ML's
+        // `let` may generalise the type of its first premise only when that premise is finished.
         let mut is_finished = vec![false; lines.len()];
         for (index, line) in lines.iter().enumerate().rev() {
             let Some(stated) = &line.stated else { continue };
-            let statement_of = |line: usize| Some(lines[line].stated.as_ref()?.statement.clone());
-            let mut node = open_node(&stated.statement);
-            node.premises = self.premises_of(index).filter_map(statement_of).collect();
-            node.is_first_premise_finished =
-                self.premises_of(index).next().is_none_or(|first| is_finished[first]);
-            is_finished[index] = self.premises_of(index).all(|premise| is_finished[premise]);
-            if index == self.index {
-                node.rules = vec![rule];
-                node.premises.extend_from_slice(new_goals);
-                node.is_first_premise_finished &= new_goals.is_empty();
-                is_finished[index] &= new_goals.is_empty();
-            } else if let (Some(name), Some(Citation::Name)) = (line.rule, line.citation) {
-                let definition = self.reader.engine.definition;
-                node.rules = rules_named(definition, &name.text(), stated.statement.relation);
-            } else {
-                is_finished[index] = false;
-            }
-            nodes.push(node);
+            let new_goals = pick_at(index).map_or(&[][..], |pick| pick.new_goals);
+            let rules = match pick_at(index) {
+                Some(pick) => Some(vec![pick.rule]),
+                None => self.cited_rules(line, stated),
+            };
+            let premises = || self.premises_of(index);
+            is_finished[index] = rules.is_some()
+                && new_goals.is_empty()
+                && premises().all(|premise| is_finished[premise]);
+            nodes.push(StatedNode {
+                conclusion: stated.statement.clone(),
+                rules: rules.unwrap_or_default(),
+                premises: premises().filter_map(statement_of).chain(new_goals.to_vec()).collect(),
+                is_first_premise_finished: new_goals.is_empty()
+                    && premises().next().is_none_or(|first| is_finished[first]),
+            });
         }
-        nodes
+        deduce(self.reader.engine, &nodes, state)
+    }
+
+    /// The rules that have the name after the line's `by`. `None` if there is no name, but a `?`
+    /// or nothing.
+    fn cited_rules(&self, line: &MarkedLine, stated: &StatedJudgment) -> Option<Vec<usize>> {
+        let name = line.rule.filter(|_| line.citation == Some(Citation::Name))?;
+        Some(rules_named(self.reader.engine.definition, &name.text(), stated.statement.relation))
     }
 
     /// The indices of the lines directly under a line, other than side conditions.
@@ -193,7 +254,7 @@ fn edits_at_goal(
     goal: &MarkedLine,
     rule: &str,
     premises: &[String],
-) -> Vec<(Span, String)> {
+) -> Vec<Edit> {
     let text = source.text();
     let line = &text[source.line(source.line_at(source.bytes(goal.text).start))];
     let indent = &line[..line.len() - line.trim_start().len()];
@@ -204,6 +265,7 @@ fn edits_at_goal(
     let mut replaced = source.bytes(goal.rule.unwrap_or(goal.text.after()));
     let citation = match goal.rule {
         None => format!("   by {rule}"),
+        // A bare `by` has no space after it yet.
         Some(_) if text[..replaced.start].ends_with("by") => format!(" {rule}"),
         Some(_) => rule.to_owned(),
     };

@@ -211,6 +211,8 @@ impl ProofChecker<'_, '_, '_> {
             return self.check_derived_step(index, from);
         }
         let claim = self.check_step(index, from, stated, line_before)?;
+        // An editor needs the whole judgment, to offer rules for a step that says `by ?`.
+        self.complete_left_side(index, from);
         let statement = claim.as_ref().map(|claim| claim.statement().clone());
         let Some(ProofClaim::Proved(step)) = claim else {
             return Ok(CheckedLine { statement, steps: None });
@@ -228,6 +230,14 @@ impl ProofChecker<'_, '_, '_> {
 
     /// Checks a step as the root of the tree that stands under it.
     fn check_derived_step(&mut self, index: usize, from: &Goal) -> Result<CheckedLine, Limit> {
+        self.complete_left_side(index, from);
+        let proved = self.check_subtree(index)?;
+        let statement = self.stated[index].as_ref().map(|step| step.statement.clone());
+        Ok(CheckedLine { statement, steps: proved.map(|step| vec![step]) })
+    }
+
+    /// Gives the step on this line the configuration that it starts from.
+    fn complete_left_side(&mut self, index: usize, from: &Goal) {
         let step = &mut self.stated[index].as_mut().expect("it has been read").statement;
         step.places[..from.given.len()].clone_from_slice(&from.given);
         for (component, value) in from.state.components().iter().enumerate() {
@@ -237,9 +247,6 @@ impl ProofChecker<'_, '_, '_> {
             }
             step.before[component] = value.clone();
         }
-        let proved = self.check_subtree(index)?;
-        let statement = self.stated[index].as_ref().map(|step| step.statement.clone());
-        Ok(CheckedLine { statement, steps: proved.map(|step| vec![step]) })
     }
 
     /// Records the judgment of a line. A line that could not be parsed, or that still has a `?`, is

@@ -9,9 +9,9 @@
 
 use std::convert::Infallible;
 
-use lectern_kit::{Diagnostic, Limit, Source};
+use lectern_kit::{Diagnostic, Limit, Settings, Source, Span};
 
-use super::derivations::{MarkedAnswer, mark_derivation};
+use super::derivations::{CheckedAnswer, check_answer};
 use super::grade::{Grade, passed_over_note};
 use super::sheet::{Sheet, SheetExercise, Task};
 use super::witnesses::WitnessTask;
@@ -19,7 +19,7 @@ use crate::language::RuleLanguage;
 use crate::proofs::outline::{
     Expected, Heading, SectionContents, SectionReader, WrittenDerivation,
 };
-use crate::proofs::{LanguageLine, ProofFile, ProofVerdict};
+use crate::proofs::{LanguageLine, ProofFile, ProofReader, ProofVerdict, Refiner};
 
 /// So many headings that mean no exercise are reported, for one submission.
 const MOST_WARNINGS: usize = 10;
@@ -109,6 +109,38 @@ impl<'s> Answers<'s> {
         Ok(grade.unwrap_or_else(missing))
     }
 
+    /// The text under the last heading that means an exercise, which is what an editor shows.
+    pub fn section_body(&self, index: usize) -> Option<Span> {
+        let (answer_file, section) = self.last_section(index)?;
+        Some(answer_file.file.sections[section].body)
+    }
+
+    /// Calls `work` on the last derivation in [`Self::section_body`], checked as it is for marking.
+    pub fn refine<T>(
+        &self,
+        index: usize,
+        work: impl FnOnce(Refiner) -> Result<T, Limit>,
+    ) -> Result<Option<T>, Limit> {
+        let SheetExercise { language, task, .. } = &self.sheet.exercises[index];
+        let (Task::Derivation(question), Some((AnswerFile { file, top, .. }, section))) =
+            (task, self.last_section(index))
+        else {
+            return Ok(None);
+        };
+        let contents = file.contents(section, Some(top), Expected::Derivation)?;
+        let Some(derivation) = contents.derivations.last() else { return Ok(None) };
+        language.with_proof_reader(Settings::default(), |reader| {
+            let exercise = check_answer(reader, question, derivation)?.exercise;
+            work(Refiner { file, derivation, exercise, reader }).map(Some)
+        })
+    }
+
+    fn last_section(&self, index: usize) -> Option<(&AnswerFile, usize)> {
+        self.files.iter().rev().find_map(|answer_file| {
+            Some((answer_file, answer_file.exercises.iter().rposition(|it| *it == Some(index))?))
+        })
+    }
+
     /// The contents of the sections whose headings mean an exercise, from the last to the first.
     fn sections_for<'a>(
         &'a self,
@@ -129,8 +161,10 @@ impl<'s> Answers<'s> {
         exercise: &SheetExercise,
         question: &WrittenDerivation,
     ) -> Result<Option<Grade>, Limit> {
-        let mark =
-            |answer: &WrittenDerivation| mark_derivation(&exercise.language, question, answer);
+        let mark = |answer: &WrittenDerivation| {
+            let check = |reader: &mut ProofReader| check_answer(reader, question, answer);
+            exercise.language.with_proof_reader(Settings::default(), check)
+        };
         // What to report if the student has made no attempt.
         let mut fallback = None;
         for contents in self.sections_for(index, Expected::Derivation) {
@@ -148,7 +182,7 @@ impl<'s> Answers<'s> {
             }));
         }
         if let Some(answer) = fallback {
-            return Ok(Some(mark(&answer)?.grade));
+            return Ok(Some(Grade::of_derivation(&mark(&answer)?.exercise)));
         }
         if exercise.name.parse::<usize>().is_err() {
             return Ok(None);
@@ -162,7 +196,7 @@ impl<'s> Answers<'s> {
                 // Under a heading, it may be a second attempt at the heading's own exercise.
                 let marked = mark(answer)?;
                 if section == 0 || !marked.is_beside_the_point {
-                    return Ok(Some(marked.grade));
+                    return Ok(Some(Grade::of_derivation(&marked.exercise)));
                 }
             }
         }
@@ -203,12 +237,13 @@ impl<'s> Answers<'s> {
 /// last derivation. A student may go on to derive something else under the same heading.
 fn last_attempt(
     derivations: &[WrittenDerivation],
-    mark: impl Fn(&WrittenDerivation) -> Result<MarkedAnswer, Limit>,
+    mark: impl Fn(&WrittenDerivation) -> Result<CheckedAnswer, Limit>,
 ) -> Result<(usize, Grade), Limit> {
     let mut last = None;
     let answers = derivations.iter().enumerate().filter(|(_, it)| !it.is_only_a_question());
     for (index, answer) in answers.rev() {
-        let MarkedAnswer { grade, is_beside_the_point } = mark(answer)?;
+        let CheckedAnswer { exercise, is_beside_the_point } = mark(answer)?;
+        let grade = Grade::of_derivation(&exercise);
         if !is_beside_the_point {
             return Ok((index, grade));
         }

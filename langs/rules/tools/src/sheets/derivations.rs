@@ -14,23 +14,21 @@
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Engine, Goal, SmallSteps, Solver, State};
 use lectern_kernel::Statement;
-use lectern_kit::{Diagnostic, Limit, Settings};
+use lectern_kit::{Diagnostic, Limit};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::Definition;
 use lectern_terms::rule::{Pattern, RelationId};
 use lectern_terms::term::{SortId, Term};
 
-use super::grade::Grade;
 use crate::derivation::ROOT;
-use crate::language::RuleLanguage;
 use crate::proofs::outline::WrittenDerivation;
 use crate::proofs::{
     Exercise, LineMark, NamedUnknowns, OmittedInputs, ProofReader, ProofVerdict, RunDemands,
     StatedJudgment, check_derivation, rules_named, steps_from,
 };
 
-pub struct MarkedAnswer {
-    pub grade: Grade,
+pub struct CheckedAnswer {
+    pub exercise: Exercise,
     /// Whether the derivation is of some other judgment, or is a stray line with no rule.
     pub is_beside_the_point: bool,
 }
@@ -167,41 +165,39 @@ impl SheetQuestion {
 }
 
 /// Checks an answer under the declarations of the sheet's exercise, and compares the two roots.
-pub fn mark_derivation(
-    language: &RuleLanguage,
+pub fn check_answer(
+    reader: &mut ProofReader,
     exercise: &WrittenDerivation,
     answer: &WrittenDerivation,
-) -> Result<MarkedAnswer, Limit> {
-    language.with_proof_reader(Settings::default(), |reader| {
-        // The sheet has been read before, so only a limit can keep it from being read again.
-        let question = SheetQuestion::read(reader, exercise).map_err(|_| Limit::Budget)?;
-        let declarations = reader
-            .read_definitions(&answer.preamble.definitions)
-            .and_then(|()| reader.add_abbreviations(&answer.abbreviations));
-        let step_relation = answer.step_relation.or_else(|| question.run_meant_by(reader, answer));
-        let answer = &WrittenDerivation { step_relation, ..answer.clone() };
-        let is_one_step = step_relation == Some(question.goal.statement.relation);
-        let mut policy = exercise.preamble.run_policy;
-        policy.derives_each_step |= is_one_step;
-        let demands = RunDemands { policy, is_one_step };
-        let mut marked = check_derivation(reader, declarations, answer, demands)?;
+) -> Result<CheckedAnswer, Limit> {
+    // The sheet has been read before, so only a limit can keep it from being read again.
+    let question = SheetQuestion::read(reader, exercise).map_err(|_| Limit::Budget)?;
+    let declarations = reader
+        .read_definitions(&answer.preamble.definitions)
+        .and_then(|()| reader.add_abbreviations(&answer.abbreviations));
+    let step_relation = answer.step_relation.or_else(|| question.run_meant_by(reader, answer));
+    let answer = &WrittenDerivation { step_relation, ..answer.clone() };
+    let is_one_step = step_relation == Some(question.goal.statement.relation);
+    let mut policy = exercise.preamble.run_policy;
+    policy.derives_each_step |= is_one_step;
+    let demands = RunDemands { policy, is_one_step };
+    let mut marked = check_derivation(reader, declarations, answer, demands)?;
 
-        let last_root = marked.lines.roots().pop().unwrap_or(ROOT);
-        let last_line = marked.lines[last_root].stated.as_ref();
-        let shortfall = match &marked.root {
-            Some(root) => question.shortfall(reader, root.statement(), last_line)?,
-            None => None,
-        };
-        let is_stray =
-            marked.root.is_none() && marked.lines.len() == 1 && marked.lines[ROOT].rule.is_none();
-        if let Some(shortfall) = shortfall {
-            mark_shortfall(&mut marked, &question, shortfall, language.definition());
-        }
-        Ok(MarkedAnswer {
-            grade: Grade::of_derivation(&marked),
-            is_beside_the_point: matches!(shortfall, Some(Shortfall::OtherClaim))
-                || (is_stray && answer.lines.is_ok()),
-        })
+    let last_root = marked.lines.roots().pop().unwrap_or(ROOT);
+    let last_line = marked.lines[last_root].stated.as_ref();
+    let shortfall = match &marked.root {
+        Some(root) => question.shortfall(reader, root.statement(), last_line)?,
+        None => None,
+    };
+    let is_stray =
+        marked.root.is_none() && marked.lines.len() == 1 && marked.lines[ROOT].rule.is_none();
+    if let Some(shortfall) = shortfall {
+        mark_shortfall(&mut marked, &question, shortfall, reader.engine.definition);
+    }
+    Ok(CheckedAnswer {
+        exercise: marked,
+        is_beside_the_point: matches!(shortfall, Some(Shortfall::OtherClaim))
+            || (is_stray && answer.lines.is_ok()),
     })
 }
 

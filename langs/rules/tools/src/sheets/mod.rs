@@ -9,10 +9,11 @@
 //!
 //! `sheet` reads the exercises, `answers` finds the answer to each in a student's files, and the
 //! result is a `grade`. `review` tells a teacher whether the exercises can be answered. `standalone`
-//! checks a file that comes with no sheet.
+//! checks a file that comes with no sheet. `answer_forms` tells an editor how an answer starts.
 //!
 //! Nothing here opens a file or limits work. The caller does both, since it knows what is trusted.
 
+mod answer_forms;
 mod answers;
 mod derivations;
 mod grade;
@@ -23,6 +24,7 @@ mod standalone;
 mod witness_messages;
 mod witnesses;
 
+pub use answer_forms::{AnswerForm, RunForm};
 pub use answers::Answers;
 pub use grade::Grade;
 pub use review::Review;

@@ -22,6 +22,8 @@ use crate::proofs::{LanguageLine, ProofFile, language_line};
 pub struct Sheet {
     /// The language of the sheet as a whole.
     pub language: RuleLanguage,
+    /// What stands above the first heading, unless that has exercises.
+    pub introduction: Option<Span>,
     pub exercises: Vec<SheetExercise>,
     /// Whether any heading gives points.
     pub has_points: bool,
@@ -37,6 +39,10 @@ pub struct SheetExercise {
     pub language_line: Option<LanguageLine>,
     /// The first line of the question.
     pub span: Span,
+    /// All of the question, with its comments and declarations.
+    pub wording: Span,
+    /// Whether the sheet has more than the question, as a file of solutions does.
+    pub shows_answer: bool,
     pub task: Task,
 }
 
@@ -62,6 +68,7 @@ impl Sheet {
         let file_line = language_line(&file.source);
         let mut sheet = Sheet {
             language: file.language().clone(),
+            introduction: None,
             exercises: Vec::new(),
             has_points: false,
             warnings: Vec::new(),
@@ -74,7 +81,12 @@ impl Sheet {
                     .help("a comment starts with `# `")
                     .severity(Severity::Warning)
             }));
-            for (name, span, task) in tasks_of(section, contents, &all_contents[0])? {
+            let tasks = tasks_of(section, contents, &all_contents[0])?;
+            if tasks.is_empty() && section.heading.is_none() {
+                sheet.introduction = Some(section.body);
+            }
+            let wordings = wordings(file, section, contents);
+            for ((name, span, task), wording) in tasks.into_iter().zip(wordings) {
                 if sheet.names().contains(&name.as_str()) {
                     let label = "an earlier one has this one's name";
                     return Err(Diagnostic::new(
@@ -89,6 +101,11 @@ impl Sheet {
                     language: section.language.clone(),
                     language_line: section.language_line.clone().or(file_line.clone()),
                     span,
+                    wording,
+                    shows_answer: match &task {
+                        Task::Derivation(derivation) => derivation.cites_a_rule(),
+                        _ => contents.witness.is_some(),
+                    },
                     task,
                 });
             }
@@ -114,6 +131,12 @@ impl Task {
             Task::Program(task) => Some(&task.file),
             Task::Rules(task) => Some(&task.file),
         }
+    }
+
+    /// The name of the language that an answer must agree with.
+    pub fn model(&self) -> Option<&str> {
+        let Task::Rules(task) = self else { return None };
+        task.model.as_ref().map(|line| line.name.as_str())
     }
 
     /// Reads the exercise that a block asks. `top` is what stands above the first heading.
@@ -161,6 +184,16 @@ fn tasks_of(
         Ok((derivation.name.clone(), derivation.span(), Task::Derivation(derivation.clone())))
     };
     contents.derivations.iter().map(task).collect()
+}
+
+/// Divides a section among its exercises. Each but the last ends with its derivation.
+fn wordings(file: &ProofFile, section: &Section, contents: &SectionContents) -> Vec<Span> {
+    let body = file.source.bytes(section.body);
+    let mut bounds = vec![body.start];
+    bounds.extend(contents.derivations.iter().map(|derivation| derivation.end));
+    bounds.truncate(contents.derivations.len().max(1));
+    bounds.push(body.end);
+    bounds.windows(2).map(|pair| file.source.span_of(pair[0]..pair[1])).collect()
 }
 
 /// The indented lines of a block, without the sheet's comments, which the language may not know.

@@ -12,6 +12,8 @@
 //!
 //! So the student's terms are one test case of `:check`, and `none` is tested by all of `:check`.
 
+use std::cell::OnceCell;
+
 use lectern_engine::modes::ModedTheorem;
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Span};
 use lectern_syntax::written::{Abbreviation, Definition, ProgramNames, Theorem, theorem_name};
@@ -40,6 +42,8 @@ pub struct WitnessTask {
     /// The language, with the exercise's theorems in place of its own. There are several for `find`
     /// with an `or`, and for a name such as Determinism that several relations share.
     claims: RuleLanguage,
+    /// The search depends on no answer, so one serves every student who says `none`.
+    search_result: OnceCell<Option<String>>,
 }
 
 /// A term of the student's, for one metavariable.
@@ -68,6 +72,7 @@ impl WitnessTask {
             abbreviations: contents.abbreviations.clone(),
             stated_theorems,
             claims: language.clone(),
+            search_result: OnceCell::new(),
         };
         task.claims = language.with_theorems(|definition| task.theorems(definition))?;
         Ok(task)
@@ -110,6 +115,14 @@ impl WitnessTask {
 
     /// Has `:check` look for an answer, and returns the text of the first that it finds.
     pub(super) fn search(&self) -> Result<Option<String>, Limit> {
+        if let Some(found) = self.search_result.get() {
+            return Ok(found.clone());
+        }
+        let found = self.search_each_theorem()?;
+        Ok(self.search_result.get_or_init(|| found).clone())
+    }
+
+    fn search_each_theorem(&self) -> Result<Option<String>, Limit> {
         for theorem in 0..self.claims.definition().theorems.len() {
             let nothing_given = GivenTerms { values: Vec::new(), start: self.start_state() };
             let found = crate::check::search_with(&self.claims, theorem, &nothing_given)?;

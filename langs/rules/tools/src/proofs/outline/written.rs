@@ -110,6 +110,12 @@ impl WrittenDerivation {
         self.lines.as_ref().is_ok_and(|lines| lines.len() == 1 && is_open(&lines[ROOT]))
     }
 
+    /// Whether any line names its rule.
+    pub fn cites_a_rule(&self) -> bool {
+        let cites = |line: &WrittenLine| line.by.is_some_and(|by| by.citation == Citation::Name);
+        self.lines.as_ref().is_ok_and(|lines| lines.iter().any(cites))
+    }
+
     /// The first line, or else the fault in the layout.
     pub fn span(&self) -> Span {
         self.lines.as_ref().map_or_else(Diagnostic::span, |lines| lines[ROOT].text)

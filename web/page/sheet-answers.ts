@@ -1,0 +1,84 @@
+// The files that a student hands in for a sheet, and the part of them that answers one exercise.
+import type { AnswerForm, Edit, Files, Mark, Outline, Position, SheetExercise } from "./protocol.ts";
+import type { SheetInWork } from "./work.ts";
+
+/** The text that an answer starts from. */
+function startOf(form: AnswerForm): string {
+  if (form.kind === "tree") return form.start;
+  return form.kind === "run" ? form.firstTerm : "";
+}
+
+/** The page has no folders. */
+export function lastPart(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+export function stemOf(name: string): string {
+  return name.replace(/\.[^.]*$/, "");
+}
+
+/** The `.proof` file with a heading for each exercise that is answered there. Empty if there is none. */
+export function blankAnswers(outline: Outline): string {
+  const written = outline.exercises.filter(({ form }) => form.kind !== "file");
+  return written.map(({ name, form }) => `exercise ${name}\n${startOf(form)}\n`).join("\n");
+}
+
+export function fileOf({ form }: SheetExercise, sheet: SheetInWork): string {
+  return form.kind === "file" ? lastPart(form.name) : sheet.answers;
+}
+
+/** What is marked, and what is offered for download. The student's other files play no part. */
+export function handedIn(outline: Outline, sheet: SheetInWork, files: Files): Files {
+  const names = [...outline.exercises.map((exercise) => fileOf(exercise, sheet)), ...sheet.extras];
+  return Object.fromEntries(names.filter((name) => name in files).map((name) => [name, files[name]]));
+}
+
+/** Some lines of a file, which the editor shows. The lines around them stay as they are. */
+export class Excerpt {
+  constructor(
+    readonly file: string,
+    public text: string,
+    private before: string[] = [],
+    private after: string[] = [],
+  ) {}
+
+  /** The lines under an exercise's heading. If the file has no such heading, it gets one at its end. */
+  static under(file: string, whole: string, exercise: SheetExercise, range?: [number, number | null]): Excerpt {
+    const lines = whole.split("\n");
+    if (!range) return new Excerpt(file, startOf(exercise.form), [...lines, `exercise ${exercise.name}`], [""]);
+    const [from, to] = [range[0], range[1] ?? lines.length];
+    return new Excerpt(file, lines.slice(from, to).join("\n").trimEnd(), lines.slice(0, from), ["", ...lines.slice(to)]);
+  }
+
+  get linesBefore(): number {
+    return this.before.length;
+  }
+
+  /** The whole file. */
+  joined(): string {
+    return [...this.before, this.text, ...this.after].join("\n");
+  }
+
+  /** Those marks that lie in the excerpt, with their lines counted from its start. */
+  ownMarks(marks: Mark[]): Mark[] {
+    const count = this.text.split("\n").length;
+    const moved = marks.map((mark) => ({ ...mark, from: this.moved(mark.from), to: this.moved(mark.to) }));
+    return moved.filter(({ file, from: [line] }) => file === this.file && line >= 0 && line < count);
+  }
+
+  ownEdits(edits: Edit[]): Edit[] {
+    return edits.map(({ range: [from, to], text }) => ({ range: [this.moved(from), this.moved(to)], text }));
+  }
+
+  /** The edit that adds a line at the end of a derivation, which is above any `where` lines. */
+  newLine(line: string): Edit {
+    const lines = this.text.split("\n");
+    const end = lines.findLastIndex((text) => text.trim() !== "" && !/^\s*where\b/.test(text));
+    const at: Position = end < 0 ? [0, 0] : [end, lines[end].length];
+    return { range: [at, at], text: `\n${line}` };
+  }
+
+  private moved([line, column]: Position): Position {
+    return [line - this.linesBefore, column];
+  }
+}
