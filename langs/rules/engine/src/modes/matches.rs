@@ -14,6 +14,7 @@
 
 use std::rc::Rc;
 
+use lectern_kit::Span;
 use lectern_terms::rule::{
     Form, Metavariable, Operation, Pattern, Position, Premise, PremiseKind, Repeated, Threading,
 };
@@ -63,6 +64,7 @@ impl ModeAnalysis<'_> {
 
     /// Adds conjuncts that try each element of `list` in turn against `pattern`.
     pub fn choose_from(&mut self, list: Pattern, pattern: &Pattern) {
+        // A choice among the ways to split a context gets a hint on which split to try first.
         let list = self.with_guide(list, pattern);
         let mut deferred = Vec::new();
         let pattern = self.simplify(pattern, &mut deferred);
@@ -80,25 +82,17 @@ impl ModeAnalysis<'_> {
     /// so.
     pub fn match_deferred(&mut self, deferred: Vec<DeferredPart>, timing: Timing) {
         for DeferredPart { temporary, part } in deferred {
+            // The temporary now holds the term that the part must equal, which has the part's sort.
             let value = Pattern { sort: part.sort, ..temporary };
             match &*part.form {
                 // A node is hard only if it binds names.
                 Form::Node(..) => self.match_binder(value, &part),
-                // `(n + 1)...` was matched as `#h1...`. This adds the premise `#h1 = n + 1` for
-                // each element. `over` has the variables that change from one element to the next.
                 Form::Ellipsis(repeated, body) => {
-                    let over = repeated.over.iter().copied().chain(value.as_variable()).collect();
-                    let equation = PremiseKind::Equal(value, body.clone());
-                    let for_each = PremiseKind::Each {
-                        repeated: Repeated { over, ..repeated.clone() },
-                        index: None,
-                        premise: Rc::new(Premise::new(equation, part.span, Position::Above)),
-                        threading: Threading::default(),
-                    };
-                    let position = timing.position();
-                    self.pending.push(Pending { kind: for_each, position, origin: None });
+                    let kind = equal_for_each(value, body, repeated, part.span);
+                    self.pending.push(Pending { kind, position: timing.position(), origin: None });
                 }
-                // An extension, such as `Γ, x:T`, is computed but can be taken apart.
+                // An extension, such as `Γ, x:T`, is computed, but can be taken apart to bind its
+                // variables. After the premises they are bound already, so it is built and compared.
                 _ if timing == Timing::AsSoonAsPossible && self.is_extension(&part) => {
                     self.take_apart(value, &part);
                 }
@@ -148,14 +142,35 @@ impl ModeAnalysis<'_> {
         pattern.is_computed() || self.needs_renaming(pattern, seen)
     }
 
-    /// An ellipsis, such as `x1:T, ..., xn:T`, is hard if its body has a hard part, or has a
-    /// variable that must be the same for every element and has no value yet.
+    /// An ellipsis is hard if its body has a hard part, or has a variable that must be the same for
+    /// every element and has no value yet. In `x1:T, ..., xn:T`, an empty list would leave `T`
+    /// with no value, so the comparison must wait until something else has bound `T`.
     fn is_hard_ellipsis(&self, repeated: &Repeated, body: &Pattern, seen: &[Metavariable]) -> bool {
         let is_shared_and_unbound = |name: Metavariable| {
             !repeated.over.contains(&name) && !self.is_bound(name) && !seen.contains(&name)
         };
         body.any(&|part| self.is_hard(part, seen))
             || body.variables().iter().any(|(name, _)| is_shared_and_unbound(*name))
+    }
+}
+
+/// `(n + 1)...` was matched as `#h1...`. This is the premise that `#h1 = n + 1` for each element.
+fn equal_for_each(
+    element: Pattern,
+    body: &Pattern,
+    repeated: &Repeated,
+    span: Span,
+) -> PremiseKind {
+    // These are the variables that change from one element to the next.
+    let over = repeated.over.iter().copied().chain(element.as_variable()).collect();
+    let equation = PremiseKind::Equal(element, body.clone());
+    PremiseKind::Each {
+        repeated: Repeated { over, ..repeated.clone() },
+        index: None,
+        // It is the loop's only premise, so its position in the loop does not matter.
+        premise: Rc::new(Premise::new(equation, span, Position::Above)),
+        // An equation passes no store from one element to the next.
+        threading: Threading::default(),
     }
 }
 

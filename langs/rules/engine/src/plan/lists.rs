@@ -108,8 +108,7 @@ impl Compiler<'_, '_> {
             return list.operand;
         }
         let element = Metavariable::hidden(ELEMENT);
-        let header =
-            LoopHeader { inputs: &repeated.over, outputs: &[element], length, index: None };
+        let header = LoopHeader { over: &repeated.over, collects: &[element], length, index: None };
         self.compile_loop(&header, &|compiler| {
             let value = compiler.build_value(body);
             compiler.bind(element, value);
@@ -239,7 +238,7 @@ impl Compiler<'_, '_> {
         self.bind(element.whole_list(), list);
         inputs.push(element);
         let header =
-            LoopHeader { inputs: &inputs, outputs: &outputs, length: repeated.length, index: None };
+            LoopHeader { over: &inputs, collects: &outputs, length: repeated.length, index: None };
         self.compile_loop(&header, &|compiler| {
             if let Some(value) = compiler.variable(element) {
                 compiler.match_pattern(body, value);

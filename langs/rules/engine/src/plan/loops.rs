@@ -18,6 +18,11 @@
 //! A `Value` says where a variable's value is, and its `Representation` says in what form: as any
 //! `Term`, as a `List` whose elements have a known sort, or as a `LengthOfList`, which is a number
 //! that is held as the list itself until it has to be counted.
+//!
+//! Stores and environments, the *components*, are not in slots but each in a *register* of the
+//! machine. The compiler puts off writing to a register until a call needs the value. All turns run
+//! the same instructions, so a turn that makes calls must find the registers up to date, and leave
+//! them so.
 
 use lectern_kit::Span;
 use lectern_terms::rule::{Form, Metavariable, Pattern};
@@ -32,13 +37,20 @@ use crate::modes::ForEachLoop;
 /// `x.whole_list()` stands for the whole list.
 pub struct LoopHeader<'a> {
     /// The elements of the lists that the loop goes through.
-    pub inputs: &'a [Metavariable],
+    pub over: &'a [Metavariable],
     /// The elements of the lists that the loop builds. The body must bind each of them.
-    pub outputs: &'a [Metavariable],
+    pub collects: &'a [Metavariable],
     /// The variable for the number of turns, if the rule names that number.
     pub length: Option<Metavariable>,
     /// The variable that counts the turns from 1, if the rule has such a variable.
     pub index: Option<Metavariable>,
+}
+
+struct TurnEffects {
+    /// Whether a turn does more than compute, as it does if it makes a call.
+    has_effects: bool,
+    /// The indices of the components that a turn changes for the next turn.
+    changed_components: Vec<usize>,
 }
 
 /// What must be put back when the body of a loop has been compiled.
@@ -56,8 +68,8 @@ impl Compiler<'_, '_> {
     /// Compiles premises that must hold for each element of some lists.
     pub fn compile_for_each(&mut self, each: &ForEachLoop) {
         let header = LoopHeader {
-            inputs: &each.over,
-            outputs: &each.collects,
+            over: &each.over,
+            collects: &each.collects,
             length: each.length,
             index: each.index,
         };
@@ -74,35 +86,26 @@ impl Compiler<'_, '_> {
             self.match_length(length, &list.operand);
         }
 
-        // A trial shows whether the body has effects, such as calls, and which components (stores
-        // and environments) a turn changes for the next turn.
-        let before_trial = self.state.clone();
-        self.open_loop(header, &lists, length);
-        compile_body(self);
-        let trial = std::mem::replace(&mut self.state, before_trial);
-        let has_effects = !trial.instructions.iter().all(Instruction::is_pure);
-        let changed_by_turn = trial.components.changed_since(&self.state.components);
-
-        // The machine keeps each component in a register, and the compiler puts off writing to a
-        // register until a call needs the value. All turns run the same instructions, so each turn
-        // must find the registers up to date, and leave them so.
+        let TurnEffects { has_effects, changed_components } =
+            self.trial_turn(header, &lists, length, compile_body);
         if has_effects {
             self.update_registers();
         }
         // What was known of a changing component holds neither in later turns nor after the loop.
-        self.forget_values_of(&changed_by_turn);
+        self.forget_values_of(&changed_components);
         let outer = self.open_loop(header, &lists, length);
         compile_body(self);
         let outputs: Vec<_> =
-            header.outputs.iter().map(|name| self.value_of_output(*name)).collect();
+            header.collects.iter().map(|name| self.value_of_output(*name)).collect();
         if has_effects {
             self.update_registers();
         }
         let first_output_slot = outer.first_loop_slot + LOOP_COUNTERS;
         self.close_loop(outer, lists, &outputs);
-        self.forget_values_of(&changed_by_turn);
+        self.forget_values_of(&changed_components);
 
-        for ((name, element), slot) in header.outputs.iter().zip(outputs).zip(first_output_slot..) {
+        for ((name, element), slot) in header.collects.iter().zip(outputs).zip(first_output_slot..)
+        {
             // For an element that is itself a list, `sort` describes only the inner elements.
             let is_term = element.representation == Representation::Term;
             let element_sort = if is_term { element.sort } else { SortId::ANY };
@@ -111,22 +114,38 @@ impl Compiler<'_, '_> {
         }
     }
 
+    /// Compiles the body once to see what it does, and then undoes that.
+    fn trial_turn(
+        &mut self,
+        header: &LoopHeader,
+        lists: &[Value],
+        length: Metavariable,
+        compile_body: &dyn Fn(&mut Compiler),
+    ) -> TurnEffects {
+        let before = self.state.clone();
+        self.open_loop(header, lists, length);
+        compile_body(self);
+        let after = std::mem::replace(&mut self.state, before);
+        TurnEffects {
+            has_effects: !after.instructions.iter().all(Instruction::is_pure),
+            changed_components: after.components.changed_since(&self.state.components),
+        }
+    }
+
     /// Writes to each register the value that its component has at this point of the rule.
     fn update_registers(&mut self) {
+        // A call may pass a store of its own in place of the present one, but a loop does not.
         let overrides = [];
         self.load_registers(&overrides);
     }
 
-    /// The lists that the loop goes through, each in a slot, in the order of `header.inputs`. Mode
-    /// analysis has seen to it that each is bound by now.
+    /// The lists that the loop goes through, each in a slot, in the order of `header.over`.
     fn input_lists(&mut self, header: &LoopHeader) -> Vec<Value> {
-        let mut lists = Vec::new();
-        for name in header.inputs {
-            if let Some(list) = self.variable(name.whole_list()) {
-                lists.push(Value { operand: self.in_slot(list.operand), ..list });
-            }
-        }
-        lists
+        let in_slot = |name: &Metavariable| {
+            let list = self.variable(name.whole_list()).expect("mode analysis has bound the list");
+            Value { operand: self.in_slot(list.operand), ..list }
+        };
+        header.over.iter().map(in_slot).collect()
     }
 
     /// A new name for the number of turns, for a loop whose rule does not name that number.
@@ -147,7 +166,7 @@ impl Compiler<'_, '_> {
         let first_loop_slot = self.state.slot_count;
         self.push_turn_count(length);
         let turns_started = self.emit_let(Expr::Operand(Operand::integer(0)));
-        for _ in header.outputs {
+        for _ in header.collects {
             self.emit_let(Expr::Operand(Operand::Constant(Term::list([]))));
         }
 
@@ -159,7 +178,7 @@ impl Compiler<'_, '_> {
             matched_count: self.state.matched.len(),
         };
         // The machine pushes one element of each list at the start of a turn.
-        for (name, list) in header.inputs.iter().zip(lists) {
+        for (name, list) in header.over.iter().zip(lists) {
             let is_sort_known = list.representation == Representation::List;
             let sort = if is_sort_known { list.sort } else { SortId::ANY };
             self.state.slot_count += 1;
@@ -174,11 +193,10 @@ impl Compiler<'_, '_> {
     /// Puts the number of turns in the next slot.
     fn push_turn_count(&mut self, length: Metavariable) {
         let length = self.variable(length).expect("mode analysis finds a loop's length first");
-        if length.representation == Representation::LengthOfList {
-            // This emits the instruction that counts the list, whose result fills the next slot.
-            self.plain_term(length);
-        } else {
-            let number = self.plain_term(length);
+        // The instruction that counts a list leaves the count in the next slot by itself.
+        let is_pushed_by_counting = length.representation == Representation::LengthOfList;
+        let number = self.plain_term(length);
+        if !is_pushed_by_counting {
             self.emit_let(Expr::Operand(number));
         }
     }

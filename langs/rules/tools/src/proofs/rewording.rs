@@ -26,7 +26,7 @@ pub struct Rewording<'a> {
 impl<'a> Rewording<'a> {
     /// `file_text` is the text of the file, whose names a new parameter must not have.
     pub fn new(
-        reader: &ProofReader<'_, 'a>,
+        reader: &ProofReader<'a, '_>,
         deduction: &Deduction,
         file_text: &str,
     ) -> Result<Self, Limit> {

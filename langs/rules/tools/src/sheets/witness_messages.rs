@@ -1,5 +1,8 @@
-//! The errors for a witness that will not do. They speak of the student's own terms, and never show
-//! a right answer.
+//! The errors for a wrong *witness*, the terms that a student offers as an example or as a
+//! counterexample. They speak of the student's own terms, and never show a right answer.
+//!
+//! An exercise is a theorem, whose hypothesis and conclusions run like the premises of a rule. The
+//! one that went wrong is run again, and the record of that `RuleAttempt` is put into words.
 //!
 //! ```text
 //! this does not meet `not ⊢ t : T`
@@ -9,12 +12,12 @@
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{
-    Answer, Engine, Goal, Halt, Interpreter, PremiseEvidence, Purpose, RuleAttempt, RuleFault,
-    Scope, SmallSteps, Solver, attempts,
+    Answer, Bindings, Engine, Goal, Halt, Interpreter, PremiseEvidence, Purpose, RuleAttempt,
+    RuleFault, Scope, SmallSteps, Solver, attempts,
 };
 use lectern_kit::{Diagnostic, Settings, Span};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_terms::rule::{Form, Operation, PremiseKind};
+use lectern_terms::rule::{Form, Operation, Premise, PremiseKind};
 
 use crate::check::Shortfall;
 use crate::language::RuleLanguage;
@@ -59,6 +62,7 @@ pub fn shortfall_error(
             (message, attempt(&moded.hypothesis, start).map(|it| why_failed(&engine, &it)))
         }
         Shortfall::ConclusionHolds(scope) => {
+            // The judgments that the hypothesis has derived must not be told as the conclusion's.
             let scope = Scope { premises: Default::default(), ..scope.clone() };
             let mut attempts = moded.conclusions.iter().filter_map(|it| attempt(it, &scope));
             let held = attempts.find(|attempt| attempt.outcome.is_ok());
@@ -77,27 +81,11 @@ fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
             what_it_gives(engine, goal).map_or(failure.clone(), |it| format!("{failure}: {it}"))
         }
         Some(PremiseEvidence::Condition(premise, bindings)) => {
-            // A negation is a call of a function, whose first equation has what is denied.
-            let denied = || {
-                let PremiseKind::Holds(test) = &premise.kind else { return None };
-                // `Within` gives a call the environments and stores of its place.
-                let call = match &*test.form {
-                    Form::Apply(Operation::Within, operands) => &operands[0],
-                    _ => test,
-                };
-                let Form::Call(function, arguments) = &*call.form else { return None };
-                engine.definition.core.negations.contains(function).then_some(())?;
-                let given = arguments.iter().map(|argument| presenter.value_of(argument, bindings));
-                let call = Goal {
-                    relation: *function,
-                    mode: Mode::forward(&engine.definition[*function]),
-                    given: given.collect::<Option<_>>()?,
-                    state: attempt.state.clone(),
-                };
-                what_holds(engine, attempts(engine, &call, None).ok()?.last()?)
-            };
-            let against = |held| format!("{held}, against `{}`", premise.span.quote());
-            denied().map_or(plain_reason, against)
+            let call = negation_call(engine, &mut presenter, premise, bindings, attempt);
+            // The call stops at the first equation that applies, so that is the last one tried.
+            let held = call
+                .and_then(|call| what_holds(engine, attempts(engine, &call, None).ok()?.last()?));
+            held.map_or(plain_reason, |held| format!("{held}, against `{}`", premise.span.quote()))
         }
         // The first answer to `t →* 1` is `t` itself, whereas the student wants to know of the last.
         Some(PremiseEvidence::Derived(proof))
@@ -109,6 +97,35 @@ fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
         }
         _ => plain_reason,
     }
+}
+
+/// The call that a premise `not P` has become. `None` for any other premise.
+///
+/// `not P` is run as a call of a function with two equations: false if `P`, and otherwise true.
+fn negation_call(
+    engine: &Engine,
+    presenter: &mut Presenter,
+    premise: &Premise,
+    bindings: &Bindings,
+    attempt: &RuleAttempt,
+) -> Option<Goal> {
+    let PremiseKind::Holds(test) = &premise.kind else { return None };
+    // `Within` gives a call the environments and stores as they are at that point of the rule.
+    let call = match &*test.form {
+        Form::Apply(Operation::Within, operands) => &operands[0],
+        _ => test,
+    };
+    let Form::Call(function, arguments) = &*call.form else { return None };
+    if !engine.definition.core.negations.contains(function) {
+        return None;
+    }
+    let given = arguments.iter().map(|argument| presenter.value_of(argument, bindings));
+    Some(Goal {
+        relation: *function,
+        mode: Mode::forward(&engine.definition[*function]),
+        given: given.collect::<Option<_>>()?,
+        state: attempt.state.clone(),
+    })
 }
 
 /// Words for the last judgment that an attempt has derived.
@@ -123,7 +140,8 @@ fn what_holds(engine: &Engine, attempt: &RuleAttempt) -> Option<String> {
 /// Words for what the left side of a goal really gives, whatever the goal wanted of it.
 fn what_it_gives(engine: &Engine, goal: &Goal) -> Option<String> {
     let relation = &engine.definition[goal.relation];
-    let given = (0..relation.left_places).map(|place| goal.term_at(place, &[]).cloned());
+    let nothing_found = &[];
+    let given = (0..relation.left_places).map(|place| goal.term_at(place, nothing_found).cloned());
     let forward = Goal {
         mode: Mode::forward(relation),
         given: given.collect::<Option<_>>()?,

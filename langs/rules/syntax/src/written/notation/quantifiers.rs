@@ -4,8 +4,11 @@
 //! for each ℓ ∈ dom(s)  ⊢ s(ℓ) : Σ(ℓ)        ∀x:T ∈ Γ. T closed        n even for all n ∈ S
 //! ```
 //!
-//! A quantifier is read with one premise. `written/quantifiers.rs` later finds any others that it
-//! covers.
+//! Text can often be parsed in several ways. Each way is a `Reading` with a cost, and the cheapest
+//! reading of the whole line wins. Positions such as `at` and `end` are offsets in the text.
+//!
+//! A quantifier is read with just one premise. `written/quantifiers.rs` later finds any further
+//! premises that are in its scope.
 
 use std::rc::Rc;
 
@@ -16,12 +19,17 @@ use super::messages::TermReader;
 use super::parser::Parser;
 use super::reading::{Comparable, Flaw, Reading, best_of};
 
-/// The cost of `for each x ∈ S`. The `1..n` of `for each i ∈ 1..n` is no such `S`.
+/// The cost of `for each x ∈ S`. It makes `for each i ∈ 1..n` a loop over the indices of lists, which
+/// is read elsewhere, rather than a quantifier over the members of `1..n`.
 const QUANTIFIER_COST: u32 = 30;
+/// In `for each x ∈ S P`, nothing shows where `S` ends and `P` starts.
+const NO_SEPARATOR_COST: u32 = costs::GAP_BETWEEN_PREMISES;
+/// In `P    for each x ∈ S  Q`, the quantifier is meant for `Q`, so giving it to `P` costs extra.
+const DETACHED_COST: u32 = 30;
 
 impl Parser<'_> {
-    /// Returns the readings of `for each x ∈ S  P`, and of `P for each x ∈ S` for each `P` among
-    /// the `simple_premises` that start at `at`.
+    /// Returns the readings of a premise with a quantifier before it or after it. `simple_premises`
+    /// are the readings, with no quantifier, of what starts at `at`.
     pub fn quantified_premises(
         &self,
         at: usize,
@@ -36,23 +44,25 @@ impl Parser<'_> {
             let premise = quantifiers.value.iter().rfold(body.value.clone(), quantify);
             readings.push(quantifiers.then(body, premise).ending_at(end));
         };
+        // `for each x ∈ S  P`
         for quantifiers in self.quantifiers(at) {
             let separator = self.any_word(quantifiers.end, &[",", ":", ".", "⇒"]);
             let is_set_off = separator.is_some() || self.has_gap(quantifiers.end);
             let start = separator.unwrap_or(quantifiers.end);
             for body in self.premises(start, read_term) {
-                let body = body.plus_cost(costs::when(!is_set_off, costs::GAP_BETWEEN_PREMISES));
+                let body = body.plus_cost(costs::when(!is_set_off, NO_SEPARATOR_COST));
                 add(&quantifiers, &body, body.end);
             }
         }
         for body in simple_premises {
             let after = self.past_optional(body.end, ",");
+            // `P for each x ∈ S`
             for quantifiers in self.quantifiers(after) {
-                // In `P    for each x ∈ S  Q`, the quantifier is about `Q`.
-                let cost =
-                    costs::when(self.has_gap(body.end) || after != body.end, QUANTIFIER_COST);
+                let is_detached = self.has_gap(body.end) || after != body.end;
+                let cost = costs::when(is_detached, DETACHED_COST);
                 add(&quantifiers, &body.clone().plus_cost(cost), quantifiers.end);
             }
+            // `P (for each x ∈ S)`
             for quantifiers in
                 self.word(after, "(").map(|at| self.quantifiers(at)).unwrap_or_default()
             {
@@ -67,6 +77,7 @@ impl Parser<'_> {
     /// Returns the readings of `for each x ∈ S` or `for each x:T ∈ Γ`. In `for each x, y ∈ S`, each
     /// metavariable gets a quantifier.
     fn quantifiers(&self, at: usize) -> Vec<Reading<Vec<Quantifier>>> {
+        // Only rules and theorems have quantifiers, and not what is typed at the prompt or in a proof.
         let Some(mut start) = self.for_each(at).filter(|_| !self.is_prompt_text()) else {
             return Vec::new();
         };
