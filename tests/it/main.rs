@@ -16,6 +16,7 @@ mod long_runs;
 mod newcomers;
 mod notation;
 mod persistence;
+mod proof_exports;
 mod proofs;
 mod properties;
 mod rule_files;

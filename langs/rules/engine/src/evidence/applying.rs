@@ -8,7 +8,7 @@
 use lectern_kit::Limit;
 
 use super::judging::{FittingRule, NearestRule, NodeToCheck};
-use super::matcher::Leniency;
+use super::matcher::{Leniency, generalises};
 use super::mismatch::MismatchReason;
 use super::search::Proposal;
 use crate::interpreter::Scope;
@@ -69,6 +69,12 @@ impl NodeToCheck<'_> {
                 self.proposals_with(leniency, &[*rule], start, enough_to_tell)?
             {
                 ways.extend(found);
+            }
+            // The cases of `σ = generalise(τ) or ...` differ only in how general a scheme they
+            // allow, and the most general will do for any use.
+            let mut patterns = self.engine.definition.core.rules[*rule].clause.patterns();
+            if ways.len() == 1 && patterns.any(generalises) {
+                break;
             }
         }
         // A strict match guesses at what it cannot decide, where a lenient match skips it.

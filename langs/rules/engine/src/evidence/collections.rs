@@ -90,10 +90,15 @@ impl Matcher<'_> {
         OpenIndex { list, index }: OpenIndex,
         mut instance: PartialInstance,
     ) -> Branches {
-        let length = match self.build(&list, &mut instance)? {
-            Some(list) => instance.scope.state.resolve(&list).fields().len(),
-            None => 0,
+        let list = match self.build(&list, &mut instance)? {
+            Some(list) => instance.scope.state.resolve(&list).clone(),
+            None => return Ok(Vec::new()),
         };
+        // A list that is not known yet may have more positions than are tried here.
+        if !list.has_known_length() {
+            self.engine.primitives.note_doubt();
+        }
+        let length = list.fields().len();
         let branch_at = |position| {
             let set_index = Requirement::Match(index.clone(), Term::Integer(position));
             branch(&instance, [obligation.step(set_index), obligation.clone()])

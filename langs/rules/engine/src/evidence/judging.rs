@@ -16,7 +16,7 @@ use lectern_kernel::{Inference, Kernel, Rejection, Statement};
 use lectern_kit::{Limit, interrupt};
 use lectern_terms::term::Term;
 
-use super::matcher::{BoundNames, Leniency, Matcher, Premises};
+use super::matcher::{BoundNames, Leniency, Matcher, Premises, generalises};
 use super::mismatch::{CONCLUSION, MismatchReason, NodeMismatch};
 use super::search::{Accept, Proposal};
 use crate::engine::Engine;
@@ -106,7 +106,11 @@ impl NodeToCheck<'_> {
             if let Some(instance) = accepted {
                 return Ok(instance);
             }
-            keep_nearer(&mut nearest, rule, furthest.unwrap_or_else(|| no_values(start)));
+            let mut mismatch = furthest.unwrap_or_else(|| no_values(start));
+            if self.may_generalise_a_hole(rule, &mismatch)? {
+                mismatch.reason = MismatchReason::Undecided;
+            }
+            keep_nearer(&mut nearest, rule, mismatch);
         }
         let (rule, mismatch) = nearest.expect("there is a rule");
         Ok(unsettled.map_or(NodeOutcome::Mismatch(rule, mismatch), NodeOutcome::Unsettled))
@@ -150,6 +154,20 @@ impl NodeToCheck<'_> {
         Ok(Err(nearest.expect("there is a rule")))
     }
 
+    /// Whether a mismatch may be only the effect of a hole on a type scheme. Two holes are read as
+    /// two unknowns, even if they will be filled alike, and so the scheme comes out too general.
+    fn may_generalise_a_hole(&self, rule: usize, mismatch: &NodeMismatch) -> Result<bool, Limit> {
+        let is_about_scheme = match &mismatch.reason {
+            MismatchReason::TermDiffers(_, pattern, _) => generalises(pattern),
+            MismatchReason::Condition(premise) => {
+                premise.kind.patterns().into_iter().any(generalises)
+            }
+            _ => false,
+        };
+        let matcher = self.matcher(rule, BoundNames::AsWritten, Leniency::Strict);
+        Ok(is_about_scheme && matcher.has_holes(&mismatch.scope.state)?)
+    }
+
     fn matcher(&self, rule: usize, bound_names: BoundNames, leniency: Leniency) -> Matcher<'_> {
         let NodeToCheck { engine, conclusion, premises } = *self;
         let rule = &engine.definition.core.rules[rule];
@@ -159,6 +177,14 @@ impl NodeToCheck<'_> {
     /// Asks the kernel about a proposal. If constraints still wait for unknowns, the unknowns are
     /// labelled: their possible values are tried in turn, until the kernel accepts the node.
     fn put_to_kernel(&self, rule: usize, proposal: &Proposal) -> Result<KernelReply, Limit> {
+        // An unknown in a place is a hole, `?`, that the author has yet to fill. To try every term
+        // for it could take very long, and the node would be unfinished all the same.
+        let statements = proposal.premises.iter().chain([self.conclusion]);
+        let places = Term::list(statements.flat_map(|statement| &statement.places).cloned());
+        let state = &proposal.scope.state;
+        if !state.is_labelled() && self.engine.primitives.has_open_unknowns(&places, state)? {
+            return Ok(Err(Rejection::Undecided));
+        }
         let mut reply = Err(Rejection::DoesNotFit);
         let mut labellings = 0;
         let mut try_labelling = |state: State| {

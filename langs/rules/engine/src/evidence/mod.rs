@@ -7,7 +7,8 @@
 //! and `n = 3`.
 //!
 //! - `judging` is the way in. It runs the search, and puts each proposal to the kernel.
-//! - `applying` is the way in for a goal, whose premises are still to be found.
+//! - `applying` is the way in for a goal, whose premises are still to be found. `leftovers`
+//!   chooses what such a derivation still leaves open at its end.
 //! - `obligations` lists what the values must satisfy, and `mismatch` says why they could not.
 //! - `search` works through the obligations, in the order that `tactics` chooses. Each kind of
 //!   obligation has a file: `premises`, `conditions`, `patterns`, `binders` and `collections`.
@@ -15,6 +16,7 @@
 //! - `matcher` has the type that does the search. `unrolling` copies a repeated premise for each
 //!   element of a list. `open_statement` makes a judgment with blanks, for a rule to fill in.
 //!   `new_leaves` renames the names and locations that a search made up to a student's own.
+//!   `open_calls` limits the work on a function whose arguments have holes.
 //!
 //! A bug in any of these can lose a right answer, but cannot prove a wrong one. `functions` is the
 //! exception: it evaluates the rule file's functions, and the kernel trusts the results.
@@ -26,10 +28,12 @@ mod collections;
 mod conditions;
 mod functions;
 mod judging;
+mod leftovers;
 mod matcher;
 mod mismatch;
 mod new_leaves;
 mod obligations;
+mod open_calls;
 mod open_statement;
 mod patterns;
 mod premises;

@@ -47,6 +47,7 @@ impl Matcher<'_> {
         furthest: &mut Option<Box<NodeMismatch>>,
     ) -> Result<bool, Limit> {
         let primitives = &self.engine.primitives;
+        let has_holes = self.has_holes(&start.state)?;
         let mut stack = vec![PartialInstance::start(self.rule, self.conclusion, start)];
         while let Some(mut instance) = stack.pop() {
             let Some((obligation, tactic)) = self.take_easiest(&mut instance) else {
@@ -68,8 +69,17 @@ impl Matcher<'_> {
             let may_fail =
                 self.leniency == Leniency::SkipsFailedConditions && obligation.is_computation();
             let doubts_before = primitives.doubts();
-            let outcome = self.meet(obligation, tactic, instance, &mut failure.reason);
-            let outcome = outcome.and_then(|branches| self.wake_constraints(branches));
+            let has_open_call = has_holes && self.has_open_call(&obligation, &instance)?;
+            let meet_and_wake = || {
+                self.wake_constraints(self.meet(
+                    obligation,
+                    tactic,
+                    instance,
+                    &mut failure.reason,
+                )?)
+            };
+            let outcome =
+                if has_open_call { self.with_little_fuel(meet_and_wake) } else { meet_and_wake() };
             // The engine counts a *doubt* whenever it leaves a possibility untried or undecided.
             let is_exhaustive = primitives.doubts() == doubts_before;
             match outcome {

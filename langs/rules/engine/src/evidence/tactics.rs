@@ -9,7 +9,8 @@
 
 use std::rc::Rc;
 
-use lectern_terms::rule::{Pattern, Premise, PremiseKind};
+use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind};
+use lectern_terms::term::Term;
 
 use super::matcher::{BoundNames, Matcher};
 use super::obligations::{Obligation, PartialInstance, Requirement};
@@ -51,6 +52,17 @@ impl Matcher<'_> {
                 break;
             }
         }
+        // A premise that is to be found gives the `Γ` of a conclusion `Γ, x:T` a mere unknown, and
+        // the conclusion can then no longer be taken apart. So that is done first.
+        if !self.premises.are_stated()
+            && let Some((_, Tactic::NextPremise)) = easiest
+            && let Some(index) = instance.obligations.iter().position(|obligation| {
+                matches_an_update(obligation)
+                    && self.tactic_for(obligation, instance) == Tactic::Enumerate
+            })
+        {
+            easiest = Some((index, Tactic::Enumerate));
+        }
         easiest.map(|(index, tactic)| (instance.obligations.remove(index), tactic))
     }
 
@@ -65,6 +77,14 @@ impl Matcher<'_> {
                 Some(Tactic::Enumerate)
             }
             Requirement::Premises(remaining) => Some(tactic_for_premises(remaining, instance)),
+            // To split an unknown into a context and a redex would be to guess. So `E[e]` waits
+            // until it can be built.
+            Requirement::Match(pattern, term)
+                if matches!(*pattern.form, Form::Plug(..))
+                    && matches!(instance.scope.state.resolve(term), Term::Unknown(open) if !open.is_parameter()) =>
+            {
+                self.is_known(pattern, instance).then_some(Tactic::Build)
+            }
             Requirement::Match(pattern, _) => self.tactic_for_pattern(pattern, instance),
             Requirement::Condition(_)
                 if obligation.is_convention()
@@ -130,6 +150,12 @@ impl Matcher<'_> {
             _ => condition.patterns().into_iter().all(is_known),
         }
     }
+}
+
+/// Whether the obligation is to match a pattern such as `Γ, x:T` or `σ[x ↦ v]`.
+fn matches_an_update(obligation: &Obligation) -> bool {
+    matches!(&obligation.requirement, Requirement::Match(pattern, _)
+        if matches!(*pattern.form, Form::Apply(Operation::Update, _)))
 }
 
 /// The next premise is the last of `remaining`. If it is a `for each` of judgments, and the number

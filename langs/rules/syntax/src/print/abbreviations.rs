@@ -2,7 +2,7 @@
 //! `where e₁ = 1 + 2`.
 //!
 //! The name is a metavariable, and reads back only where that metavariable's sort may stand. So a
-//! term that occurs both as an expression and as a value gets two names, `e₁` and `v₁`. A name
+//! term is named for the narrowest sort that it has: a value is `v₁`, even as an expression. A name
 //! stands for its term just as it is written, so a binder around the name binds what it would have
 //! bound in the term.
 
@@ -28,7 +28,14 @@ impl Printer<'_> {
         }
         let fits =
             |sort: &SortId| self.has_metavariables(*sort) && grammar.is_subsort(*sort, expected);
-        let sort = [expected, form.sort].into_iter().find(fits)?;
+        // The parser may want a narrower sort than the printer expects: inside a value, the field
+        // of `succ t` must be a value too.
+        let has_term = |sort: &SortId| term.as_list().is_none() && grammar.admits(*sort, term);
+        let narrower_sorts = grammar.declared_sorts().filter(has_term);
+        let sorts = [expected, form.sort].into_iter().chain(narrower_sorts).filter(fits);
+        let sort = sorts.reduce(|narrowest, sort| {
+            if grammar.is_surely_within(sort, narrowest) { sort } else { narrowest }
+        })?;
         Some(self.name_in_legend(sort, term))
     }
 

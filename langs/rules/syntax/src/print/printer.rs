@@ -4,7 +4,7 @@
 //! search has yet to find), has the same name wherever it occurs there. The methods that walk a
 //! term start at `write`, in `terms.rs`.
 
-use lectern_kit::Text;
+use lectern_kit::{Name, Text};
 use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{Map, Solution, SortId, Term, Unknown};
 use rustc_hash::FxHashMap;
@@ -89,6 +89,13 @@ impl<'g> Printer<'g> {
     /// unknown is called `a`. Printing a term that has unknowns reserves that term's names too.
     pub fn reserve_names<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) {
         self.unknowns.terms_in_sight.extend(terms.into_iter().cloned());
+    }
+
+    /// Keeps unknowns, and the variables of type schemes, from being printed like a parameter that is
+    /// written `a`, `'a` or `?a`.
+    pub fn reserve_parameter(&mut self, written: &str) {
+        let letters = written.trim_start_matches(|c: char| !c.is_alphabetic());
+        self.unknowns.parameter_letters.insert(Name::new(letters));
     }
 
     /// Prints a term whose sort is not known.

@@ -92,7 +92,7 @@ impl Printer<'_> {
             return self.write(&replacement, around);
         }
         // An unfinished proof shows each unknown as a bare `?`.
-        if self.has_holes && !unknown.is_parameter() {
+        if self.is_hole(unknown) {
             return self.output.token(Role::Meta, "?");
         }
         let grammar = self.grammar;
@@ -155,9 +155,21 @@ impl Printer<'_> {
     /// Whether a term has an unknown that is printed as `?`.
     fn has_hole_in(&self, term: &Term) -> bool {
         let unknowns = self.solution.unknowns([term], &Fuel::unlimited()).unwrap_or_default();
-        unknowns
-            .iter()
-            .any(|unknown| !unknown.is_parameter() && !self.parameters.contains_key(unknown))
+        unknowns.into_iter().any(|unknown| self.is_hole(unknown))
+    }
+
+    /// Whether all of a field such as `(l ":" T)*` would be printed as one `?`.
+    fn has_hole_for_repeated_field(&self, id: ConstructorId, fields: &[Term]) -> bool {
+        let is_hole = |term: &Term| matches!(self.solution.resolve(term), Term::Unknown(unknown) if self.is_hole(*unknown));
+        self.has_holes
+            && self.grammar[id]
+                .fields()
+                .zip(fields)
+                .any(|(field, term)| field.list.is_some() && is_hole(term))
+    }
+
+    fn is_hole(&self, unknown: Unknown) -> bool {
+        self.has_holes && !unknown.is_parameter() && !self.parameters.contains_key(&unknown)
     }
 
     /// Prints a term whose constructor is `id`.
@@ -181,6 +193,10 @@ impl Printer<'_> {
                 let sort = SortId(*sort as u32);
                 let (role, name) = self.unknowns.name(grammar, &self.solution, *number, sort);
                 self.output.token(role, name);
+            }
+            // `{?}` would read back as a record with just one field.
+            (_, fields) if self.has_hole_for_repeated_field(id, fields) => {
+                self.output.token(Role::Meta, "?")
             }
             _ => match grammar[id].name {
                 None => {

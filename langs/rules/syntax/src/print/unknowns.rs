@@ -21,6 +21,8 @@ pub struct UnknownNames {
     pub terms_in_sight: Vec<Term>,
     /// The names that have been found in the terms in sight.
     reserved: FxHashSet<Name>,
+    /// The letters of parameters, which no unknown may get whatever its sort.
+    pub parameter_letters: FxHashSet<Name>,
     /// The name of each unknown that has been printed, and the role that sets its colour.
     names_by_number: FxHashMap<i64, (Role, String)>,
     /// The position of the next name to try in the sequence `a`, `b`, ...
@@ -89,7 +91,8 @@ impl UnknownNames {
                 type_variable_name(self.next_letter)
             };
             self.next_letter += 1;
-            let is_reserved = may_clash && self.reserved.contains(&Name::new(&name));
+            let is_reserved = self.parameter_letters.contains(&Name::new(&name))
+                || (may_clash && self.reserved.contains(&Name::new(&name)));
             if !is_reserved && !grammar.has_word(&name) {
                 let mark = unknown_form.and_then(|id| grammar[id].first_word());
                 return format!("{}{name}", mark.unwrap_or_default());

@@ -52,7 +52,9 @@ impl ProofChecker<'_, '_> {
             let is_unchanged =
                 statement.before[component].is_identical(&statement.after[component]);
             fill_in(&mut statement.before[component], &written.inputs)?;
-            if sides == SidesToFill::Both || is_unchanged {
+            if is_unchanged {
+                statement.after[component] = statement.before[component].clone();
+            } else if sides == SidesToFill::Both {
                 fill_in(&mut statement.after[component], &written.outputs)?;
             }
         }

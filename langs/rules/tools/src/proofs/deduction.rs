@@ -8,14 +8,14 @@
 //!   ⊢ 0 : ?              by ?            the hole is Nat
 //! ```
 //!
-//! While a goal is open, nothing is guessed: a node counts only if it fits its rule in just one
-//! way. A node that does not fit at all is passed over, and left for the checker to mark.
+//! While a goal is open, nothing is guessed but new locations: a node counts only if it fits its
+//! rule in just one way. A node that does not fit at all is passed over, and left for the checker to mark.
 
 use lectern_engine::evidence::{Leniency, NodeToCheck, Premises};
-use lectern_engine::{Engine, Interpreter, Scope, State};
+use lectern_engine::{Engine, Scope, State};
 use lectern_kernel::Statement;
 use lectern_kit::Limit;
-use lectern_terms::term::Unknown;
+use lectern_terms::term::{Term, Unknown};
 
 /// A judgment of the derivation, with the judgments of its premises.
 #[derive(Clone)]
@@ -48,9 +48,12 @@ pub fn deduce(engine: &Engine, nodes: &[StatedNode], state: State) -> Result<Ded
     // The first round generalises no type, since that needs all that the other nodes say.
     deducer.settle_nodes(|_| Some(Leniency::SkipsUndecided))?;
     let strictly = |node: &StatedNode| node.is_first_premise_finished.then_some(Leniency::Strict);
-    while deducer.settle_nodes(strictly)? {}
+    let root = nodes.last().map(|root| &root.conclusion);
+    while deducer.settle_nodes(strictly)?
+        || root.is_some_and(|root| deducer.allocate_location(root))
+    {}
     if nodes.iter().all(|node| !node.rules.is_empty()) {
-        deducer.choose_the_rest()?;
+        deducer.choose_the_rest(nodes)?;
     }
 
     let mut constrained = deducer.unknowns_of(deducer.unsettled.iter().copied())?;
@@ -93,9 +96,27 @@ impl<'a> Deducer<'a> {
         Ok(self.unsettled.len() < count_before)
     }
 
+    /// Chooses a new location for a rule that needs one, since no store after it is known until then.
+    /// Returns whether it did. It does not if the root ends in stores that lack the location, and so
+    /// must have another in mind.
+    fn allocate_location(&mut self, root: &Statement) -> bool {
+        let Some((location, state)) = self.engine.allocate_location(&self.state) else {
+            return false;
+        };
+        let may_have_location = |component: &Term| match self.state.resolve(component) {
+            Term::Map(store) => store.find(&location, 0).is_some(),
+            other => matches!(other, Term::Unknown(_)),
+        };
+        let is_expected = root.after.iter().any(may_have_location);
+        if is_expected {
+            self.state = state;
+        }
+        is_expected
+    }
+
     /// With no goal left to solve an unknown, any values that fit will do. The state is changed only
     /// if values are found for the whole derivation.
-    fn choose_the_rest(&mut self) -> Result<(), Limit> {
+    fn choose_the_rest(&mut self, nodes: &[StatedNode]) -> Result<(), Limit> {
         let mut state = self.state.clone();
         for node in &self.unsettled {
             self.engine.refuel();
@@ -106,8 +127,10 @@ impl<'a> Deducer<'a> {
                 Err(_) => return Ok(()),
             }
         }
-        if let Ok(Some(labelled)) = Interpreter::new(self.engine).first_labelling(state) {
-            self.state = labelled;
+        let terms: Vec<_> =
+            nodes.iter().flat_map(|node| node.conclusion.terms()).cloned().collect();
+        if let Some(settled) = self.engine.settle_leftovers(&state, &terms)? {
+            self.state = settled;
             self.unsettled.clear();
         }
         Ok(())

@@ -20,8 +20,8 @@ use std::rc::Rc;
 use lectern_engine::evidence::{
     Certificate, Certifier, MismatchReason, NodeMismatch, NodeToCheck, Premises, Proposal,
 };
-use lectern_engine::{Engine, Interpreter, Scope, State};
-use lectern_kernel::{Assumptions, Proved};
+use lectern_engine::{Engine, Scope, State};
+use lectern_kernel::{Assumptions, Proved, Statement};
 use lectern_kit::{Diagnostic, Limit, Settings, Span, deep};
 use lectern_syntax::written::{Prompt, Rule};
 use lectern_terms::rule::{Metavariable, Pattern};
@@ -202,8 +202,8 @@ impl Draft {
         Ok(())
     }
 
-    /// Finds values for the unknowns that side conditions still wait for (this is *labelling*), and
-    /// has the kernel prove the root. Any unknown that is left becomes a parameter.
+    /// Finds values for the unknowns that side conditions still wait for, and has the kernel prove
+    /// the root. Any unknown that is left becomes a parameter.
     fn finish(mut self, engine: &Engine, span: Span) -> Result<Draft, Diagnostic> {
         let limit_error = |limit: Limit| limit.at(span);
         let unsettled = || {
@@ -217,7 +217,9 @@ impl Draft {
         for index in (0..self.nodes.node_count()).rev() {
             self.settle_if_provisional(engine, index, span)?;
         }
-        let Ok(Some(state)) = Interpreter::new(engine).first_labelling(self.state.clone()) else {
+        let statements = (0..self.nodes.node_count()).map(|index| &self.nodes[index].statement);
+        let terms: Vec<_> = statements.flat_map(Statement::terms).cloned().collect();
+        let Some(state) = engine.settle_leftovers(&self.state, &terms).map_err(limit_error)? else {
             return Err(unsettled());
         };
         // A certifier passes inferences to the kernel. Its limit applies only when it checks a

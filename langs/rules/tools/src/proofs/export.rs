@@ -55,6 +55,8 @@ struct Exporter<'e, 'a> {
     initial: &'e State,
     thresholds: ExportThresholds,
     sharing: Sharing<'a>,
+    /// Whether the text will have `assume` lines.
+    has_assumptions: bool,
 }
 
 /// A judgment of a tree, which has yet to be printed.
@@ -73,6 +75,9 @@ pub fn phase_as_proof(
     thresholds: ExportThresholds,
 ) -> Result<String, Limit> {
     let mut exporter = Exporter::new(presenter, initial, thresholds);
+    let last_state = phase.proofs.last().map(|proof| &proof.state);
+    exporter.has_assumptions =
+        last_state.is_some_and(|state| state.names_kept_out().next().is_some());
     let lines = match phase.proofs.last() {
         Some(root) if !phase.is_stepwise => {
             let tree = tree_lines(exporter.presenter, root)?;
@@ -80,7 +85,6 @@ pub fn phase_as_proof(
         }
         _ => exporter.print_run(phase)?,
     };
-    let last_state = phase.proofs.last().map(|proof| &proof.state);
     let assumptions = last_state.map(|state| assume_lines(exporter.presenter, state));
     Ok(assumptions.unwrap_or_default() + &exporter.finish(&lines)?)
 }
@@ -112,7 +116,7 @@ impl<'e, 'a> Exporter<'e, 'a> {
     ) -> Self {
         let solution = presenter.printer.solution.clone();
         let sharing = Sharing::new(&presenter.definition.grammar, solution, initial.components());
-        Exporter { presenter, initial, thresholds, sharing }
+        Exporter { presenter, initial, thresholds, sharing, has_assumptions: false }
     }
 
     /// `tree` is in preorder.
@@ -184,7 +188,10 @@ impl<'e, 'a> Exporter<'e, 'a> {
             });
         }
         if self.is_large() {
-            legend.abbreviate(self.sharing.terms_to_name(self.thresholds.smallest_named));
+            let mut terms = self.sharing.terms_to_name(self.thresholds.smallest_named);
+            // An assumed `?t` gets its sort from the judgments, so it must stay in them.
+            terms.retain(|term| !(self.has_assumptions && term.has_unknowns()));
+            legend.abbreviate(terms);
         }
         self.presenter.printer.legend = Some(legend);
         // A map with no more entries than this is written out, and needs no name.

@@ -40,7 +40,7 @@ impl<'a> Rewording<'a> {
         let mut legend = Legend::for_unfinished_proofs();
         let mut defined = Vec::new();
         let abbreviations = reader.prompt.abbreviations();
-        for (index, Abbreviation { name, sort, term }) in abbreviations.iter().enumerate() {
+        for (index, Abbreviation { name, sort, term, .. }) in abbreviations.iter().enumerate() {
             let is_shadowed = abbreviations[index + 1..].iter().any(|later| later.name == *name);
             if !is_shadowed && let Term::Map(_) = term {
                 let term = deduction.state.apply(term)?;
@@ -81,7 +81,9 @@ impl<'a> Rewording<'a> {
         line: &StatedJudgment,
     ) -> Result<Option<(Span, String)>, Limit> {
         let holes = holes_in(line.written.patterns());
-        if holes.is_empty() {
+        // The `?` of `⟨c, σ⟩ → ?` stands for no place, so it is read as a store that is left out.
+        let has_hole_for_components = holes.is_empty() && span.text().ends_with('?');
+        if holes.is_empty() && !has_hole_for_components {
             return Ok(None);
         }
         let is_hidden =
@@ -90,14 +92,21 @@ impl<'a> Rewording<'a> {
         let filled = self.print(&line.statement, hidden.clone())?;
         let new_text = filled.to_string();
         let old_text = self.as_written(|this| this.print(&line.statement, hidden))?.to_string();
-        if new_text == old_text {
+        let has_news = if has_hole_for_components {
+            !new_text.ends_with('?') && !new_text.ends_with("(?)")
+        } else {
+            new_text != old_text
+        };
+        if !has_news {
             return Ok(None);
         }
         // The author's own spelling and abbreviations are kept, if only a lone hole changes.
-        let (span, text) = match (&holes[..], text_in_hole(&old_text, &new_text)) {
-            ([hole], Some(text)) if is_within(*hole, span) => (*hole, text.to_owned()),
-            _ => (span, new_text),
-        };
+        let arrow = self.presenter.definition[line.statement.relation].arrow;
+        let (span, text) =
+            match (&holes[..], text_in_hole(&span.text(), &old_text, &new_text, arrow)) {
+                ([hole], Some(text)) if is_within(*hole, span) => (*hole, text.to_owned()),
+                _ => (span, new_text),
+            };
         self.used_names.extend(names_in(&filled).filter(|name| text.contains(name)));
         Ok(Some((span, text)))
     }
@@ -173,10 +182,21 @@ fn holes_in<'p>(patterns: impl Iterator<Item = &'p Pattern>) -> Vec<Span> {
     variables.filter(|(name, _)| !name.is_named_unknown()).map(|(_, hole)| hole.span).collect()
 }
 
-/// What `new_text` has in place of the `?` of `old_text`, if they differ in nothing else.
-fn text_in_hole<'t>(old_text: &str, new_text: &'t str) -> Option<&'t str> {
+/// What `new_text` has in place of the only `?` of `old_text`, if they differ in nothing else.
+/// `None` too if the `?` of the `written` line stands for more, as the one in `c : ?` may for
+/// `? cmd`.
+fn text_in_hole<'t>(
+    written: &str,
+    old_text: &str,
+    new_text: &'t str,
+    arrow: &str,
+) -> Option<&'t str> {
     let (before, after) = old_text.split_once('?').filter(|(_, after)| !after.contains('?'))?;
-    new_text.strip_prefix(before)?.strip_suffix(after)
+    let (written_before, written_after) = written.split_once('?')?;
+    let starts_alike = before.trim_end().ends_with(arrow)
+        || before.split_whitespace().next_back() == written_before.split_whitespace().next_back();
+    let ends_alike = after.split_whitespace().eq(written_after.split_whitespace());
+    new_text.strip_prefix(before)?.strip_suffix(after).filter(|_| starts_alike && ends_alike)
 }
 
 fn is_within(part: Span, whole: Span) -> bool {

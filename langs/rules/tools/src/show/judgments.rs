@@ -222,6 +222,14 @@ impl Presenter<'_> {
                 None => text.append(&not_found),
             }
         }
+        // A proof reads a bare `?` as a hole for the group's places, and its component as left out.
+        if let [(_, component @ Occupant::Component(_))] = occupants[..]
+            && self.printer.has_holes
+            && !self.is_hidden(component)
+            && text.to_string() == "?"
+        {
+            return Text::of(Role::Notation, "(").then(&text).and(Role::Notation, ")");
+        }
         text.and(Role::Notation, close)
     }
 }

@@ -35,6 +35,7 @@ impl Presenter<'_> {
     /// Has the printer show these parameters by name, and the derived ones as operations.
     pub fn name_parameters(&mut self, names: &ParameterNames) {
         let assumptions = self.engine.primitives.assumptions();
+        names.0.iter().for_each(|(_, name)| self.printer.reserve_parameter(name));
         let named = names.0.iter().map(|(parameter, name)| (*parameter, Term::metavariable(name)));
         let derived = assumptions
             .derived_parameters()

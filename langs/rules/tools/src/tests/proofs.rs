@@ -11,7 +11,7 @@ use lectern_terms::rule::RelationId;
 use lectern_terms::term::Solution;
 
 use super::goals::random_goal;
-use super::{cases, checked, every_and_random_language, every_language, seed, verdict};
+use super::{cases, checked, every_and_random_language, every_language, parse, seed, verdict};
 use crate::check::TermMaker;
 use crate::proofs::ExportThresholds;
 use crate::show::Presenter;
@@ -226,6 +226,17 @@ pub fn right_trees(language: &RuleLanguage, count: usize) -> Vec<(String, Exerci
         .flatten()
         .filter_map(tree)
         .collect()
+}
+
+/// The derivation that `:derive` finds for a judgment or a statement, as a marked proof.
+pub fn found_tree(language: &RuleLanguage, text: &str) -> Exercise {
+    let span = Source::new("goal", text).span();
+    let statement = parse(language, text).map(|term| Query::statement(term, span));
+    let statement = statement.map_err(|message| Diagnostic::new(message, span, ""));
+    let query = language.query(span, &language.initial, statement);
+    let query = query.unwrap_or_else(|error| panic!("{text}: {}", error.message));
+    let proof = exported(language, View::Derivation, &query, ExportThresholds::default());
+    checked(language, &proof.expect(text).expect(text)).remove(0)
 }
 
 /// Tries `count` random statements and judgments, and exports a proof file for each that has a
