@@ -14,6 +14,8 @@ pub struct Command {
     pub details: &'static str,
     /// Whether it can change the session, and so must be run again by `--resume`.
     pub changes_session: bool,
+    /// Whether it only looks, but leaves a figure for `:export`.
+    pub draws: bool,
     /// Whether it has a row of its own in `:help`.
     pub is_main: bool,
     /// A prefix that means this command, though others start with it too.
@@ -65,10 +67,20 @@ pub const fn looks(
         summary,
         details,
         changes_session: false,
+        draws: false,
         is_main: true,
         short: None,
         run,
     }
+}
+
+pub const fn draws(
+    name: &'static str,
+    usage: &'static str,
+    argument: ArgumentKind,
+    run: Action,
+) -> Command {
+    Command { draws: true, ..looks(name, usage, argument, run) }
 }
 
 pub const fn changes(

@@ -51,8 +51,9 @@ impl Commands for Dispatcher {
             Diagnostic::new(format!("`:{}` {problem}", command.name), span, label)
                 .help(format!("the form is `{}`", command.synopsis()))
         };
+        let is_replayed = command.changes_session || (command.draws && session.is_redrawing());
         match (command.usage, text) {
-            _ if session.is_replaying() && !command.changes_session => Ok(()),
+            _ if session.is_replaying() && !is_replayed => Ok(()),
             ("", text) if !text.is_empty() => Err(misused("takes no argument", "remove this")),
             (usage, "") if !usage.is_empty() && !usage.starts_with('[') => {
                 Err(misused("needs an argument", "nothing follows this"))

@@ -1,6 +1,6 @@
 //! `:save`: the inputs that lead to the present state, as a script or as a plain program.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use lectern_history::script::{Context, Script};
@@ -15,7 +15,10 @@ use crate::session::{SavedAs, ScriptLine, Session};
 
 struct KeptLine<'a> {
     line: &'a ScriptLine,
+    /// Of the line's language, whose rule file may have been renamed since.
     workspace: &'a Workspace,
+    /// The language that started with this one's bindings, if the line says so.
+    heir: Option<Name>,
     text: String,
 }
 
@@ -96,10 +99,12 @@ fn script(session: &Session, path: &Path) -> String {
         settings: settings::for_script(in_force),
     };
     let mut script = Script::new(settings::for_script(Settings::default()));
-    for KeptLine { line, workspace, text } in lines(session) {
-        if let SavedAs::KeptBy(heir) = line.saved_as {
-            script
-                .hand_over(context(line.language, line.settings), name_beside(session, heir, path));
+    for KeptLine { line, workspace, heir, text } in lines(session) {
+        if let Some(heir) = heir {
+            script.hand_over(
+                context(workspace.id(), line.settings),
+                name_beside(session, heir, path),
+            );
             continue;
         }
         let syntax = InputSyntax { workspace: workspace.clone(), ..session.input_syntax() };
@@ -107,7 +112,7 @@ fn script(session: &Session, path: &Path) -> String {
         let is_one_input = !text.contains('\n')
             || Remaining::of(&text).next_typed(&syntax).as_ref() == Some(&text);
         script.add(
-            context(line.language, line.settings),
+            context(workspace.id(), line.settings),
             &if is_one_input { text } else { workspace.lexicon().on_one_line(&text) },
         );
     }
@@ -173,18 +178,45 @@ fn lines(session: &Session) -> impl Iterator<Item = KeptLine<'_>> {
         .flat_map(|entry| &entry.script)
         .collect();
     let start = line.iter().rposition(|line| matches!(line.saved_as, SavedAs::Reset)).unwrap_or(0);
-    line.into_iter().skip(start).filter_map(|line| {
-        let workspace = session.workspaces().get(line.language)?;
-        let is_wanted = match line.saved_as {
-            SavedAs::Statement { .. }
-            | SavedAs::CatchUp(_)
-            | SavedAs::KeptBy(_)
-            | SavedAs::Command(_) => true,
-            SavedAs::Test(span) => still_passes(workspace, span, session.settings),
-            SavedAs::Reset => false,
+    // The present name of each language that was renamed later; `None` if its bindings were dropped.
+    let mut fates: HashMap<Name, Option<Name>> = HashMap::new();
+    let mut newest_first = Vec::new();
+    for line in line.into_iter().skip(start).rev() {
+        let fate = |language: Name| fates.get(&language).copied().unwrap_or(Some(language));
+        let mut language = fate(line.language);
+        let mut heir = None;
+        match line.saved_as {
+            SavedAs::Reset => continue,
+            SavedAs::Emptied => {
+                fates.insert(line.language, None);
+                continue;
+            }
+            SavedAs::RenamedTo(name) => {
+                fates.extend([(name, None), (line.language, fate(name))]);
+                continue;
+            }
+            SavedAs::KeptBy(name) => {
+                heir = fate(name);
+                if heir.is_none() {
+                    continue;
+                }
+                // The heir needs these bindings, even if their own language has dropped them.
+                language = language.or(Some(line.language));
+                fates.insert(line.language, language);
+            }
+            SavedAs::Command(_) => language = language.or(Some(line.language)),
+            SavedAs::Statement { .. } | SavedAs::CatchUp(_) | SavedAs::Test(_) => {}
+        }
+        let Some(workspace) = language.and_then(|language| session.workspaces().get(language))
+        else {
+            continue;
         };
-        is_wanted.then(|| KeptLine { line, workspace, text: line.saved_as.text() })
-    })
+        if !matches!(line.saved_as, SavedAs::Test(span) if !still_passes(workspace, span, session.settings))
+        {
+            newest_first.push(KeptLine { line, workspace, heir, text: line.saved_as.text() });
+        }
+    }
+    newest_first.into_iter().rev()
 }
 
 /// The lines of one language, after the lines of any language whose bindings it started with.
@@ -192,9 +224,9 @@ fn lines_of(session: &Session, mut language: Name) -> impl Iterator<Item = KeptL
     let mut newest_first = Vec::new();
     for kept in Vec::from_iter(lines(session)).into_iter().rev() {
         match kept.line.saved_as {
-            SavedAs::KeptBy(heir) if heir == language => language = kept.line.language,
+            _ if kept.heir == Some(language) => language = kept.workspace.id(),
             SavedAs::KeptBy(_) | SavedAs::Command(_) => {}
-            _ => newest_first.extend((kept.line.language == language).then_some(kept)),
+            _ => newest_first.extend((kept.workspace.id() == language).then_some(kept)),
         }
     }
     newest_first.into_iter().rev()

@@ -2,16 +2,13 @@
 
 use lectern_tools::View;
 
-use super::command::{ArgumentKind, Command, changes, looks};
+use super::command::{ArgumentKind, Command, CommandResult, Invocation, changes, draws, looks};
 use super::{check, environment, export, help, inspect, play, prove, save, settings, travel};
-use crate::session::Status;
+use crate::session::{Session, Status};
 
 pub static COMMANDS: &[Command] = &[
-    changes("load", "NAME|FILE", ArgumentKind::LanguageOrPath, |session, call| match call.without("--keep") {
-        (file, true) => session.load_keeping(file, call.span),
-        _ => session.load(call.text, call.span),
-    }).short("l")
-        .help("Switch language; load a program, script, proof or rules", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\nA path may hold spaces, quotes or `~`."),
+    changes("load", "NAME|FILE", ArgumentKind::LanguageOrPath, load).short("l")
+        .help("Switch language; load a program, script, proof or rules", "Each language keeps its own environment for when you return.\n`:load --keep FILE` starts a new rule file with the present bindings.\n`:load --fresh FILE` starts it from no bindings.\n`:load --renamed FILE` follows the present rule file to its new name.\nA path may hold spaces, quotes or `~`."),
     changes("reload", "", ArgumentKind::None, |session, call| session.reload(call.span)).short("r").minor()
         .help("Load the last file again", "For a rule file, the new rules take over and the bindings stay."),
     looks("langs", "", ArgumentKind::None, help::languages).help("List the languages", ""),
@@ -20,27 +17,27 @@ pub static COMMANDS: &[Command] = &[
         .help("Show the bindings", "What the last input changed is marked. `--all` adds the initial basis."),
     looks("ast", "INPUT", ArgumentKind::Program, inspect::syntax_tree).minor().help("Show the abstract syntax tree", ""),
     looks("type", "EXP", ArgumentKind::Program, inspect::type_of).short("t").help("Show the type, without evaluating", ""),
-    looks("derive", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Derivation))
+    draws("derive", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Derivation))
         .help("Show the evaluation's derivation", "The environment is left as it was. If the input fails, the premise at fault is marked.\nIt also takes a judgment, with `?` for what to find."),
-    looks("derive-type", "EXP", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Typing)).minor()
+    draws("derive-type", "EXP", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Typing)).minor()
         .help("Show the typing derivation", "If the expression is ill-typed, the clash is marked."),
-    looks("step", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Steps))
+    draws("step", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Steps))
         .help("Show the small steps, each with its rule", "In a big-step language, shows the judgments in the order of evaluation."),
-    looks("trace", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Trace)).minor()
+    draws("trace", "INPUT", ArgumentKind::Program, |session, call| inspect::explain(session, call, View::Trace)).minor()
         .help("Show each rule tried, and why it failed", ""),
     looks("outcomes", "INPUT", ArgumentKind::Program, inspect::outcomes).minor()
         .help("List every result that the rules allow", "Then each configuration that is stuck, and whether the input may run forever.\nIt also takes a judgment, with `?` for what to find."),
-    looks("graph", "INPUT", ArgumentKind::Program, inspect::graph).minor()
+    draws("graph", "INPUT", ArgumentKind::Program, inspect::graph).minor()
         .help("Show every configuration that small steps can reach", "`:export` draws it as .svg, .html or .tex, and writes .dot or .json."),
     changes("prove", "[JUDGMENT]", ArgumentKind::Program, prove::prove)
         .help("Build a derivation yourself, one `:by RULE` at a time", "Open goals are numbered. With no judgment, draws the derivation again.\n`:undo` takes back a rule, and `:export FILE.proof` writes what there is."),
     changes("by", "[N] [RULE]", ArgumentKind::FittingRule, prove::by).minor()
         .help("Apply a rule to the first open goal, or to goal N", "With no rule, lists those whose conclusions fit.\n`:by RULE with X = TERM and Y = TERM` gives metavariables their terms."),
-    looks("check", "[NAME]", ArgumentKind::Theorem, check::check).short("c").minor()
+    draws("check", "[NAME]", ArgumentKind::Theorem, check::check).short("c").minor()
         .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times.\n`--seed=N` tries other cases."),
     looks("compare", "NAME|FILE", ArgumentKind::LanguageOrPath, check::compare).minor()
         .help("Look for a program that tells this language from another", "The smallest one found is printed, and the error shows what each language does with it.\nIt takes `--longer` and `--seed`, as `:check` does."),
-    looks("rules", "[NAME]", ArgumentKind::Rule, inspect::rules)
+    draws("rules", "[NAME]", ArgumentKind::Rule, inspect::rules)
         .help("Show the inference rules", "Part of a name shows every rule that has it.\n`:rules --explicit [NAME]` spells out what the rules leave to convention, such as threading and new names."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
         .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot, .txt or .proof.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
@@ -60,3 +57,15 @@ pub static COMMANDS: &[Command] = &[
     })
     .help("Leave", "In a terminal, Ctrl-D does too."),
 ];
+
+fn load(session: &mut Session, call: Invocation) -> CommandResult {
+    if let (file, true) = call.without("--keep") {
+        session.load_keeping(file, call.span)
+    } else if let (file, true) = call.without("--fresh") {
+        session.load_fresh(file, call.span)
+    } else if let (file, true) = call.without("--renamed") {
+        session.load_renamed(file, call.span)
+    } else {
+        session.load(call.text, call.span)
+    }
+}

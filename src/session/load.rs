@@ -35,21 +35,99 @@ impl Session {
         self.load_file(file, false, span)
     }
 
+    /// `:load --fresh`: a file starts from no bindings, as on the command line.
+    pub fn load_fresh(&mut self, argument: &str, span: Span) -> Result<(), Diagnostic> {
+        let refusal = || {
+            Diagnostic::new(
+                "`--fresh` needs a program, a script or a rule file",
+                span,
+                "this is not one",
+            )
+            .help("`:reset` empties every environment")
+        };
+        if self.language_named(argument).is_some() {
+            return Err(refusal());
+        }
+        let file = self.find_language_or_file(argument, span)?;
+        if self.is_proof(&file) {
+            return Err(refusal());
+        }
+        if self.is_rule_file(&file) {
+            self.enter_rules(file, None);
+            if !self.is_halted() {
+                self.enter_emptied(self.workspace().fresh());
+            }
+            return Ok(());
+        }
+        let language = match extension(&file.path).as_deref() {
+            Some("lectern") => {
+                self.reset();
+                self.registry.get(registry::DEFAULT)
+            }
+            other => other.and_then(|other| self.language_for(other)),
+        };
+        self.enter_emptied(language.unwrap_or(self.workspace()).fresh());
+        self.load_file(file, false, span)
+    }
+
+    fn enter_emptied(&mut self, emptied: Workspace) {
+        // Even a program that binds only `it` must not be slipped in before what was undone.
+        self.timeline.forget_undone();
+        self.add_to_script(emptied.id(), SavedAs::Emptied);
+        self.workspaces.enter(emptied);
+    }
+
     /// `:load --keep`: a rule file that has no bindings yet takes the present language's.
     pub fn load_keeping(&mut self, argument: &str, span: Span) -> Result<(), Diagnostic> {
+        let file = self.rule_file_for("--keep", argument, span)?;
+        self.enter_rules(file, Some(self.workspace().clone()));
+        Ok(())
+    }
+
+    /// `:load --renamed`: the present language goes on under its rule file's new name.
+    pub fn load_renamed(&mut self, argument: &str, span: Span) -> Result<(), Diagnostic> {
+        let file = self.rule_file_for("--renamed", argument, span)?;
+        let old = self.workspace().clone();
+        if self.registry.get(old.id().as_str()).is_some() {
+            let label = format!("{} is built in", old.manual().name);
+            return Err(Diagnostic::new("the present language has no file to rename", span, label)
+                .help("`:load --keep FILE` takes its bindings to a rule file"));
+        }
+        self.note_effect();
+        let Some(language) = self.rules_in(&file) else {
+            self.stop_here();
+            return Ok(());
+        };
+        let id = Name::new(&file.absolute.to_string_lossy());
+        let mut name = language.manual().name.to_lowercase();
+        if old.prompt_name().contains('/')
+            || registry::built_in_names().any(|built_in| built_in == name)
+        {
+            name += &format!("/{}", file.path.file_stem().unwrap_or_default().to_string_lossy());
+        }
+        let renamed = self.adopting(&old, language, id, name);
+        self.announce_rules(&renamed, &file.path);
+        self.add_to_script(old.id(), SavedAs::RenamedTo(id));
+        self.workspaces.replace_current(renamed);
+        self.files.last_loaded = Some(LoadedFile { absolute: file.absolute, pinned: false });
+        Ok(())
+    }
+
+    fn rule_file_for(
+        &mut self,
+        flag: &str,
+        argument: &str,
+        span: Span,
+    ) -> Result<FileCopy, Diagnostic> {
         let refusal = || {
-            Diagnostic::new("`--keep` needs a rule file", span, "this is not one")
+            Diagnostic::new(format!("`{flag}` needs a rule file"), span, "this is not one")
                 .help("each other language keeps its own bindings")
         };
         if self.language_named(argument).is_some() {
             return Err(refusal());
         }
         let file = self.find_language_or_file(argument, span)?;
-        if !self.is_rule_file(&file) {
-            return Err(refusal());
-        }
-        self.enter_rules(file, Some(self.workspace().clone()));
-        Ok(())
+        if self.is_rule_file(&file) { Ok(file) } else { Err(refusal()) }
     }
 
     /// A language's rules, by name or from a file, without entering it. `None` once faults are reported.
@@ -110,6 +188,44 @@ impl Session {
         };
         self.files.copies.clear();
         faults
+    }
+
+    /// The files that a file really names: by `extends`, by `use`, or in a script by `:load`.
+    #[cfg(feature = "browser")]
+    pub fn files_named_in(&mut self, path: &Path) -> Vec<std::path::PathBuf> {
+        let Ok(file) = self.files.read(path) else { return Vec::new() };
+        let source = Source::new(path.to_string_lossy(), &file.text);
+        let named = match extension(path).as_deref() {
+            _ if self.is_rule_file(&file) => {
+                // Only the parents that it reads matter here, and not whether it has faults.
+                let _ = RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent));
+                self.files.copies.iter().skip(1).map(|parent| parent.path.clone()).collect()
+            }
+            Some("lectern") => {
+                let commands = file.text.lines().filter_map(super::assemble::split_command);
+                commands
+                    .filter(|(name, _)| !name.is_empty() && "load".starts_with(name))
+                    .map(|(_, argument)| match argument.split_once(' ') {
+                        Some((flag, path)) if flag.starts_with("--") => path.trim(),
+                        _ => argument,
+                    })
+                    .map(|path| self.files.typed_path(path))
+                    .collect()
+            }
+            other => {
+                let language =
+                    other.and_then(|other| self.language_for(other)).unwrap_or(self.workspace());
+                language
+                    .statements(&source, source.span(), lectern_kit::syntax::Mode::File)
+                    .filter_map(|parsed| match language.purpose(&parsed.statement.ok()?) {
+                        lectern_kit::Purpose::Use(name, _) => Some(name.as_str().into()),
+                        _ => None,
+                    })
+                    .collect()
+            }
+        };
+        self.files.copies.clear();
+        named
     }
 
     /// `--lang`
@@ -199,6 +315,15 @@ impl Session {
         }
     }
 
+    /// A released rule file may claim the extension for its programs.
+    fn is_proof(&self, file: &FileCopy) -> bool {
+        let claims = |workspace: &Workspace| {
+            workspace.manual().extensions.iter().any(|listed| listed == "proof")
+        };
+        extension(&file.path).as_deref() == Some("proof")
+            && !self.workspaces.all().iter().any(claims)
+    }
+
     fn load_file(&mut self, file: FileCopy, pinned: bool, span: Span) -> Result<(), Diagnostic> {
         let again = LoadedFile { absolute: file.absolute.clone(), pinned };
         self.note_effect();
@@ -213,12 +338,7 @@ impl Session {
                 self.commit(whole);
                 self.merge_entries_since(start, whole);
             }
-            // A released rule file may claim the extension for its programs.
-            Some("proof")
-                if !self.workspaces.all().iter().any(|workspace| {
-                    workspace.manual().extensions.iter().any(|listed| listed == "proof")
-                }) =>
-            {
+            _ if self.is_proof(&file) => {
                 self.files.last_loaded = Some(again);
                 self.check_proofs(&Source::new(file.path.to_string_lossy(), file.text))?;
             }
@@ -264,13 +384,17 @@ impl Session {
     }
 
     fn enter_rules(&mut self, file: FileCopy, donor: Option<Workspace>) {
-        let name = file.path.display().to_string();
+        let path = file.path.clone();
         self.note_effect();
         let Some(workspace) = self.read_rules(file, donor) else { return self.stop_here() };
-        let rules = lectern_kit::count(workspace.rules().rule_names().count(), "rule");
-        self.output
-            .notice(format!("Now in {}, with {rules} from {name}.", workspace.manual().name));
+        self.announce_rules(&workspace, &path);
         self.workspaces.enter(workspace);
+    }
+
+    fn announce_rules(&self, workspace: &Workspace, path: &Path) {
+        let rules = lectern_kit::count(workspace.rules().rule_names().count(), "rule");
+        let language = &workspace.manual().name;
+        self.output.notice(format!("Now in {language}, with {rules} from {}.", path.display()));
     }
 
     /// Reports what is wrong with a rule file.
@@ -306,6 +430,17 @@ impl Session {
         if old.id() != id {
             self.add_to_script(old.id(), SavedAs::KeptBy(id));
         }
+        Some(self.adopting(&old, language, id, name))
+    }
+
+    /// A workspace for new rules, with those of the old bindings that the new grammar can hold.
+    fn adopting(
+        &self,
+        old: &Workspace,
+        language: RuleLanguage,
+        id: Name,
+        name: String,
+    ) -> Workspace {
         let (state, lost) = language.adopt(&old.rule_state(), old.rules());
         if !lost.is_empty() {
             self.output.warn(format!(
@@ -313,7 +448,7 @@ impl Session {
                 lost.join(", ")
             ));
         }
-        Some(Workspace::of_rules_in(language, state, id, name))
+        Workspace::of_rules_in(language, state, id, name)
     }
 }
 

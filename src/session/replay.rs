@@ -40,6 +40,14 @@ impl Session {
         true
     }
 
+    /// For a front end that still shows the figures of these inputs, which `:export` must then know.
+    #[cfg(feature = "browser")]
+    pub fn resume_with_figures(&mut self, recorded: &Recorded) {
+        self.run.is_redrawing = true;
+        self.resume(recorded);
+        self.run.is_redrawing = false;
+    }
+
     /// For a front end that can stop a statement only by losing the session: once that is resumed,
     /// this runs in silence what came before the statement, and gives where it is if it had begun.
     #[cfg(feature = "browser")]
@@ -80,7 +88,7 @@ impl Session {
 
     /// Gives the input if it diverged.
     fn replay_one(&mut self, submission: &Submission, first: &Outcome) -> Option<Span> {
-        if !first.had_effect {
+        if !first.had_effect && !self.run.is_redrawing {
             self.run.inputs_read += usize::from(matches!(submission, Submission::Typed(_)));
             return None;
         }
@@ -96,7 +104,9 @@ impl Session {
         // A script's `:quit` ends the script again, but not the resumed session.
         self.run.has_quit = false;
         let again = self.take_outcome();
-        if again.had_effect && first.ended.is_none_or(|ended| Some(ended) == again.ended) {
+        if again.had_effect == first.had_effect
+            && first.ended.is_none_or(|ended| Some(ended) == again.ended)
+        {
             return None;
         }
         let text = match submission {

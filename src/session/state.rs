@@ -56,6 +56,8 @@ pub(super) struct Run {
     pub status: Status,
     pub has_quit: bool,
     pub inputs_read: usize,
+    /// While replaying: figures are worked out again too, for `:export`.
+    pub is_redrawing: bool,
     /// The unit tests that wait for the end of the file or pipe, with their languages.
     pub waiting_tests: Vec<(Name, Span)>,
     /// What an unclosed bracket swallowed while tests were waiting.
@@ -180,6 +182,10 @@ impl Session {
 
     pub fn is_replaying(&self) -> bool {
         self.files.is_replaying
+    }
+
+    pub fn is_redrawing(&self) -> bool {
+        self.run.is_redrawing
     }
 
     /// Marks the submission in hand as one that `--resume` must replay.

@@ -44,6 +44,10 @@ pub enum SavedAs {
     CatchUp(String),
     /// The language of this rule file starts with the bindings so far.
     KeptBy(Name),
+    /// The language's rule file has this name from now on.
+    RenamedTo(Name),
+    /// Nothing before this matters to the language any more.
+    Emptied,
     /// Nothing before this matters any more.
     Reset,
 }
@@ -52,7 +56,11 @@ impl SavedAs {
     pub fn span(&self) -> Span {
         match self {
             SavedAs::Statement { span, .. } | SavedAs::Test(span) | SavedAs::Command(span) => *span,
-            SavedAs::CatchUp(_) | SavedAs::KeptBy(_) | SavedAs::Reset => Span::default(),
+            SavedAs::CatchUp(_)
+            | SavedAs::KeptBy(_)
+            | SavedAs::RenamedTo(_)
+            | SavedAs::Emptied
+            | SavedAs::Reset => Span::default(),
         }
     }
 
@@ -93,6 +101,12 @@ impl Workspaces {
 
     pub fn enter(&mut self, workspace: Workspace) {
         self.current = self.update(workspace);
+    }
+
+    /// The present language is no longer among the languages afterwards.
+    pub fn replace_current(&mut self, workspace: Workspace) {
+        self.all.remove(self.current);
+        self.enter(workspace);
     }
 
     pub fn is(&self, other: &Workspaces) -> bool {

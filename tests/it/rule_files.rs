@@ -242,6 +242,42 @@ fn a_copy_of_built_in_rules_can_start_with_the_bindings_and_is_saved_so() {
 }
 
 #[test]
+fn a_renamed_rule_file_takes_its_language_along_and_is_saved_under_its_new_name() {
+    let rules = read(project("langs/impcore/impcore.lang"));
+    let folder = Folder::with("old.lang", &rules);
+    folder.write("new.lang", &rules);
+    let lines = "(val x 2)\n:load --keep old.lang\n(val y 3)\n:load --renamed new.lang\n(* x y)\n\
+        :save s.lectern\n:load impcore/old";
+    folder.pipe(&["-l", "impcore"], lines).failed("2\n3\n6\n", &["impcore/old"]);
+    folder.write("old.lang", "");
+    folder.run(&["s.lectern"]).printed("2\n3\n6\n");
+    Folder::with("new.lang", rules)
+        .pipe(&[], ":load --renamed new.lang")
+        .failed("", &["no file to rename"]);
+}
+
+#[test]
+fn a_fresh_load_empties_only_the_language_of_the_program_and_is_one_input() {
+    let folder = Folder::with("p.imp", "(val y 2)\n");
+    folder.write("t.lectern", "a = 5 sum 1\n");
+    let start = "a = 1\n:load impcore\n(val x 7)\n:load --fresh p.imp\n";
+    folder.pipe(&[], format!("{start}x")).failed("a = 1\n7\n2\n", &["unbound"]);
+    folder.pipe(&[], format!("{start}:undo\nx")).printed("a = 1\n7\n2\n7\n");
+    folder
+        .pipe(&[], format!("{start}:save s.lectern\n:load simple\na"))
+        .printed("a = 1\n7\n2\n1\n");
+    folder.run(&["s.lectern"]).printed("a = 1\n2\n");
+    folder
+        .pipe(&[], format!("{start}:load --fresh t.lectern\n:load impcore\ny"))
+        .failed("a = 1\n7\n2\na = 6\n", &["unbound"]);
+    folder.write("new.lang", read(project("langs/impcore/impcore.lang")));
+    folder
+        .pipe(&["-l", "new.lang"], "(val x 1)\n:load --fresh new.lang\nx")
+        .failed("1\n", &["unbound"]);
+    folder.pipe(&[], ":load --fresh calc").failed("", &["needs a program"]);
+}
+
+#[test]
 fn conditions_may_be_written_as_on_slides() {
     let rules = r#"
 n ::= integer
