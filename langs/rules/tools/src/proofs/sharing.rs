@@ -22,7 +22,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::show::is_large_map;
 
 /// A term this deep is named even if it occurs once, so that no line nests too deeply to be read.
-const DEEPEST_UNNAMED: usize = 200;
+const DEEPEST_UNNAMED: usize = 64;
 /// A map's basis is sought among this many of the maps that were last seen.
 const RECENT_MAPS: usize = 16;
 
