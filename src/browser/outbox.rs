@@ -17,11 +17,13 @@ use crate::session::ports::{Appearance, Event, Journal, Screen};
 pub struct Outbox {
     post: fn(&str),
     pub columns: Rc<Cell<usize>>,
+    /// As on a Mac, where the editor's keys take Cmd for Ctrl.
+    pub has_command_key: Rc<Cell<bool>>,
 }
 
 impl Outbox {
     pub fn new(post: fn(&str)) -> Outbox {
-        Outbox { post, columns: Rc::new(Cell::new(render::WIDTH)) }
+        Outbox { post, columns: Rc::new(Cell::new(render::WIDTH)), has_command_key: Rc::default() }
     }
 
     pub fn post(&self, message: Value) {
@@ -42,6 +44,9 @@ impl Screen for Outbox {
     fn show(&self, event: Event, appearance: Appearance) {
         let style = Style { color: appearance.color != Some(false), ascii: appearance.ascii };
         let width = appearance.width.unwrap_or(self.columns.get());
+        if matches!(event, Event::Figure(_) | Event::Picture(_)) {
+            self.post(json!({ "kind": "drew" }));
+        }
         match event {
             Event::Output(output) => {
                 self.post(json!({ "kind": "output", "pieces": [printable(output)] }))
@@ -89,16 +94,11 @@ impl Screen for Outbox {
     }
 
     fn keys(&self) -> &'static [(&'static str, &'static str)] {
-        &[
-            ("Enter, Shift-Enter", "Run an input; start a new line"),
-            ("Tab, Up", "Complete a name, or a sign such as \\vdash; recall an input"),
-            ("Escape", "Stop a statement"),
-            ("F2", "Go between the prompt and the editor"),
-            ("Ctrl-Enter", "In the editor: load, run or check the file"),
-            ("Ctrl-Space, Ctrl-/", "In the editor: complete; comment"),
-            ("Ctrl-], Ctrl-[", "In the editor: indent more; less"),
-            ("Shift-Tab", "Go to the last figure, where arrows step and f presents"),
-        ]
+        if self.has_command_key.get() {
+            const { &keys(["Cmd-Enter", "Ctrl-Space, Cmd-/", "Cmd-], Cmd-["]) }
+        } else {
+            const { &keys(["Ctrl-Enter", "Ctrl-Space, Ctrl-/", "Ctrl-], Ctrl-["]) }
+        }
     }
 
     fn is_closed(&self) -> bool {
@@ -114,4 +114,18 @@ impl Journal for Outbox {
     fn finished(&mut self, submission: &Submission, outcome: &Outcome) {
         self.post(json!({ "kind": "finished", "entry": [submission, outcome] }));
     }
+}
+
+/// The rows of `:help`, given the names of the editor's keys.
+const fn keys([run, write, indent]: [&'static str; 3]) -> [(&'static str, &'static str); 8] {
+    [
+        ("Enter, Shift-Enter", "Run an input; start a new line"),
+        ("Tab, Up", "Complete a name, or a sign such as \\vdash; recall an input"),
+        ("Escape", "Stop a statement"),
+        ("F2", "Go between the prompt and the editor"),
+        (run, "In the editor: load, run or check the file"),
+        (write, "In the editor: complete; comment"),
+        (indent, "In the editor: indent more; less"),
+        ("Shift-Tab", "Go to the last figure, where arrows step and f presents"),
+    ]
 }

@@ -26,6 +26,13 @@ pub enum Request {
     Pause,
     Replay {
         entries: Vec<(Submission, Outcome)>,
+        /// The index of the entry that drew the last figure.
+        drawing: Option<usize>,
+    },
+    /// How `:help` is to name the keys.
+    #[serde(rename_all = "camelCase")]
+    Keyboard {
+        has_command_key: bool,
     },
     /// A worker was lost on this text, and all that came before has been replayed.
     Recover {
@@ -50,6 +57,14 @@ pub enum Request {
     },
     Awaited {
         text: String,
+    },
+    /// The names of the files that this one uses, extends or loads.
+    Uses {
+        file: String,
+    },
+    /// How comments are written in the language of this program.
+    Comments {
+        file: String,
     },
     /// The faults of a file that can be found without running it.
     Check {

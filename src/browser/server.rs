@@ -7,7 +7,7 @@ use lectern_history::journal::Recorded;
 use lectern_kit::{Diagnostic, Limit, Source, Span, progress};
 use serde_json::{Value, json};
 
-use super::folder::Folder;
+use super::folder::{self, Folder};
 use super::marks::mark;
 use super::outbox::Outbox;
 use super::proofs;
@@ -17,7 +17,7 @@ use crate::decode::{TextReader, clean};
 use crate::export::html::pieces;
 use crate::prompt::{self, Completion};
 use crate::session::ports::{Appearance, FrontEnd};
-use crate::session::{Prompts, Session, extension, internal_error, registry};
+use crate::session::{Prompts, Session, Workspace, extension, internal_error, registry};
 
 pub struct Server {
     session: Session,
@@ -79,9 +79,15 @@ impl Server {
                 }
             }
             Request::Pause => self.commands.memory.pause(session),
-            Request::Replay { entries } => {
-                session.resume(&Recorded { entries, ..Recorded::default() });
+            Request::Replay { mut entries, drawing } => {
+                let recorded = |entries| Recorded { entries, ..Recorded::default() };
+                if let Some(index) = drawing.filter(|index| *index < entries.len()) {
+                    session.resume(&recorded(entries.drain(..index).collect()));
+                    session.resume_with_figures(&recorded(vec![entries.remove(0)]));
+                }
+                session.resume(&recorded(entries));
             }
+            Request::Keyboard { has_command_key } => outbox.has_command_key.set(has_command_key),
             Request::Recover { text, place, fault, columns } => {
                 outbox.columns.set(columns);
                 let span = place.and_then(|place| {
@@ -105,6 +111,18 @@ impl Server {
                     &session.input_syntax()
                 ));
             }
+            Request::Uses { file } => {
+                let named = session.files_named_in(Path::new(&file));
+                return named.iter().map(|path| folder::name(path)).collect();
+            }
+            Request::Comments { file } => {
+                let lexicon = self.language_of(&file).lexicon();
+                let block = lexicon.block_comments.first();
+                return json!({
+                    "line": lexicon.line_comments.first(),
+                    "block": block.map(|(open, close)| json!({ "open": open, "close": close })),
+                });
+            }
             Request::Check { file } => {
                 return session.faults_of(Path::new(&file)).iter().map(mark).collect();
             }
@@ -120,20 +138,20 @@ impl Server {
         let workspace = self.session.workspace();
         let id = workspace.id().as_str();
         let sources = if id.starts_with('/') { workspace.rules().sources() } else { &[] };
-        let is_edited = |source: &&Source| {
-            self.session
-                .files
-                .system
-                .read(Path::new(source.name()))
-                .is_ok_and(|text| text != source.text())
+        let parents = sources.iter().skip(1).filter(|parent| !is_built_in(parent, sources));
+        let name = |source: &Source| folder::name(Path::new(source.name()));
+        let is_outdated = |source: &&Source| {
+            let now = self.session.files.system.read(Path::new(source.name()));
+            !now.is_ok_and(|text| text == source.text())
         };
+        let outdated = sources.first().into_iter().chain(parents.clone()).filter(is_outdated);
         json!({
             "prompt": workspace.prompt_name(),
             "offer": self.commands.memory.offer(&self.session),
             "file": id.strip_prefix('/'),
-            "parents": sources.iter().skip(1).map(Source::name).collect::<Value>(),
-            "edited": sources.iter().filter(is_edited).map(Source::name).collect::<Value>(),
-            "comment": workspace.lexicon().line_comments.first(),
+            "rules": sources.first().map(Source::text),
+            "parents": parents.map(name).collect::<Value>(),
+            "outdated": outdated.map(name).collect::<Value>(),
             "extension": workspace.manual().extensions.first(),
             "names": self.session.language_names(),
         })
@@ -145,9 +163,14 @@ impl Server {
             let hint = prompt::signature(text, workspace);
             return json!({ "pieces": pieces(&prompt::highlight(text, None, workspace)), "hint": hint });
         };
-        let language =
+        json!({ "pieces": pieces(&self.language_of(file).lexicon().highlight(text)) })
+    }
+
+    /// The language that would run this program.
+    fn language_of(&self, file: &str) -> &Workspace {
+        let claimant =
             extension(Path::new(file)).and_then(|extension| self.session.language_for(&extension));
-        json!({ "pieces": pieces(&language.unwrap_or(workspace).lexicon().highlight(text)) })
+        claimant.unwrap_or(self.session.workspace())
     }
 
     fn complete(&self, before: &str) -> Value {
@@ -162,6 +185,14 @@ impl Server {
         words.extend(files.keys().filter(|name| takes_path && name.starts_with(typed)).cloned());
         json!({ "typed": typed, "words": words })
     }
+}
+
+/// A built-in parent is named like a file, and the page may have an edited copy under that name.
+fn is_built_in(parent: &Source, sources: &[Source]) -> bool {
+    let name = parent.name().trim_end_matches(".lang");
+    let quoted = format!("{}\"", parent.name());
+    registry::rule_file(name, Span::default()).is_ok_and(|text| text == parent.text())
+        && !sources.iter().any(|source| source.text().contains(&quoted))
 }
 
 fn error_of(fault: Fault, span: Span) -> Diagnostic {

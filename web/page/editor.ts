@@ -9,12 +9,13 @@ import {
 } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, insertNewline } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
-import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { type Diagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { programColours, ruleColours } from "./colours.ts";
-import type { Ask, Edit, Mark, Position } from "./protocol.ts";
+import type { Ask, Comments, Edit, Mark, Position } from "./protocol.ts";
+import { runMarks, setRunMarks } from "./run-marks.ts";
 import { completeSign } from "./signs.ts";
 
 const LONGEST_HEADER = 8;
@@ -23,9 +24,10 @@ export interface EditorHost {
   ask: Ask;
   changed(text: string): void;
   run(): void;
-  /** What starts a comment in a program. */
-  comment(): string | undefined;
 }
+
+/** A stale mark is from a Run of an earlier text. */
+export type ShownMark = Mark & { isStale?: boolean };
 
 export function isRuleFile(name: string): boolean {
   return name.toLowerCase().endsWith(".lang");
@@ -33,6 +35,16 @@ export function isRuleFile(name: string): boolean {
 
 export function isProof(name: string): boolean {
   return name.toLowerCase().endsWith(".proof");
+}
+
+export function isProgram(name: string): boolean {
+  return !isRuleFile(name) && !isProof(name);
+}
+
+/** In a grammar, `"\"` is a whole string. */
+function isInQuotes(state: EditorState, at: number): boolean {
+  const before = state.sliceDoc(state.doc.lineAt(at).from, at);
+  return before.replace(/"\\"(?=\s)|"([^"\\]|\\.)*"/g, "").includes('"');
 }
 
 /** A phone's clipboard gives lines as typed text. Left to Chromium, that can join two lines out of sight. */
@@ -47,6 +59,8 @@ export class Editor {
   name = "";
   /** So that each file keeps its place and its undo history. */
   private states = new Map<string, EditorState>();
+  /** By the name of the program, whose language need not be the prompt's. */
+  private comments = new Map<string, Comments>();
 
   constructor(
     parent: HTMLElement,
@@ -59,6 +73,8 @@ export class Editor {
     this.states.set(this.name, this.view.state);
     const known = this.states.get(name);
     this.name = name;
+    if (isProgram(name))
+      void this.host.ask("comments", { file: name }).then((comments) => comments && this.comments.set(name, comments));
     if (known?.doc.toString() !== text) {
       this.view.setState(this.newState(name, text));
       // A long header would hide the grammar and the rules.
@@ -72,14 +88,28 @@ export class Editor {
     } else if (known !== this.view.state) this.view.setState(known);
   }
 
-  mark(marks: Mark[]) {
-    const diagnostics = marks.map(({ from, to, severity, message }) => ({
-      from: this.offset(from),
-      to: this.offset(to),
-      severity,
-      message,
-    }));
+  mark(marks: ShownMark[]) {
+    const diagnostics = marks.map((mark) => this.diagnostic(mark));
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+  }
+
+  /** Holds the errors of a Run of `text` until the next Run. */
+  holdRunMarks(marks: Mark[], text: string = this.view.state.doc.toString()) {
+    const diagnostics = marks.map((mark) => this.diagnostic(mark));
+    this.view.dispatch({ effects: setRunMarks.of({ diagnostics, isStale: text !== this.view.state.doc.toString() }) });
+  }
+
+  /** In their present places. */
+  heldRunMarks(): ShownMark[] {
+    const { diagnostics, isStale } = this.view.state.field(runMarks);
+    return diagnostics.map(({ from, to, severity, message }) => ({
+      file: this.name,
+      from: this.position(from),
+      to: this.position(to),
+      severity: severity === "error" ? "error" : "warning",
+      message: isStale ? `Before the last edit: ${message}` : message,
+      isStale,
+    }));
   }
 
   /** As one step to undo. */
@@ -97,6 +127,16 @@ export class Editor {
     this.view.focus();
   }
 
+  private diagnostic({ from, to, severity, message, isStale }: ShownMark): Diagnostic {
+    const place = { from: this.offset(from), to: this.offset(to) };
+    return { ...place, severity, message, markClass: isStale ? "stale" : undefined };
+  }
+
+  private position(offset: number): Position {
+    const line = this.view.state.doc.lineAt(offset);
+    return [line.number - 1, offset - line.from];
+  }
+
   private offset([line, column]: Position): number {
     const { doc } = this.view.state;
     return line < doc.lines ? Math.min(doc.line(line + 1).from + column, doc.line(line + 1).to) : doc.length;
@@ -108,11 +148,10 @@ export class Editor {
       host.run();
       return true;
     };
-    const isProgram = !isRuleFile(file) && !isProof(file);
     const complete = async (context: CompletionContext) => {
       if (!context.explicit) return null;
       const before = context.state.sliceDoc(context.state.doc.lineAt(context.pos).from, context.pos);
-      const found = isProgram ? await host.ask("complete", { before }) : undefined;
+      const found = isProgram(file) ? await host.ask("complete", { before }) : undefined;
       return found
         ? { from: context.pos - found.typed.length, options: found.words.map((label) => ({ label })) }
         : null;
@@ -120,9 +159,13 @@ export class Editor {
     const completeWord = (context: CompletionContext) => (context.explicit ? completeAnyWord(context) : null);
     const extensions = [
       closeBrackets(),
-      EditorState.languageData.of(() => [
-        { commentTokens: { line: isProgram ? host.comment() : "#" }, closeBrackets: { brackets: ["(", "[", "{"] } },
+      EditorState.languageData.of((state, at) => [
+        {
+          commentTokens: isProgram(file) ? (this.comments.get(file) ?? {}) : { line: "#" },
+          closeBrackets: { brackets: isInQuotes(state, at) ? [] : ["(", "[", "{"] },
+        },
       ]),
+      runMarks,
       // Otherwise Tab moves on, so that the keyboard is never trapped.
       keymap.of([
         { key: "Mod-Enter", run },

@@ -2,6 +2,7 @@
 //
 // A busy worker cannot be told anything without special HTTP headers, so Stop ends it. Its successor
 // starts from a copy of the memory, and replays what the journal has after that.
+import { HAS_COMMAND_KEY } from "./keyboard.ts";
 import type { Ask, Fault, Files, FromWorker, JournalEntry, Message, Place, Shown, ToWorker } from "./protocol.ts";
 
 export interface Host {
@@ -38,26 +39,34 @@ export class Engine {
     this.queue = this.restore().then(() => host.setActivity("idle"));
   }
 
-  ask: Ask = (name, fields) => {
-    const answer = this.queue.then(() => this.run(name, fields as object));
-    this.queue = answer.catch(reportError);
-    return answer as Promise<never>;
-  };
+  ask: Ask = (name, fields) => this.enqueue(() => this.run(name, fields as object)) as Promise<never>;
 
   stop() {
     if (performance.now() > this.graceEnds) this.abandon?.();
   }
 
-  /** Drops the journal's last entries, which must together have changed nothing. */
-  forget(count: number) {
-    this.host.journal.splice(-count);
-    if (this.checkpoint?.entries === this.host.journal.length + count) this.checkpoint.entries -= count;
-    else if (this.checkpoint && this.checkpoint.entries > this.host.journal.length) this.checkpoint = undefined;
+  /** Undoes the journal's last input in silence, and forgets it. That input must have made one change. */
+  takeBack(): Promise<void> {
+    return this.enqueue(async () => {
+      const { host } = this;
+      const undo = { ask: "enter", text: ":undo", columns: host.columns(), takesOffer: false };
+      host.journal.pop();
+      // The old copy of the memory holds the input. The answer brings a new one, unless that is too large.
+      if (this.checkpoint && this.checkpoint.entries > host.journal.length) this.checkpoint = undefined;
+      if ("fault" in (await this.exchange(undo, () => {}, true))) await this.restore();
+    });
+  }
+
+  private enqueue<T>(action: () => Promise<T>): Promise<T> {
+    const answer = this.queue.then(action);
+    this.queue = answer.catch(reportError);
+    return answer;
   }
 
   private async run(name: string, fields: { text?: string; file?: string }): Promise<unknown> {
     const { host } = this;
     let place: Place | undefined;
+    let drew: true | undefined;
     const listen = (message: Message) => {
       // The first `working` is the submission's own, and so makes statement 0 begin.
       if (message.kind === "entered") place = { submission: message.submission, statement: 0, hadBegun: false };
@@ -66,9 +75,11 @@ export class Engine {
       else if (message.kind === "done" && place?.hadBegun)
         place = { ...place, statement: place.statement + 1, hadBegun: false };
       else if (message.kind === "finished") {
-        host.journal.push(message.entry);
+        host.journal.push([message.entry[0], { ...message.entry[1], drew }]);
         place = undefined;
-      } else if (message.kind === "progress") host.showProgress(message.count);
+        drew = undefined;
+      } else if (message.kind === "drew") drew = true;
+      else if (message.kind === "progress") host.showProgress(message.count);
       else if (isShown(message)) host.show(message);
     };
     host.setActivity("running");
@@ -112,9 +123,12 @@ export class Engine {
     this.worker.postMessage({ module: this.module, memory: checkpoint?.memory } satisfies ToWorker);
     this.sentFiles = "";
     await this.sendFiles();
+    await this.exchange({ ask: "keyboard", hasCommandKey: HAS_COMMAND_KEY }, () => {}, false);
     const entries = host.journal.slice(checkpoint?.entries ?? 0);
+    const lastDrawing = entries.findLastIndex(([, outcome]) => outcome.drew);
+    const drawing = lastDrawing < 0 ? undefined : lastDrawing;
     const listen = (message: Message) => void (message.kind === "warning" && host.show(message));
-    if ("fault" in (await this.exchange({ ask: "replay", entries }, listen, true))) {
+    if ("fault" in (await this.exchange({ ask: "replay", entries, drawing }, listen, true))) {
       host.giveUp();
       await new Promise(() => {});
     }

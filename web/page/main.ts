@@ -66,6 +66,7 @@ function connectSession(repl: Repl) {
     part("copied").replaceChildren(isCopied ? "It is on the clipboard." : "");
   };
   part("sessions").onclick = () => {
+    repl.keepEdits();
     listSessions(part("kept"), work);
     byId("shelf", HTMLDialogElement).showModal();
   };

@@ -68,6 +68,11 @@ export class Prompt {
       }),
     ];
     this.view = new EditorView({ parent, extensions });
+    addEventListener("keydown", (event) => {
+      if (!isStrayInterrupt(event)) return;
+      this.giveUp();
+      this.view.focus();
+    });
   }
 
   /** Puts a playing script's input there, unless something else is. */
@@ -115,12 +120,14 @@ export class Prompt {
     });
   }
 
-  /** From the first line upward, and from the last downward. */
+  /** From the first row on the screen upward, and from the last downward. */
   private recall(step: -1 | 1): boolean {
     const [{ doc, selection }, { history }] = [this.view.state, this.host];
     const { index, draft } = this.recalled ?? { index: history.length, draft: doc.toString() };
     const isUntouched = this.recalled && doc.toString() === history[index] && selection.main.head === doc.length;
-    const isAtEdge = doc.lineAt(selection.main.head).number === (step < 0 ? 1 : doc.lines);
+    const cursor = this.view.coordsAtPos(selection.main.head, selection.main.assoc || 1);
+    const edge = this.view.coordsAtPos(step < 0 ? 0 : doc.length);
+    const isAtEdge = cursor && edge && Math.abs(cursor.top - edge.top) < this.view.defaultLineHeight / 2;
     if (!(isAtEdge || isUntouched) || index + step < 0 || index + step > history.length) return false;
     this.replace(history[index + step] ?? draft);
     this.recalled = index + step < history.length ? { index: index + step, draft } : undefined;
@@ -153,6 +160,13 @@ export class Prompt {
     if (!found || found.words.length === 0) return signs;
     return { from: context.pos - found.typed.length, options: found.words.map((label) => ({ label })), filter: false };
   }
+}
+
+/** Ctrl-C where it would do nothing else: outside any field or dialog, with nothing to copy. */
+function isStrayInterrupt({ key, ctrlKey, shiftKey, altKey, metaKey, target }: KeyboardEvent): boolean {
+  const isCtrlC = key.toLowerCase() === "c" && ctrlKey && !shiftKey && !altKey && !metaKey;
+  const isTaken = target instanceof Element && target.closest(".cm-editor, input, textarea, dialog") !== null;
+  return isCtrlC && !isTaken && !getSelection()?.toString();
 }
 
 function commonStart(a: string, b: string): string {

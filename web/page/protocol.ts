@@ -3,9 +3,12 @@ import type { Figure, Pieces } from "../../src/export/figure.js";
 
 export type Files = Record<string, string>;
 
-/** As in a journal of version 2. The page never changes these. */
+/** As in a journal of version 2. */
 export type Submission = { typed: string };
-export type JournalEntry = [Submission, { had_effect: boolean; stopped_at?: number; files?: { absolute: string }[] }];
+export type FileCopy = { absolute: string; text: string };
+/** The page adds `drew`, if the input showed a figure. */
+export type Outcome = { had_effect: boolean; stopped_at?: number; files?: FileCopy[]; drew?: true };
+export type JournalEntry = [Submission, Outcome];
 
 /** A statement of a submission, counted from 1. */
 export type Place = { submission: Submission; statement: number; hadBegun: boolean };
@@ -48,14 +51,20 @@ export interface Language {
   offer: string | null;
   /** Its rule file among the page's files, unless that is built in. */
   file: string | null;
+  /** The text of that file, as it was loaded. */
+  rules: string | null;
   /** The files that it extends. */
   parents: string[];
-  /** Those of its files that have changed since it was loaded. */
-  edited: string[];
-  /** What starts a comment in its programs. */
-  comment: string | null;
+  /** Those of its files that have changed or gone since it was loaded. */
+  outdated: string[];
   extension: string | null;
   names: string[];
+}
+
+/** How comments are written in a language. */
+export interface Comments {
+  line?: string | null;
+  block?: { open: string; close: string } | null;
 }
 
 /** Each request's fields, and its answer. */
@@ -64,13 +73,16 @@ export interface Requests {
   decode: [{ bytes: number[] }, { text: string } | { error: string }];
   enter: [{ text: string; columns: number; takesOffer: boolean }, null];
   pause: [object, null];
-  replay: [{ entries: JournalEntry[] }, null];
+  replay: [{ entries: JournalEntry[]; drawing?: number }, null];
+  keyboard: [{ hasCommandKey: boolean }, null];
   recover: [{ text: string; place?: Place; fault: Fault; columns: number }, null];
   language: [object, Language];
   builtIn: [{ name: string }, string | null];
   highlight: [{ text: string; file?: string }, { pieces: Pieces; hint?: string | null }];
   complete: [{ before: string }, { typed: string; words: string[] }];
   awaited: [{ text: string }, string | null];
+  uses: [{ file: string }, string[]];
+  comments: [{ file: string }, Comments];
   check: [{ file: string }, (Mark | null)[]];
   proof: [{ file: string }, Checked | null];
   refine: [{ file: string; goal: number }, Refinement[] | null];
@@ -90,7 +102,7 @@ export type Shown =
 export type Message =
   | Shown
   | { kind: "entered"; submission: Submission }
-  | { kind: "working" | "done" }
+  | { kind: "working" | "done" | "drew" }
   | { kind: "progress"; count: string }
   | { kind: "finished"; entry: JournalEntry }
   | { kind: "answer"; value: unknown }

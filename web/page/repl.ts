@@ -2,7 +2,7 @@
 import { byId, fillSelect, part } from "./controls.ts";
 import { type Activity, Engine } from "./engine.ts";
 import { Prompt } from "./prompt.ts";
-import type { Ask, Language, Mark, Shown } from "./protocol.ts";
+import type { Ask, FileCopy, Language, Mark, Shown } from "./protocol.ts";
 import { changedElsewhere, choose, keep } from "./shelf.ts";
 import { download, Transcript } from "./transcript.ts";
 import { newWork, type Work } from "./work.ts";
@@ -11,16 +11,32 @@ const MOST_HISTORY = 1000;
 const EXPORTS = /\.(tex|svg|html?|json|dot|txt)$/i;
 /** Most requests end sooner, and should not make the page flicker. */
 const BUSY_MS = 150;
+/** The longest that a typed key waits to be kept. */
+const KEEP_MS = 250;
+const SHORT_OF_ROOM = {
+  files:
+    "warning: the browser has room for this session's files, but not for its inputs and bindings; deleting old sessions may make room",
+  nothing:
+    "warning: the browser will not keep this session; download your work before you close the tab; deleting old sessions may make room",
+};
+
+/** What an input came to. */
+export interface Answer {
+  /** The places of its errors. */
+  marks: Mark[];
+  /** The files that it read. */
+  read: FileCopy[];
+}
 
 export class Repl {
   ask: Ask;
   prompt: Prompt;
   transcript: Transcript;
   language?: Language;
-  /** The present language's rule file, if that is built in. */
+  /** The present language's rules, for when no file of the page has them. */
   builtIn = "";
-  /** Told after each input, with the places of its errors. */
-  onAnswered: (marks: Mark[]) => void = () => {};
+  /** Told after each input, and whenever else the language may have changed. */
+  onAnswered: (answer: Answer) => void = () => {};
   /** Told before an input is entered, while there is time to load what has just been edited. */
   onEntering: () => Promise<void> | undefined = () => undefined;
   private engine: Engine;
@@ -30,7 +46,8 @@ export class Repl {
   /** A link's inputs start no download, and do not make it the reader's work. */
   private isFromLink = false;
   private busyTimer?: number;
-  private hasWarned = false;
+  private keepTimer?: number;
+  private warnings = new Set<string>();
   /** The files that are known to differ in another tab. */
   private contested = new Set<string>();
   private wasStopped = false;
@@ -62,7 +79,12 @@ export class Repl {
     });
     void this.inTurn(() => this.refresh());
     addEventListener("storage", () => this.tellOfOtherTabs());
-    addEventListener("beforeunload", (event) => part("unkept").hidden || event.preventDefault());
+    addEventListener("beforeunload", (event) => {
+      this.keepEdits();
+      if (!part("unkept").hidden) event.preventDefault();
+    });
+    // A phone may end a hidden page with no further word.
+    for (const leaving of ["pagehide", "visibilitychange"]) addEventListener(leaving, () => this.keepEdits());
     part("rescue").onclick = () => {
       for (const [name, text] of Object.entries(work.files)) download(name, text);
       download("inputs.txt", `${[...work.history, this.prompt.view.state.doc].join("\n")}\n`);
@@ -74,6 +96,18 @@ export class Repl {
     return this.inTurn(async () => {
       await this.onEntering();
       await this.submit(text, takesOffer);
+    });
+  }
+
+  /** Enters a `:load --fresh` of a program, in place of the last input if that was the same. */
+  runAfresh(input: string): Promise<void> {
+    this.remember(input);
+    return this.inTurn(async () => {
+      await this.onEntering();
+      const [submission, outcome] = this.work.journal.at(-1) ?? [];
+      if (submission?.typed === input && outcome?.had_effect && outcome.stopped_at === undefined)
+        await this.engine.takeBack();
+      await this.submit(input, false);
     });
   }
 
@@ -101,10 +135,8 @@ export class Repl {
     const isRepeated = this.reloaded?.file === file;
     const input = (isRepeated && this.reloaded?.input) || firstInput;
     if (isRepeated) {
-      this.transcript.begin("", ":undo");
-      await this.ask("enter", { text: ":undo", columns: columns(), takesOffer: false });
-      this.engine.forget(2);
-      for (const taken of [":undo", input]) this.transcript.takeBack(taken);
+      await this.engine.takeBack();
+      this.transcript.takeBack(input);
     }
     await this.submit(input, false);
     const hasLoaded = this.marks.every((mark) => mark.severity !== "error");
@@ -117,13 +149,25 @@ export class Repl {
   }
 
   keep(isOwnWork = !this.isFromLink) {
+    const isOwn = isOwnWork || this.keepTimer !== undefined;
+    clearTimeout(this.keepTimer);
+    this.keepTimer = undefined;
     this.tellOfOtherTabs();
-    const isKept = keep(this.work, isOwnWork);
-    if (isOwnWork || !isKept) part("unkept").hidden = isKept;
-    if (isKept || this.hasWarned) return;
-    this.hasWarned = true;
-    const advice = "download your work before you close the tab; deleting old sessions may make room";
-    this.transcript.add({ kind: "warning", pieces: [`warning: the browser will not keep this session; ${advice}`] });
+    const extent = keep(this.work, isOwn);
+    if (isOwn || extent === "nothing") part("unkept").hidden = extent !== "nothing";
+    if (extent === "all" || this.warnings.has(extent)) return;
+    this.warnings.add(extent);
+    this.transcript.add({ kind: "warning", pieces: [SHORT_OF_ROOM[extent]] });
+  }
+
+  /** For edits of files. They wait for no turn, so they are kept while a program runs too. */
+  keepSoon() {
+    this.keepTimer ??= setTimeout(() => this.keep(true), KEEP_MS);
+  }
+
+  /** Keeps at once what `keepSoon` would. */
+  keepEdits() {
+    if (this.keepTimer !== undefined) this.keep(true);
   }
 
   private tellOfOtherTabs() {
@@ -155,15 +199,19 @@ export class Repl {
     this.transcript.begin(this.language?.prompt ?? "", text, coloured?.pieces);
     this.transcript.setRunning(true);
     this.keep();
+    const entries = this.work.journal.length;
     await this.ask("enter", { text, columns: columns(), takesOffer });
     this.transcript.setRunning(false);
-    await this.refresh();
+    const read = this.work.journal.slice(entries).flatMap(([, outcome]) => outcome.files ?? []);
+    await this.refresh({ marks: this.marks, read });
     this.keep();
   }
 
-  private async refresh() {
+  /** Shows the language as it is now. It must have its turn. */
+  async refresh(answer: Answer = { marks: [], read: [] }) {
     const language = (await this.ask("language", {})) ?? this.language;
-    if (language && language.prompt !== this.language?.prompt)
+    if (language?.rules) this.builtIn = language.rules;
+    else if (language && (language.prompt !== this.language?.prompt || this.language.rules))
       this.builtIn = (await this.ask("builtIn", { name: language.prompt })) ?? "";
     this.language = language;
     const { prompt = "", names = [], offer } = this.language ?? {};
@@ -175,7 +223,7 @@ export class Repl {
     );
     if (offer) this.prompt.offer(offer);
     this.transcript.draw();
-    this.onAnswered(this.marks);
+    this.onAnswered(answer);
   }
 
   private show(shown: Shown) {

@@ -55,12 +55,56 @@ const RARER = {
   pi: "π",
   phi: "φ",
   xi: "ξ",
+  zeta: "ζ",
+  eta: "η",
+  theta: "θ",
+  iota: "ι",
+  chi: "χ",
+  psi: "ψ",
+  omega: "ω",
+  Pi: "Π",
+  Theta: "Θ",
+  Xi: "Ξ",
+  Phi: "Φ",
+  Psi: "Ψ",
+  Omega: "Ω",
+  leftarrow: "←",
+  Leftarrow: "⇐",
+  leftrightarrow: "↔",
+  Leftrightarrow: "⇔",
+  longrightarrow: "⟶",
+  downarrow: "↓",
+  uparrow: "↑",
+  Uparrow: "⇑",
+  models: "⊨",
+  subset: "⊂",
+  sqsubseteq: "⊑",
+  circ: "∘",
+  ldots: "…",
+};
+/** LaTeX's second names. */
+const SYNONYMS = {
+  rightarrow: "→",
+  gets: "←",
+  leq: "≤",
+  geq: "≥",
+  neq: "≠",
+  land: "∧",
+  lor: "∨",
+  lnot: "¬",
+  varnothing: "∅",
+  varepsilon: "ε",
+  varphi: "φ",
+  Box: "□",
+  dots: "…",
 };
 
 /** For `\vd` and the like. One letter is left alone, since `\x` starts a function. */
 export function completeSign(context: CompletionContext): CompletionResult | null {
   const typed = context.matchBefore(/\\[a-zA-Z]{2,}/);
-  const names = Object.entries({ ...COMMON, ...RARER }).filter(([name]) => typed && `\\${name}`.startsWith(typed.text));
+  const names = Object.entries({ ...COMMON, ...RARER, ...SYNONYMS }).filter(
+    ([name]) => typed && `\\${name}`.startsWith(typed.text),
+  );
   const exact = names.filter(([name]) => `\\${name}` === typed?.text);
   const options = (exact.length > 0 ? exact : names).map(([name, sign]) => ({ label: sign, detail: `\\${name}` }));
   return typed && options.length > 0 ? { from: typed.from, options, filter: false } : null;

@@ -1,12 +1,7 @@
-// All that a session in the page consists of. This is also its stored form: see docs/stored-files.md.
+// All that a session in the page consists of.
 import type { Files, JournalEntry, Shown } from "./protocol.ts";
 
-export const FORMAT = "lectern-page";
-export const VERSION = 1;
-
 export interface Work {
-  format: typeof FORMAT;
-  version: typeof VERSION;
   id: string;
   /** Changes whenever it is kept, so that a tab can tell that another has written it. */
   revision: string;
@@ -54,7 +49,7 @@ export function filesOf(files: Files): Files {
 
 export function newWork(files: Files = {}): Work {
   const contents = { journal: [], files: filesOf(files), open: null, history: [], transcript: [], look: {} };
-  return { format: FORMAT, version: VERSION, id: newId(), revision: "", at: Date.now(), ...contents };
+  return { id: newId(), revision: "", at: Date.now(), ...contents };
 }
 
 export function isEmpty(work: Work): boolean {

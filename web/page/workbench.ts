@@ -1,13 +1,15 @@
 // The files beside the REPL: which one the editor shows, and what an edit leads to.
-import { button } from "../../src/export/figure.js";
+import { button, element } from "../../src/export/figure.js";
 import { dropDown, fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
-import { Editor, isProof, isRuleFile } from "./editor.ts";
+import { Editor, isProgram, isProof, isRuleFile, type ShownMark } from "./editor.ts";
+import { MOD } from "./keyboard.ts";
+import { planOpening } from "./opening.ts";
 import { ProofPane } from "./proof.ts";
 import type { Mark } from "./protocol.ts";
-import type { Repl } from "./repl.ts";
+import type { Answer, Repl } from "./repl.ts";
 import { download } from "./transcript.ts";
 
-const FIRST_RULES = "lectern 2\nlanguage Mine\n\nInt n ::= integer\nExp e ::= n\nbig-step e ⇓ n\n\n(Num)  n ⇓ n\n";
+const FIRST_RULES = "lectern 2\nlanguage Tiny\n\nInt n ::= integer\nExp e ::= n\nbig-step e ⇓ n\n\n(Num)  n ⇓ n\n";
 const PAUSE_MS = 500;
 const LARGEST_FILE = 4 << 20;
 
@@ -18,13 +20,14 @@ export class Workbench {
   /** The edit that has yet to be checked and loaded. */
   private pending?: { file: string; text: string };
   private lastLanguage?: string;
+  /** The present language's file has a new name, under which it has yet to load. */
+  private renamed?: { from: string; to: string };
 
   constructor(private repl: Repl) {
     this.editor = new Editor(part("editor"), {
       ask: repl.ask,
       changed: (text) => this.changed(text),
       run: () => this.run(),
-      comment: () => repl.language?.comment ?? undefined,
     });
     this.proof = new ProofPane({
       refinements: async (goal) => {
@@ -37,14 +40,14 @@ export class Workbench {
       },
     });
     repl.onEntering = () => this.check();
-    repl.onAnswered = (marks) => this.answered(marks);
+    repl.onAnswered = (answer) => this.answered(answer);
     onSelect("file", (name) => this.open(name || null));
-    addEventListener("pagehide", () => this.pending && repl.keep(true));
+    part("run").title = `${MOD}-Enter`;
     part("run").onclick = () => this.run();
     part("new-program").onclick = () => this.create(this.freeName("program", repl.language?.extension ?? "txt"), "");
     dropDown(part("more"), part("more-menu"));
     part("new-language").onclick = () => {
-      this.create(this.freeName("mine", "lang"), FIRST_RULES);
+      this.create(this.freeName("tiny", "lang"), FIRST_RULES);
       this.changed(FIRST_RULES);
     };
     part("new-proof").onclick = () => {
@@ -57,7 +60,7 @@ export class Workbench {
     part("delete").onclick = () => confirm(`Delete ${this.editor.name}?`) && this.moveTo(null);
   }
 
-  /** Takes files in, and loads those that no other of them names: rule files first. */
+  /** Takes files in, and loads them: rule files first, since the programs may be in their languages. */
   async take(chosen: File[]) {
     const { repl } = this;
     const taken: [string, string][] = [];
@@ -80,11 +83,25 @@ export class Workbench {
       }
       repl.work.files[name] = text;
     }
-    const isNamed = (name: string) => taken.some(([other, text]) => other !== name && text.includes(name));
-    const names = taken.map(([name]) => name).sort((a, b) => Number(isRuleFile(b)) - Number(isRuleFile(a)));
-    for (const name of names.every(isNamed) ? names.slice(0, 1) : names.filter((name) => !isNamed(name))) {
-      this.open(name);
-      await repl.enter(load(name));
+    if (taken.length > 0) repl.keep(true);
+    const names = taken.map(([name]) => name);
+    await this.loadTogether(names.filter(isRuleFile));
+    await this.loadTogether(names.filter((name) => !isRuleFile(name)));
+  }
+
+  /** A file that another of them uses, extends or loads is left to that one. */
+  private async loadTogether(files: string[]) {
+    const { repl } = this;
+    const named = new Map<string, string[]>();
+    await repl.inTurn(async () => {
+      for (const file of files) named.set(file, (files.length > 1 && (await repl.ask("uses", { file }))) || []);
+    });
+    const { run, leftTo } = planOpening(named);
+    for (const [file, user] of leftTo)
+      repl.transcript.say("notice", `${file} is not run by itself, since ${user} loads it.`);
+    for (const file of run) {
+      this.open(file);
+      await repl.enter(load(file));
     }
   }
 
@@ -108,23 +125,46 @@ export class Workbench {
     fillSelect("file", [["", `Rules of ${language?.prompt ?? "…"}`], ...own], work.open ?? "");
     for (const id of ["rename", "delete"]) part(id).hidden = !isOwn;
     part("run").replaceChildren(isRuleFile(shown) ? "Load" : isProof(shown) ? "Check" : "Run");
-    part("stale").hidden = !isOwn || !language?.edited.some((path) => path.split("/").at(-1) === shown);
+    const difference = this.differenceFromRunning(isOwn ? shown : undefined);
+    part("stale").hidden = difference === undefined;
+    part("stale").replaceChildren(difference ?? "");
   }
 
-  private answered(marks: Mark[]) {
+  /** How the rules that run differ from the file that is shown, or from their own files. */
+  private differenceFromRunning(shown?: string): string | undefined {
+    const { language, work } = this.repl;
+    if (!language) return undefined;
+    const isRunning = (file: string) =>
+      (file === language.file || language.parents.includes(file)) && !language.outdated.includes(file);
+    if (shown && isRuleFile(shown) && !isRunning(shown)) return "These are not the rules that run. Load runs them.";
+    const [outdated] = language.outdated;
+    if (outdated === undefined) return undefined;
+    return outdated in work.files
+      ? `The rules that run are from an earlier text of ${outdated}.`
+      : `The rules that run are from ${outdated}, which is gone.`;
+  }
+
+  private answered({ marks, read }: Answer) {
     const { work, language } = this.repl;
     const hasSwitched = this.lastLanguage !== undefined && this.lastLanguage !== language?.prompt;
     this.lastLanguage = language?.prompt;
     const isLeft = hasSwitched && isRuleFile(work.open ?? "") && work.open !== language?.file;
     this.open(isLeft ? null : work.open);
-    const own = marks.filter((mark) => mark.file === this.editor.name && mark.file in work.files);
-    if (own.length > 0) this.mark(own);
+    const { name } = this.editor;
+    const inFiles = marks.filter((mark) => mark.file !== null && mark.file in work.files);
+    const own = inFiles.filter((mark) => mark.file === name);
+    const loaded = read.findLast((copy) => copy.absolute === `/${name}`);
+    if (loaded && isProgram(name)) {
+      this.editor.holdRunMarks(own, loaded.text);
+      this.mark(inFiles.filter((mark) => mark.file !== name));
+    } else if (own.length > 0 || (loaded && inFiles.length > 0)) this.mark(loaded ? inFiles : own);
   }
 
   /** The first edit of built-in rules makes a copy of them. */
   private changed(text: string) {
     const [{ repl }, { name }] = [this, this.editor];
     repl.work.files[name] = text;
+    repl.keepSoon();
     // An update of the editor is in progress, and cannot start another.
     if (repl.work.open !== name) queueMicrotask(() => this.open(name));
     clearTimeout(this.timer);
@@ -137,12 +177,12 @@ export class Workbench {
     if (!pending) return;
     const { file, text } = pending;
     this.dropPending();
-    repl.keep(true);
+    repl.keepEdits();
     const faults = await this.findFaults(file, text);
     if (!faults || !isRuleFile(file)) return;
     const rules = this.rulesUsing(file);
     if (faults.every((mark) => mark.severity !== "error")) await repl.reload(rules, this.loadRules(rules));
-    else if (file === this.editor.name) part("stale").hidden = false;
+    else await repl.refresh();
   }
 
   private dropPending() {
@@ -153,13 +193,19 @@ export class Workbench {
   /** The present language's file if that extends this one, and otherwise this one. */
   private rulesUsing(file: string): string {
     const { language, work } = this.repl;
-    const isParent = language?.parents.some((path) => path.split("/").at(-1) === file);
+    const isParent = language?.parents.includes(file);
     return isParent && language?.file && language.file in work.files ? language.file : file;
   }
 
-  /** A copy of the present built-in rules takes their bindings along. */
+  /** A renamed file, and a copy of the present built-in rules, take the bindings along. */
   private loadRules(file: string): string {
     const { language } = this.repl;
+    if (
+      this.renamed?.to === file &&
+      this.renamed.from === language?.file &&
+      !(this.renamed.from in this.repl.work.files)
+    )
+      return load(file, "--renamed ");
     const isCopy = language?.file === null && file.replace(/(-\d+)?\.lang$/, "") === language.prompt;
     return load(file, isCopy ? "--keep " : "");
   }
@@ -176,35 +222,50 @@ export class Workbench {
     return faults;
   }
 
-  private mark(marks: Mark[]) {
+  /** Shows these faults, and the errors of the last Run that they do not repeat. */
+  private mark(faults: Mark[]) {
     const isOwn = (mark: Mark) => mark.file === this.editor.name;
+    const isRepeated = (held: Mark) => faults.some((fault) => isOwn(fault) && String(fault.from) === String(held.from));
+    const marks = [...faults, ...this.editor.heldRunMarks().filter((held) => !isRepeated(held))];
     this.editor.mark(marks.filter(isOwn));
-    const summary = (mark: Mark) =>
-      `${isOwn(mark) ? "Line " : `${mark.file}, line `}${mark.from[0] + 1}: ${mark.message}`;
     // A proof's open goals are in its tree.
     const told = isProof(this.editor.name)
       ? marks.filter((mark) => mark.severity === "error").slice(0, 1)
       : marks.slice(0, 3);
-    const faults = told.map((mark) =>
-      Object.assign(
-        button(summary(mark), () => isOwn(mark) && this.editor.goTo(mark)),
-        { className: mark.severity },
-      ),
-    );
-    part("faults").replaceChildren(...faults);
+    part("faults").replaceChildren(...told.map((mark) => this.summaryOf(mark)));
+  }
+
+  /** A button that goes to the mark, unless that is in built-in rules. */
+  private summaryOf(mark: ShownMark): HTMLElement {
+    const isOwn = mark.file === this.editor.name;
+    const summary = `${isOwn ? "Line " : `${mark.file}, line `}${mark.from[0] + 1}: ${mark.message}`;
+    const goTo = () => {
+      if (!isOwn) this.open(mark.file);
+      this.editor.goTo(mark);
+    };
+    const isReachable = isOwn || (mark.file !== null && mark.file in this.repl.work.files);
+    const made = isReachable ? button(summary, goTo) : element("p", "", summary);
+    made.className = mark.isStale ? `${mark.severity} stale` : mark.severity;
+    return made;
   }
 
   private run() {
     const [{ repl }, { name }] = [this, this.editor];
-    this.dropPending();
+    if (this.pending?.file === name) this.dropPending();
+    this.editor.holdRunMarks([]);
     this.mark([]);
     if (isNarrow()) showEditor(false);
-    void repl.enter(name in repl.work.files ? this.loadRules(this.rulesUsing(name)) : `:load ${repl.language?.prompt}`);
+    if (!(name in repl.work.files)) void repl.enter(`:load ${repl.language?.prompt}`);
+    else if (!isProgram(name)) void repl.enter(this.loadRules(this.rulesUsing(name)));
+    // A script may change settings, or undo, so its last Run cannot simply be taken back.
+    else if (name.toLowerCase().endsWith(".lectern")) void repl.enter(load(name, "--fresh "));
+    else void repl.runAfresh(load(name, "--fresh "));
   }
 
   private create(name: string, text: string) {
     this.repl.work.files[name] = text;
     this.open(name);
+    this.repl.keepSoon();
     this.editor.view.focus();
   }
 
@@ -217,15 +278,26 @@ export class Workbench {
     else this.moveTo(wanted);
   }
 
-  /** Gives the open file another name, or none. */
+  /** Gives the open file another name, or none. The present language follows its file. */
   private moveTo(name: string | null) {
-    const { files } = this.repl.work;
+    const { repl } = this;
+    const { work, language } = repl;
+    const old = this.editor.name;
     this.dropPending();
-    if (name !== null) files[name] = files[this.editor.name];
-    delete files[this.editor.name];
+    if (name !== null) work.files[name] = work.files[old];
+    delete work.files[old];
+    const follow = (file: string) => (file === old ? (name ?? file) : file);
+    if (work.sheet) work.sheet = { ...work.sheet, file: follow(work.sheet.file), answers: follow(work.sheet.answers) };
     this.open(name);
-    this.repl.keep(true);
+    repl.keep(true);
     this.editor.view.focus();
+    const isRunning = old === language?.file || (old === this.renamed?.to && this.renamed.from === language?.file);
+    if (!language?.file || !isRunning) void repl.inTurn(() => repl.refresh());
+    else if (name === null) void repl.enter(`:load ${originalOf(language.prompt)}`);
+    else {
+      this.renamed = { from: language.file, to: name };
+      void repl.enter(this.loadRules(name));
+    }
   }
 
   private freeName(stem: string, extension: string): string {
@@ -234,6 +306,11 @@ export class Workbench {
     while (name(number) in this.repl.work.files) number++;
     return name(number);
   }
+}
+
+/** A copy of a language is called as in `imp/mine`. Any other gives way to the first language. */
+function originalOf(language: string): string {
+  return language.includes("/") ? language.slice(0, language.lastIndexOf("/")) : "simple";
 }
 
 /** Without a dot, a name could be taken for a language's. */

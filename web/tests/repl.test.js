@@ -164,7 +164,7 @@ test("a new language runs, and its faults are marked again after a reload", () =
   withTab(async (tab) => {
     await tab.afterwards(() => tab.choose("New language"));
     assert.equal(await tab.enter("7"), "7");
-    assert.equal(await tab.page.locator("#prompt-name").textContent(), "mine>");
+    assert.equal(await tab.page.locator("#prompt-name").textContent(), "tiny>");
     await tab.replace("n ⇓ n", "n ⇓ m");
     await tab.editor.locator(".cm-lintRange-error").waitFor();
     await tab.reload();

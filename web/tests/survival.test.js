@@ -148,7 +148,7 @@ test("markup in a program, a file's name or a link stays text", () =>
 test("version 1 of a stored session and of a link open whole, and a newer session is left alone", () =>
   withBrowser(async (open, context) => {
     const work = JSON.parse(stored("page-1.json"));
-    const newer = JSON.stringify({ ...work, id: "newer", version: 2, at: work.at + 1 });
+    const newer = JSON.stringify({ ...work, id: "newer", version: 3, at: work.at + 1 });
     const before = await context.newPage();
     await before.goto(PAGE);
     await before.evaluate((items) => Object.assign(localStorage, items), {
