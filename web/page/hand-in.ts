@@ -2,9 +2,10 @@
 import { button } from "../../src/export/figure.js";
 import { byId, part } from "./controls.ts";
 import { isProof } from "./editor.ts";
+import { type Chosen, replaceFile, stemOf } from "./files.ts";
 import type { Outline } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
-import { handedIn, stemOf } from "./sheet-answers.ts";
+import { handedIn } from "./sheet-answers.ts";
 import { download } from "./transcript.ts";
 import type { SheetInWork } from "./work.ts";
 
@@ -20,7 +21,7 @@ export class HandIn {
     student.value = sheet.student;
     student.oninput = () => {
       sheet.student = student.value;
-      repl.keep(true);
+      repl.keepSoon();
       this.listDownloads();
     };
   }
@@ -39,12 +40,12 @@ export class HandIn {
   }
 
   /** Takes files in as answers. The first `.proof` file becomes the written answers. Says what it did. */
-  take(taken: [name: string, text: string][]): string[] {
+  take(taken: Chosen["taken"]): string[] {
     const { sheet, repl } = this;
     const written = taken.find(([name]) => isProof(name));
     return taken.map((file) => {
       const name = file === written ? sheet.answers : file[0];
-      const backup = repl.replaceFile(name, file[1]);
+      const backup = replaceFile(repl.work.files, name, file[1]);
       if (!(name in handedIn(this.outline, sheet, repl.work.files))) sheet.extras.push(name);
       return `Opened ${file[0]}.${backup ? ` The earlier ${name} is kept in this session as ${backup}.` : ""}`;
     });

@@ -1,16 +1,20 @@
 // Starts the page, and connects its controls.
+import { EditorView } from "@codemirror/view";
 import { appearanceButtons } from "../../src/export/figure.js";
 import { byId, isNarrow, onSelect, part, showEditor } from "./controls.ts";
 import { connectDivider } from "./divider.ts";
 import { isRuleFile } from "./editor.ts";
-import { carriedBy, caveats, isLink, linkTo } from "./link.ts";
+import { type Chosen, readChosen } from "./files.ts";
+import { type Contents, carriedBy, isLink } from "./link.ts";
 import { unpack } from "./packing.ts";
 import { Repl } from "./repl.ts";
 import { listSessions } from "./sessions.ts";
+import { Sharing } from "./share.ts";
+import { openSheet, workOnSheet } from "./sheet-session.ts";
 import { lastSession } from "./shelf.ts";
 import { signButtons } from "./signs.ts";
 import { thingsToTry } from "./welcome.ts";
-import { newWork } from "./work.ts";
+import { newWork, type Work } from "./work.ts";
 import { Workbench } from "./workbench.ts";
 
 /** The bundle of worker.ts, which bundle.js puts here. */
@@ -21,28 +25,47 @@ async function start() {
   // A reload must find the session as the reader has left it.
   if (carried) history.replaceState(null, "", location.href.split("#")[0]);
   const last = lastSession();
-  const isCarried = carried && !("error" in carried);
-  const work = isCarried
-    ? { ...newWork("files" in carried ? carried.files : {}), look: last?.look ?? {} }
-    : (last ?? newWork());
-  // What was shared is more likely the program or the proof than the rules under it.
-  if (isCarried) work.open = Object.keys(work.files).find((name) => !isRuleFile(name)) ?? null;
+  const work = carried && !("error" in carried) ? workFor(carried, last?.look ?? {}) : (last ?? newWork());
+  const { sheet } = work;
+  const isResumed = carried !== undefined && work.revision !== "";
+  document.body.classList.toggle("homework", sheet !== undefined);
+  // The reason why a link did not open is told at the prompt.
+  document.body.classList.toggle("prompting", carried !== undefined && "error" in carried);
   Object.assign(document.documentElement.dataset, work.look.theme ? { theme: work.look.theme } : {});
   document.documentElement.style.setProperty("--size", work.look.size ?? null);
-  showEditor(!isNarrow());
+  showEditor(!isNarrow() && !sheet);
 
   const module = await WebAssembly.compile(await unpack(part("module").textContent));
-  const repl = new Repl(work, module, URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" })));
-  const workbench = new Workbench(repl);
+  const url = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
+  const repl = new Repl(work, module, url);
   connectSession(repl);
-  connectTyping(repl, workbench);
-  connectFiles(workbench);
-  repl.prompt.view.focus();
+  if (sheet) {
+    connectTyping(repl);
+    const view = await openSheet(repl, sheet, { module, url }, isResumed);
+    connectFiles(repl, (chosen) => view?.take(chosen));
+  } else {
+    const workbench = new Workbench(repl);
+    const sharing = new Sharing(repl, { module, url });
+    part("share").onclick = () => void sharing.show();
+    part("try-sheet").onclick = () => void sharing.tryOpenSheet();
+    connectTyping(repl);
+    connectEditor(repl, workbench);
+    connectFiles(repl, (chosen) => void workbench.take(chosen));
+    repl.prompt.view.focus();
+  }
 
   if (carried && "error" in carried)
     repl.transcript.say("error", `Error: this link cannot be opened: ${carried.error}`);
   else if (carried && "script" in carried) await repl.follow(carried.script.split(/\r\n?|\n/), true);
-  else if (carried) await repl.follow(carried.inputs, false);
+  else if (carried && "inputs" in carried) await repl.follow(carried.inputs, false);
+}
+
+function workFor(carried: Contents | { script: string }, look: Work["look"]): Work {
+  if ("script" in carried) return { ...newWork(), look };
+  if ("sheet" in carried) return workOnSheet(carried.sheet, carried.files, look);
+  // Where a link does not say, what was shared is more likely the program or the proof than the rules under it.
+  const likeliest = Object.keys(carried.files).find((name) => !isRuleFile(name)) ?? null;
+  return { ...newWork(carried.files), look, open: carried.open === undefined ? likeliest : carried.open };
 }
 
 function connectSession(repl: Repl) {
@@ -53,19 +76,8 @@ function connectSession(repl: Repl) {
     if (!isNarrow()) repl.prompt.view.focus();
   };
   part("tries").append(...thingsToTry(tryOut));
-  part("share").onclick = async () => {
-    const link = byId("link", HTMLInputElement);
-    link.value = await linkTo(work);
-    part("caveats").replaceChildren((await caveats(work, repl.ask)).join(" "));
-    byId("sharing", HTMLDialogElement).showModal();
-    link.select();
-    const isCopied = await navigator.clipboard?.writeText(link.value).then(
-      () => true,
-      () => false,
-    );
-    part("copied").replaceChildren(isCopied ? "It is on the clipboard." : "");
-  };
   part("sessions").onclick = () => {
+    repl.keepEdits();
     listSessions(part("kept"), work);
     byId("shelf", HTMLDialogElement).showModal();
   };
@@ -82,13 +94,12 @@ function connectSession(repl: Repl) {
   addEventListener("hashchange", () => isLink(location.hash) && location.reload());
 }
 
-function connectTyping(repl: Repl, workbench: Workbench) {
+function connectTyping(repl: Repl) {
   let target = repl.prompt.view;
-  for (const view of [repl.prompt.view, workbench.editor.view]) {
-    view.dom.addEventListener("focusin", () => {
-      target = view;
-    });
-  }
+  addEventListener("focusin", (event) => {
+    const editor = event.target instanceof Element && event.target.closest<HTMLElement>(".cm-editor");
+    target = (editor && EditorView.findFromDOM(editor)) || target;
+  });
   part("signs").append(...signButtons(() => target));
   part("enter").onclick = () => repl.prompt.enter() && repl.prompt.view.focus();
   part("scroller").onclick = (event) =>
@@ -101,6 +112,12 @@ function connectTyping(repl: Repl, workbench: Workbench) {
   };
   part("input").addEventListener("keydown", turnPage, { capture: true });
   part("stop").onclick = () => repl.stop();
+  addEventListener("keydown", (event) => {
+    if (event.key === "Escape" && !part("stop").hidden) repl.stop();
+  });
+}
+
+function connectEditor(repl: Repl, workbench: Workbench) {
   const focusOn = (isEditor: boolean) => (isEditor ? workbench.editor : repl.prompt).view.focus();
   part("toggle-editor").onclick = () => {
     const isShown = !document.body.matches(".editing");
@@ -116,11 +133,11 @@ function connectTyping(repl: Repl, workbench: Workbench) {
   });
 }
 
-function connectFiles(workbench: Workbench) {
+function connectFiles(repl: Repl, take: (chosen: Chosen) => void) {
   const picker = byId("picker", HTMLInputElement);
   part("open").onclick = () => picker.click();
   picker.onchange = () => {
-    void workbench.take([...(picker.files ?? [])]);
+    void readChosen([...(picker.files ?? [])], repl.ask).then(take);
     picker.value = "";
   };
   addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
@@ -129,7 +146,7 @@ function connectFiles(workbench: Workbench) {
     if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
     event.stopPropagation();
-    void workbench.take([...event.dataTransfer.files]);
+    void readChosen([...event.dataTransfer.files], repl.ask).then(take);
   };
   addEventListener("drop", drop, { capture: true });
 }

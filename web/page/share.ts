@@ -2,10 +2,10 @@
 import { element } from "../../src/export/figure.js";
 import { byId, part } from "./controls.ts";
 import { isProof } from "./editor.ts";
+import { lastPart } from "./files.ts";
 import { type Contents, linkTo } from "./link.ts";
 import type { Files, Outline } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
-import { lastPart } from "./sheet-answers.ts";
 import { SheetWorker, type WorkerParts } from "./sheet-worker.ts";
 import type { Work } from "./work.ts";
 

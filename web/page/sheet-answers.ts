@@ -1,20 +1,12 @@
 // The files that a student hands in for a sheet, and the part of them that answers one exercise.
-import type { AnswerForm, Edit, Files, Mark, Outline, Position, SheetExercise } from "./protocol.ts";
+import { lastPart } from "./files.ts";
+import type { AnswerForm, Edit, Files, Mark, Outline, Position, RunForm, SheetExercise } from "./protocol.ts";
 import type { SheetInWork } from "./work.ts";
 
 /** The text that an answer starts from. */
-function startOf(form: AnswerForm): string {
+export function startOf(form: AnswerForm): string {
   if (form.kind === "tree") return form.start;
-  return form.kind === "run" ? form.firstTerm : "";
-}
-
-/** The page has no folders. */
-export function lastPart(path: string): string {
-  return path.slice(path.lastIndexOf("/") + 1);
-}
-
-export function stemOf(name: string): string {
-  return name.replace(/\.[^.]*$/, "");
+  return form.kind === "run" ? `${form.firstTerm} ${form.arrow}* ?   by ?` : "";
 }
 
 /** The `.proof` file with a heading for each exercise that is answered there. Empty if there is none. */
@@ -70,9 +62,11 @@ export class Excerpt {
     return edits.map(({ range: [from, to], text }) => ({ range: [this.moved(from), this.moved(to)], text }));
   }
 
-  /** The edit that adds a line at the end of a derivation, which is above any `where` lines. */
-  newLine(line: string): Edit {
+  /** The edit that adds a step at the end of a run, above any `where` lines. The first step replaces the question. */
+  newStep(form: RunForm, line: string): Edit {
     const lines = this.text.split("\n");
+    if (["", startOf(form)].includes(this.text.trim()))
+      return { range: [[0, 0], [lines.length, 0]], text: `${form.firstTerm}\n${line}` };
     const end = lines.findLastIndex((text) => text.trim() !== "" && !/^\s*where\b/.test(text));
     const at: Position = end < 0 ? [0, 0] : [end, lines[end].length];
     return { range: [at, at], text: `\n${line}` };

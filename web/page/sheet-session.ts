@@ -1,14 +1,14 @@
 // Makes the page a sheet's: finds or starts the session that answers it, and connects what lies around the view.
 import { part } from "./controls.ts";
 import { isRuleFile } from "./editor.ts";
+import { lastPart, loadCommand, stemOf } from "./files.ts";
 import type { Files } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { SheetView } from "./sheet.ts";
-import { fileOf, lastPart, stemOf } from "./sheet-answers.ts";
+import { fileOf } from "./sheet-answers.ts";
 import type { WorkerParts } from "./sheet-worker.ts";
 import { choose, keep, sessionOfSheet } from "./shelf.ts";
 import { newWork, type SheetInWork, type Work } from "./work.ts";
-import { loadCommand } from "./workbench.ts";
 
 /** The saved work on the sheet that a link carries, or else a blank one. */
 export function workOnSheet(file: string, handout: Files, look: Work["look"]): Work {
@@ -34,7 +34,10 @@ function digest(file: string, handout: Files): string {
 export async function openSheet(repl: Repl, sheet: SheetInWork, parts: WorkerParts, isResumed: boolean) {
   part("resumed").hidden = !isResumed;
   const startAfresh = () => {
+    repl.keepEdits();
     const work = blankWork(sheet.file, sheet.handout, repl.work.look);
+    // A session with no file counts as empty, and the link would not find it.
+    work.files[sheet.answers] = "";
     keep(work, true);
     choose(work);
     location.reload();
@@ -62,5 +65,5 @@ async function enterExercise(repl: Repl, sheet: SheetInWork, { exercise }: Sheet
   const isLoaded = isFile ? repl.language?.file === lastPart(name) : repl.language?.prompt === name;
   if (!isLoaded) await repl.enter(isFile ? loadCommand(lastPart(name)) : `:load ${name}`);
   const answer = fileOf(exercise, sheet);
-  if (exercise.form.kind === "file" && answer in files) await repl.enter(loadCommand(answer));
+  if (exercise.form.kind === "file" && answer in files) await repl.enter(loadCommand(answer, isRuleFile(answer) ? "" : "--fresh "));
 }

@@ -2,12 +2,13 @@
 import { button, element, FigureView, text } from "../../src/export/figure.js";
 import { part } from "./controls.ts";
 import { Editor } from "./editor.ts";
+import { type Chosen, lastPart, stemOf } from "./files.ts";
 import { HandIn } from "./hand-in.ts";
 import { LineInput } from "./line-input.ts";
 import { ProofPane } from "./proof.ts";
 import type { Edit, Outline, RunForm, SheetExercise, SheetRequests } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
-import { blankAnswers, Excerpt, fileOf, handedIn, lastPart, stemOf } from "./sheet-answers.ts";
+import { blankAnswers, Excerpt, fileOf, handedIn, startOf } from "./sheet-answers.ts";
 import { SheetMarks } from "./sheet-marks.ts";
 import { advice, pointsText, totalText, wording } from "./sheet-text.ts";
 import { SheetWorker, type WorkerParts } from "./sheet-worker.ts";
@@ -47,14 +48,13 @@ export class SheetView {
     private worker: SheetWorker,
   ) {
     const { files } = repl.work;
-    if (blankAnswers(outline) !== "") files[sheet.answers] ??= blankAnswers(outline);
+    if (blankAnswers(outline) !== "") files[sheet.answers] ||= blankAnswers(outline);
     repl.keep(false);
     this.handIn = new HandIn(repl, sheet, outline);
     this.editor = new Editor(part("answer-editor"), {
       ask: repl.ask,
       changed: (text) => this.edited(text),
       run: () => void this.refresh(),
-      comment: () => repl.language?.comment ?? undefined,
     });
     this.tree = new ProofPane(part("answer-tree"), {
       ask: async (change) => {
@@ -82,7 +82,7 @@ export class SheetView {
   }
 
   /** Takes files in as answers. */
-  take(taken: [name: string, text: string][], errors: string[]) {
+  take({ taken, errors }: Chosen) {
     const said = [...errors, ...this.handIn.take(taken)];
     part("opened").replaceChildren(said.join(" "));
     this.repl.keep(true);
@@ -133,8 +133,9 @@ export class SheetView {
     await this.refresh();
   }
 
-  private stepLine({ arrow, derivesEachStep, maySkipSteps }: RunForm): HTMLElement {
-    const add = (line: string) => void (this.excerpt && this.apply([this.excerpt.newLine(line)]));
+  private stepLine(form: RunForm): HTMLElement {
+    const { arrow, derivesEachStep, maySkipSteps } = form;
+    const add = (line: string) => void (this.excerpt && this.apply([this.excerpt.newStep(form, line)]));
     const step = { label: `Add ${arrow}`, take: (term: string) => add(`${arrow} ${term}${derivesEachStep ? "   by ?" : ""}`) };
     const skip = { label: `Add ${arrow}*`, take: (term: string) => add(`${arrow}* ${term}`) };
     return new LineInput("The next term", maySkipSteps ? [step, skip] : [step]).root;
@@ -159,7 +160,7 @@ export class SheetView {
       [sheet.current],
       sameKind.map(([index]) => index),
     );
-    repl.keep(true);
+    repl.keepSoon();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => void this.refresh(), PAUSE_MS);
   }
@@ -170,7 +171,8 @@ export class SheetView {
     const { excerpt } = this;
     if (!excerpt) return;
     const text = excerpt.joined();
-    const hasTree = ["tree", "run"].includes(this.exercise.form.kind);
+    const { form } = this.exercise;
+    const hasTree = form.kind === "tree" || (form.kind === "run" && excerpt.text !== startOf(form));
     const drawing = hasTree ? this.ask("draw", { exercise: this.sheet.current, text }) : undefined;
     void this.marks.markWhatIsDue();
     const drawn = await drawing;
@@ -206,7 +208,8 @@ export class SheetView {
     const mark = marks[sheet.current];
     // The tree shows what is still open, and an answer that has not been begun needs no comment.
     const isBeingBuilt = mark?.verdict === "unfinished" && part("answer-tree").querySelector(".goal, .holes");
-    const isSilent = isBeingBuilt || mark?.feedback === mark?.verdict || !excerpt?.text;
+    const isBegun = excerpt?.text && excerpt.text !== startOf(this.exercise.form);
+    const isSilent = isBeingBuilt || !isBegun || mark?.feedback === mark?.verdict;
     part("feedback").replaceChildren(isSilent ? "" : (mark?.feedback ?? ""));
     // An update of the editor may be in progress, and cannot start another.
     if (mark && excerpt) queueMicrotask(() => this.editor.mark(excerpt.ownMarks(mark.marks.filter((it) => it !== null))));
