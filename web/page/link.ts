@@ -24,7 +24,9 @@ export async function carriedBy(fragment: string): Promise<Carried> {
   const text = fragment.slice(fragment.indexOf("=") + 1);
   if (fragment.startsWith("#script=")) return { script: percentDecoded(text) };
   try {
-    const { version, files, inputs, open, sheet } = JSON.parse(new TextDecoder().decode(await unpack(text, MOST_BYTES)));
+    const { version, files, inputs, open, sheet } = JSON.parse(
+      new TextDecoder().decode(await unpack(text, MOST_BYTES)),
+    );
     if (version > VERSION) return { error: "a newer Lectern made it" };
     const areTexts = (values: unknown[]) => values.every((value) => typeof value === "string");
     const isFile = (name: unknown) => typeof name === "string" && Object.hasOwn(files, name);

@@ -125,7 +125,6 @@ function connectEditor(repl: Repl, workbench: Workbench) {
     focusOn(isShown);
   };
   addEventListener("keydown", (event) => {
-    if (event.key === "Escape" && !part("stop").hidden) repl.stop();
     if (event.key !== "F2") return;
     const isToEditor = !workbench.editor.view.hasFocus;
     if (isToEditor || isNarrow()) showEditor(isToEditor);

@@ -143,10 +143,7 @@ export interface SheetExercise {
 }
 
 export type AnswerForm =
-  | { kind: "tree"; start: string }
-  | RunForm
-  | { kind: "terms"; expected: string }
-  | { kind: "file"; name: string };
+  { kind: "tree"; start: string } | RunForm | { kind: "terms"; expected: string } | { kind: "file"; name: string };
 
 export interface RunForm {
   kind: "run";

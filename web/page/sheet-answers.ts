@@ -39,7 +39,10 @@ export class Excerpt {
     const lines = whole.split("\n");
     if (!range) return new Excerpt(file, startOf(exercise.form), [...lines, `exercise ${exercise.name}`], [""]);
     const [from, to] = [range[0], range[1] ?? lines.length];
-    return new Excerpt(file, lines.slice(from, to).join("\n").trimEnd(), lines.slice(0, from), ["", ...lines.slice(to)]);
+    return new Excerpt(file, lines.slice(from, to).join("\n").trimEnd(), lines.slice(0, from), [
+      "",
+      ...lines.slice(to),
+    ]);
   }
 
   get linesBefore(): number {
@@ -66,7 +69,13 @@ export class Excerpt {
   newStep(form: RunForm, line: string): Edit {
     const lines = this.text.split("\n");
     if (["", startOf(form)].includes(this.text.trim()))
-      return { range: [[0, 0], [lines.length, 0]], text: `${form.firstTerm}\n${line}` };
+      return {
+        range: [
+          [0, 0],
+          [lines.length, 0],
+        ],
+        text: `${form.firstTerm}\n${line}`,
+      };
     const end = lines.findLastIndex((text) => text.trim() !== "" && !/^\s*where\b/.test(text));
     const at: Position = end < 0 ? [0, 0] : [end, lines[end].length];
     return { range: [at, at], text: `\n${line}` };

@@ -65,5 +65,6 @@ async function enterExercise(repl: Repl, sheet: SheetInWork, { exercise }: Sheet
   const isLoaded = isFile ? repl.language?.file === lastPart(name) : repl.language?.prompt === name;
   if (!isLoaded) await repl.enter(isFile ? loadCommand(lastPart(name)) : `:load ${name}`);
   const answer = fileOf(exercise, sheet);
-  if (exercise.form.kind === "file" && answer in files) await repl.enter(loadCommand(answer, isRuleFile(answer) ? "" : "--fresh "));
+  if (exercise.form.kind === "file" && answer in files)
+    await repl.enter(loadCommand(answer, isRuleFile(answer) ? "" : "--fresh "));
 }

@@ -36,7 +36,10 @@ export class SheetView {
     document.title = `${stemOf(sheet.file)} · Lectern`;
     if (outline) return new SheetView(repl, sheet, outline, worker);
     const errors = worker.errors.map((pieces) => element("pre", "error", text(pieces)));
-    part("sheet").replaceChildren(element("p", "caution", "This sheet cannot be read. Ask for its link again."), ...errors);
+    part("sheet").replaceChildren(
+      element("p", "caution", "This sheet cannot be read. Ask for its link again."),
+      ...errors,
+    );
     part("sheet").ariaBusy = "false";
     return undefined;
   }
@@ -73,7 +76,8 @@ export class SheetView {
     });
     part("introduction").replaceChildren(...wording(outline.introduction));
     part("exercises").replaceChildren(...outline.exercises.map((exercise, index) => this.listItem(exercise, index)));
-    part("next-exercise").onclick = () => void this.select(sheet.current + 1).then(() => part("exercise-title").focus());
+    part("next-exercise").onclick = () =>
+      void this.select(sheet.current + 1).then(() => part("exercise-title").focus());
     this.markEverything();
   }
 
@@ -111,7 +115,10 @@ export class SheetView {
     const { exercise } = this;
     [this.excerpt, this.drawn] = [undefined, undefined];
     part("answering").inert = true;
-    part("exercise-title").replaceChildren(`Exercise ${exercise.name} `, element("small", "", pointsText(exercise.points)));
+    part("exercise-title").replaceChildren(
+      `Exercise ${exercise.name} `,
+      element("small", "", pointsText(exercise.points)),
+    );
     part("question").replaceChildren(...wording(exercise.wording));
     part("advice-on-answer").replaceChildren(advice(exercise));
     part("next-step").replaceChildren(...(exercise.form.kind === "run" ? [this.stepLine(exercise.form)] : []));
@@ -136,7 +143,10 @@ export class SheetView {
   private stepLine(form: RunForm): HTMLElement {
     const { arrow, derivesEachStep, maySkipSteps } = form;
     const add = (line: string) => void (this.excerpt && this.apply([this.excerpt.newStep(form, line)]));
-    const step = { label: `Add ${arrow}`, take: (term: string) => add(`${arrow} ${term}${derivesEachStep ? "   by ?" : ""}`) };
+    const step = {
+      label: `Add ${arrow}`,
+      take: (term: string) => add(`${arrow} ${term}${derivesEachStep ? "   by ?" : ""}`),
+    };
     const skip = { label: `Add ${arrow}*`, take: (term: string) => add(`${arrow}* ${term}`) };
     return new LineInput("The next term", maySkipSteps ? [step, skip] : [step]).root;
   }
@@ -155,7 +165,9 @@ export class SheetView {
     this.tree.outdate();
     // A stray heading or an unclosed comment bears on other exercises, and so may a `use` or an `extends`.
     const isWritten = ({ form }: SheetExercise) => form.kind !== "file";
-    const sameKind = [...this.outline.exercises.entries()].filter(([, it]) => isWritten(it) === isWritten(this.exercise));
+    const sameKind = [...this.outline.exercises.entries()].filter(
+      ([, it]) => isWritten(it) === isWritten(this.exercise),
+    );
     this.marks.outdate(
       [sheet.current],
       sameKind.map(([index]) => index),
@@ -190,7 +202,8 @@ export class SheetView {
     part("rules-title").replaceChildren(`Rules of ${lastPart(name)}`);
     part("rule-file").replaceChildren(rules?.source ?? "");
     part("rules-figure").replaceChildren();
-    if (rules?.figure) new FigureView(part("rules-figure").appendChild(element("div", "")), JSON.parse(rules.figure), {});
+    if (rules?.figure)
+      new FigureView(part("rules-figure").appendChild(element("div", "")), JSON.parse(rules.figure), {});
   }
 
   private showMarks() {
@@ -212,7 +225,8 @@ export class SheetView {
     const isSilent = isBeingBuilt || !isBegun || mark?.feedback === mark?.verdict;
     part("feedback").replaceChildren(isSilent ? "" : (mark?.feedback ?? ""));
     // An update of the editor may be in progress, and cannot start another.
-    if (mark && excerpt) queueMicrotask(() => this.editor.mark(excerpt.ownMarks(mark.marks.filter((it) => it !== null))));
+    if (mark && excerpt)
+      queueMicrotask(() => this.editor.mark(excerpt.ownMarks(mark.marks.filter((it) => it !== null))));
     part("total").replaceChildren(totalText(outline.exercises, marks));
     this.handIn.listDownloads();
     const isDone = isSettled && this.drawn !== undefined;

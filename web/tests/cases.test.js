@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { extname, join, resolve } from "node:path";
+import { extname, join } from "node:path";
 import { test } from "node:test";
-import { BUILT, linkTo, PROJECT, withBrowser, withTab } from "./driver.js";
+import { LECTERN, linkTo, PROJECT, withBrowser, withTab } from "./driver.js";
 
 const folders = (parent, rest = "") =>
   readdirSync(join(PROJECT, parent))
@@ -68,8 +68,7 @@ for (const folder of [
 }
 
 function inTerminal(language, lines) {
-  const lectern = resolve(PROJECT, process.env.LECTERN ?? join(BUILT, "../debug/lectern"));
-  const run = spawnSync(lectern, ["-l", language], {
+  const run = spawnSync(LECTERN, ["-l", language], {
     input: lines.join("\n"),
     encoding: "utf8",
     env: { COLUMNS: "400" },

@@ -1,13 +1,15 @@
 // Opens the built page in Chromium, offline, and works it as a user would.
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
-import { deflateSync } from "node:zlib";
+import { deflateSync, inflateSync } from "node:zlib";
 import { chromium } from "playwright-core";
 
 export const PROJECT = join(import.meta.dirname, "../..");
 export const BUILT = resolve(PROJECT, process.env.CARGO_TARGET_DIR ?? "target", "web");
+export const LECTERN = resolve(PROJECT, process.env.LECTERN ?? join(BUILT, "../debug/lectern"));
 export const PAGE = pathToFileURL(join(BUILT, "lectern.html")).href;
 
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
@@ -64,6 +66,7 @@ class Tab {
 
   async idle() {
     await this.page.locator('#transcript[aria-busy="false"]').waitFor({ state: "attached", timeout: 120_000 });
+    await this.page.locator('.homework #sheet[aria-busy="true"]').waitFor({ state: "detached", timeout: 120_000 });
     return this;
   }
 
@@ -118,6 +121,12 @@ class Tab {
     await this.page.keyboard.insertText(text);
   }
 
+  /** The name and the text of what a button downloads. */
+  async download(button) {
+    const [download] = await Promise.all([this.page.waitForEvent("download"), button.click()]);
+    return [download.suggestedFilename(), await readFile(await download.path(), "utf8")];
+  }
+
   async link() {
     await this.button("Share").click();
     await this.page.locator("#sharing[open]").waitFor();
@@ -134,4 +143,12 @@ export function file(name, contents) {
 /** As docs/stored-files.md describes one. */
 export function linkTo(contents) {
   return `${PAGE}#share=${deflateSync(JSON.stringify(contents)).toString("base64url")}`;
+}
+
+export function contentsOf(link) {
+  return JSON.parse(inflateSync(Buffer.from(link.split("#share=")[1], "base64url")));
+}
+
+export function sheetLink(sheet, files = {}) {
+  return linkTo({ version: 2, sheet: "hw.proof", files: { "hw.proof": sheet, ...files } });
 }

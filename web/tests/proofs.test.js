@@ -1,6 +1,5 @@
 // Derivations that are built by clicks.
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
 import { test } from "node:test";
 import { linkTo, withBrowser } from "./driver.js";
 
@@ -14,8 +13,7 @@ async function prove(tab, ...rules) {
     await tab.page.locator("#rules b").getByText(rule, { exact: true }).first().click();
     await tab.idle();
   }
-  const [download] = await Promise.all([tab.page.waitForEvent("download"), tab.button("Download answer").click()]);
-  return readFile(await download.path(), "utf8");
+  return (await tab.download(tab.button("Download answer")))[1];
 }
 
 test("a sheet is answered by picking rules, and the answer is downloaded", () =>
@@ -50,3 +48,15 @@ test("each node is marked right, wrong or open, and none is right above what can
       assert.deepEqual(marks, ["✓", "open", "✓", "✗", "✓", "✗", ""]);
     },
   ));
+
+test("no verdict is shown for an earlier text, even after Ctrl-Enter", () =>
+  withSheet("language stlc\nexercise first\n⊢ 0 : Nat by T-Nat\n", async (tab) => {
+    const verdicts = tab.page.locator("#verdicts");
+    await verdicts.getByText("first: right").waitFor();
+    assert.equal(await tab.page.locator("#tree .title").textContent(), "Exercise first");
+    await tab.replace(": Nat", ": Bool");
+    assert.notEqual(await verdicts.textContent(), "first: right");
+    await tab.afterwards(() => tab.page.keyboard.press("Control+Enter"));
+    await tab.idle();
+    assert.equal(await verdicts.textContent(), "first: wrong");
+  }));

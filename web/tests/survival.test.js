@@ -114,7 +114,7 @@ test("a link can be made by hand, and a broken one says so", () =>
     const whole = linkTo({ version: 1, files: {}, inputs: ["1 sum 2"] });
     for (const [link, reason] of [
       [whole.slice(0, -9), /damaged/],
-      [linkTo({ version: 2 }), /newer/],
+      [linkTo({ version: 3 }), /newer/],
     ]) {
       assert.match(await (await open(link)).answer.textContent(), reason);
     }
