@@ -21,7 +21,7 @@ function graded(sheet, submissions) {
   const run = spawnSync(LECTERN, ["--grade", sheet, ...submissions], { encoding: "utf8" });
   assert.equal(run.status, 0, run.stderr);
   const [heading, ...rows] = run.stdout.trimEnd().split("\n");
-  const end = heading.endsWith("\tpoints") || heading.endsWith("\tscore") ? -1 : undefined;
+  const end = heading.endsWith("\tpoints") ? -1 : undefined;
   return rows.map((row) => row.split("\t").slice(1, end));
 }
 

@@ -36,12 +36,12 @@ pub enum SharedPrograms {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Translation {
     /// Constructors are matched by name.
-    ByName,
+    Names,
     /// A student may name a constructor otherwise, or make its form sugar. So a program for which
     /// matching fails is printed and read again.
-    ByNameOrText,
+    NamesOrText,
     /// Some name is that of different forms in the two grammars.
-    ByText,
+    Text,
 }
 
 impl Translation {
@@ -55,9 +55,9 @@ impl Translation {
             first[*id].name.is_some_and(|name| first.constructor_named(name) == Some(*id))
         });
         match shared {
-            SharedPrograms::ThoseBothRead => Translation::ByName,
-            _ if named.map(|id| &first[id]).any(is_spelled_otherwise) => Translation::ByText,
-            SharedPrograms::AllOfTheFirst => Translation::ByNameOrText,
+            SharedPrograms::ThoseBothRead => Translation::Names,
+            _ if named.map(|id| &first[id]).any(is_spelled_otherwise) => Translation::Text,
+            SharedPrograms::AllOfTheFirst => Translation::NamesOrText,
         }
     }
 }
@@ -99,9 +99,9 @@ impl Comparer for Programs<'_> {
             as_parsed(target.parse(&text)?)
         };
         let translated = match translation {
-            Translation::ByName => by_name(),
-            Translation::ByNameOrText => by_name().or_else(by_text),
-            Translation::ByText => by_text(),
+            Translation::Names => by_name(),
+            Translation::NamesOrText => by_name().or_else(by_text),
+            Translation::Text => by_text(),
         }?;
         (source.accepts(&case.program) && target.accepts(&translated.program)).then_some(translated)
     }

@@ -149,6 +149,10 @@ impl ProofChecker<'_, '_, '_> {
 
         engine.fuel().applications_left.update(|left| left.min(MOST_RULES_APPLIED));
         let mut visits = vec![Visit { goal: start.clone(), reached_by: None }];
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "the cells in a map are caches, and not hashed"
+        )]
         let mut seen = FxHashSet::from_iter([start.clone()]);
         let mut pending = VecDeque::from([0]);
         let mut takes_oldest = false;
