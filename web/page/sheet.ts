@@ -95,8 +95,9 @@ export class SheetView {
 
   private markEverything() {
     const { exercises } = this.outline;
-    void this.select(exercises[this.sheet.current] ? this.sheet.current : 0);
+    if (!exercises[this.sheet.current]) this.sheet.current = 0;
     this.marks.outdate([...exercises.keys()]);
+    void this.select(this.sheet.current);
   }
 
   private ask<Name extends keyof SheetRequests>(name: Name, fields: SheetRequests[Name][0]) {

@@ -56,7 +56,11 @@ for (const colorScheme of ["light", "dark"]) {
           await tab.page.locator("#rules b").getByText(rule, { exact: true }).click();
           await tab.idle();
         }
-        for (const [width, height] of [[1280, 720], [768, 1024], [390, 844]]) {
+        for (const [width, height] of [
+          [1280, 720],
+          [768, 1024],
+          [390, 844],
+        ]) {
           await tab.page.setViewportSize({ width, height });
           for (const exercise of [3, 0]) {
             await tab.page.locator("#exercises button").nth(exercise).click();

@@ -197,7 +197,8 @@ for (const [way, { press, options }] of Object.entries(WAYS)) {
 test("an altered judgment, a short run and a deleted exercise earn nothing, and an edit takes a verdict away", () =>
   withBrowser(async (open) => {
     const tab = await open(sheetLink(SHEET));
-    const answers = "exercise 1\n⊢ 3 : Nat by T-Nat\nexercise 2\n2 * (3 - 1)\n→ 2 * 2 by E-Frame\n  3 - 1 → 2 by E-Sub\n";
+    const answers =
+      "exercise 1\n⊢ 3 : Nat by T-Nat\nexercise 2\n2 * (3 - 1)\n→ 2 * 2 by E-Frame\n  3 - 1 → 2 by E-Sub\n";
     await openAnswers(tab, [file("mine.proof", answers)]);
     assert.deepEqual(await verdicts(tab), ["wrong", "unfinished", "missing", "missing"]);
     assert.match(await tab.page.locator("#feedback").textContent(), /not what the exercise asks for/);
@@ -221,9 +222,13 @@ const MINE = "lectern 2\nlanguage Mine\nextends stlc\n";
 
 test("a shared sheet's link has the sheet and its language, and no text of any other file or input", () =>
   withTab(async (tab) => {
-    const sheet = 'language "mine.lang"\nexercise 1\n⊢ 0 : ?   by ?\nexercise 2\nrules "a.lang"\n  agree with "model.lang"\n';
+    const sheet =
+      'language "mine.lang"\nexercise 1\n⊢ 0 : ?   by ?\nexercise 2\nrules "a.lang"\n  agree with "model.lang"\n';
     await tab.enter(":load stlc", ":derive 12345 * 2");
-    const secrets = [file("solutions.proof", "language stlc\n⊢ 0 : Nat by T-Nat\n"), file("model.lang", `${MINE}# 12345\n`)];
+    const secrets = [
+      file("solutions.proof", "language stlc\n⊢ 0 : Nat by T-Nat\n"),
+      file("model.lang", `${MINE}# 12345\n`),
+    ];
     await tab.open([file("mine.lang", MINE), ...secrets, file("hw.proof", sheet)]);
     await tab.page.locator("#file").selectOption("hw.proof");
     const expected = { version: 2, sheet: "hw.proof", files: { "hw.proof": sheet, "mine.lang": MINE } };
