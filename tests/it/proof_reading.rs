@@ -128,7 +128,7 @@ fn an_exact_name_wins_and_a_spelling_of_two_names_is_an_error() {
 fn a_stray_character_is_named() {
     for (language, judgment, code_point) in [
         ("stlc", "⊢ λx:Nat. x : Nat ↣ Nat", "U+21A3"),
-        ("stlc", "⊢ 0 ： Nat", "U+FF1A"),
+        ("stlc", "⊢ 0 ⦂ Nat", "U+2982"),
         ("stlc", "⊢ 0 $ 0 : Nat", "U+0024"),
         ("stlc", "⊢ 0\u{7} : Nat", "U+0007"),
         ("stlc", "⊢ 0 : N\u{430}t", "U+0430"),

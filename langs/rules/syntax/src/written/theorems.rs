@@ -110,7 +110,7 @@ impl TheoremReader<'_> {
         let TheoremLines { quantified, premises, hypothesis_length, then_line } =
             read_lines(self.reader, body)?;
         let then_line = then_line.ok_or_else(|| malformed(line, "this has no `then`"))?;
-        let span = body.iter().fold(then_line, |span, line| span.to(line.after()));
+        let span = body.last().map_or(then_line, |last| then_line.to(last.after()));
         let name = theorem_name(name);
         if name.is_empty() {
             return Err(malformed(line, "this has no name"));
