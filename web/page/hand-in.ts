@@ -5,7 +5,7 @@ import { isProof } from "./editor.ts";
 import { type Chosen, replaceFile, stemOf } from "./files.ts";
 import type { Outline } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
-import { handedIn } from "./sheet-answers.ts";
+import { blankAnswers, handedIn } from "./sheet-answers.ts";
 import { download } from "./transcript.ts";
 import type { SheetInWork } from "./work.ts";
 
@@ -40,14 +40,17 @@ export class HandIn {
   }
 
   /** Takes files in as answers. The first `.proof` file becomes the written answers. Says what it did. */
-  take(taken: Chosen["taken"]): string[] {
+  take(taken: Chosen["taken"]): (string | HTMLElement)[] {
     const { sheet, repl } = this;
     const written = taken.find(([name]) => isProof(name));
-    return taken.map((file) => {
+    const { files } = repl.work;
+    if (written && files[sheet.answers] === blankAnswers(this.outline)) delete files[sheet.answers];
+    return taken.flatMap((file) => {
       const name = file === written ? sheet.answers : file[0];
-      const backup = replaceFile(repl.work.files, name, file[1]);
-      if (!(name in handedIn(this.outline, sheet, repl.work.files))) sheet.extras.push(name);
-      return `Opened ${file[0]}.${backup ? ` The earlier ${name} is kept in this session as ${backup}.` : ""}`;
+      const backup = replaceFile(files, name, file[1]);
+      if (!(name in handedIn(this.outline, sheet, files))) sheet.extras.push(name);
+      const earlier = backup ? [button(`Download the earlier ${name}`, () => download(name, files[backup]))] : [];
+      return [` Opened ${file[0]}. `, ...earlier];
     });
   }
 

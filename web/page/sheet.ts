@@ -87,8 +87,7 @@ export class SheetView {
 
   /** Takes files in as answers. */
   take({ taken, errors }: Chosen) {
-    const said = [...errors, ...this.handIn.take(taken)];
-    part("opened").replaceChildren(said.join(" "));
+    part("opened").replaceChildren(errors.join(" "), ...this.handIn.take(taken));
     this.repl.keep(true);
     this.markEverything();
   }
@@ -223,8 +222,8 @@ export class SheetView {
     // The tree shows what is still open, and an answer that has not been begun needs no comment.
     const isBeingBuilt = mark?.verdict === "unfinished" && part("answer-tree").querySelector(".goal, .holes");
     const isBegun = excerpt?.text && excerpt.text !== startOf(this.exercise.form);
-    const isSilent = isBeingBuilt || !isBegun || mark?.feedback === mark?.verdict;
-    part("feedback").replaceChildren(isSilent ? "" : (mark?.feedback ?? ""));
+    const feedback = mark?.feedback.split("\n").filter((line, index) => index > 0 || line !== mark.verdict) ?? [];
+    part("feedback").replaceChildren(isBeingBuilt || !isBegun ? "" : feedback.join("\n"));
     // An update of the editor may be in progress, and cannot start another.
     if (mark && excerpt)
       queueMicrotask(() => this.editor.mark(excerpt.ownMarks(mark.marks.filter((it) => it !== null))));
