@@ -157,7 +157,8 @@ test("what is typed during a run is kept", () =>
     await tab.open([file("hw.imp", "(val x 1)")]);
     await tab.enter(":set fuel 0");
     await tab.start("(while 1 0)");
-    await tab.replace("x 1", "typed 2");
+    // `replace` would press Escape, which stops a run.
+    await tab.editor.fill("(val typed 2)");
     await keptFile(tab, "(val typed 2)");
     assert.equal(await tab.page.locator("#transcript").getAttribute("aria-busy"), "true");
   }));
