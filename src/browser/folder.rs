@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use lectern_kit::Source;
 use serde_json::json;
 
 use super::outbox::Outbox;
@@ -16,6 +17,13 @@ use crate::session::ports::FileSystem;
 pub struct Folder {
     pub files: Rc<RefCell<BTreeMap<String, String>>>,
     pub outbox: Outbox,
+}
+
+impl Folder {
+    /// Whether the page has a file of this name, with just this text.
+    pub fn has(&self, source: &Source) -> bool {
+        self.read(Path::new(source.name())).is_ok_and(|text| text == source.text())
+    }
 }
 
 impl FileSystem for Folder {
@@ -49,4 +57,8 @@ impl FileSystem for Folder {
 
 pub fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+pub fn name_of(source: &Source) -> String {
+    name(Path::new(source.name()))
 }

@@ -51,7 +51,10 @@ pub fn edits_for(refiner: &Refiner, change: Change) -> Result<Value, Limit> {
         let edit = |(span, text)| json!({ "range": typed_range(refiner.file, span), "text": text });
         edits.into_iter().map(edit).collect()
     };
-    let offered = |Refinement { rule, premises, edits }| json!({ "rule": rule, "premises": premises, "edits": described(edits) });
+    let offered = |Refinement { rule, premises, edits }| {
+        let edits = described(edits);
+        json!({ "rule": rule, "premises": premises, "edits": edits })
+    };
     Ok(match change {
         Change::Refine { at } => refiner.refinements(at)?.into_iter().map(offered).collect(),
         Change::FillHoles { .. } => described(refiner.filled_holes()?),

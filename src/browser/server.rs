@@ -141,7 +141,9 @@ impl Server {
                 let is_same = |sheet: &OpenSheet| sheet.source.name() == file;
                 self.sheet =
                     self.sheet.take().filter(is_same).or_else(|| OpenSheet::read(session, &file));
-                return json!(self.sheet.as_ref().and_then(|it| it.answer(session, about).ok()));
+                return json!(
+                    self.sheet.as_ref().and_then(|it| it.answer(&self.folder, about).ok())
+                );
             }
         }
         Value::Null
@@ -152,19 +154,15 @@ impl Server {
         let id = workspace.id().as_str();
         let sources = if id.starts_with('/') { workspace.rules().sources() } else { &[] };
         let parents = sources.iter().skip(1).filter(|parent| !is_built_in(parent, sources));
-        let name = |source: &Source| folder::name(Path::new(source.name()));
-        let is_outdated = |source: &&Source| {
-            let now = self.session.files.system.read(Path::new(source.name()));
-            !now.is_ok_and(|text| text == source.text())
-        };
+        let is_outdated = |source: &&Source| !self.folder.has(source);
         let outdated = sources.first().into_iter().chain(parents.clone()).filter(is_outdated);
         json!({
             "prompt": workspace.prompt_name(),
             "offer": self.commands.memory.offer(&self.session),
             "file": id.strip_prefix('/'),
             "rules": sources.first().map(Source::text),
-            "parents": parents.map(name).collect::<Value>(),
-            "outdated": outdated.map(name).collect::<Value>(),
+            "parents": parents.map(folder::name_of).collect::<Value>(),
+            "outdated": outdated.map(folder::name_of).collect::<Value>(),
             "extension": workspace.manual().extensions.first(),
             "names": self.session.language_names(),
         })

@@ -14,6 +14,7 @@ use lectern_tools::{
 };
 use serde_json::{Value, json};
 
+use super::folder::{Folder, name_of};
 use super::marks::mark;
 use super::proofs::{drawing, edits_for, faults, figure};
 use super::request::SheetRequest;
@@ -41,9 +42,9 @@ impl OpenSheet {
         Some(OpenSheet { source, marker })
     }
 
-    pub fn answer(&self, session: &Session, request: SheetRequest) -> Result<Value, Limit> {
+    pub fn answer(&self, folder: &Folder, request: SheetRequest) -> Result<Value, Limit> {
         Ok(match request {
-            SheetRequest::Outline => self.outline(session),
+            SheetRequest::Outline => self.outline(folder),
             SheetRequest::Rules { exercise } => rules(&self.exercise(exercise).language),
             SheetRequest::Mark { exercise, files } => self.mark(exercise, &files)?,
             SheetRequest::Lines { exercise, text } => {
@@ -64,16 +65,11 @@ impl OpenSheet {
     }
 
     /// The exercises, and the names of the files that a student needs for them.
-    fn outline(&self, session: &Session) -> Value {
+    fn outline(&self, folder: &Folder) -> Value {
         let sheet = &self.marker.sheet;
-        let languages = sheet.exercises.iter().map(|it| &it.language).chain([&sheet.language]);
         // A built-in language may have the name of one of the page's files.
-        let is_page_file = |source: &&Source| {
-            let text = session.files.system.read(Path::new(source.name()));
-            text.is_ok_and(|text| text == source.text())
-        };
-        let needed = languages.flat_map(RuleLanguage::sources).filter(is_page_file);
-        let needed: BTreeSet<_> = needed.chain([&self.source]).map(file_name).collect();
+        let needed = sheet.rule_files().filter(|source| folder.has(source));
+        let needed: BTreeSet<_> = needed.chain([&self.source]).map(name_of).collect();
         let described = |(index, exercise): (usize, &SheetExercise)| {
             let language = exercise.language_line.as_ref();
             json!({
@@ -143,7 +139,7 @@ fn form(form: AnswerForm) -> Value {
                 "maySkipSteps": may_skip_steps,
             })
         }
-        AnswerForm::Terms { expected } => json!({ "kind": "terms", "expected": expected }),
+        AnswerForm::Terms { shape } => json!({ "kind": "terms", "shape": shape }),
         AnswerForm::File { name } => json!({ "kind": "file", "name": name }),
     }
 }
@@ -166,8 +162,4 @@ fn lines_of(body: Span) -> Option<(usize, Option<usize>)> {
     let bytes = source.bytes(body);
     let next_heading = (bytes.end < source.text().len()).then(|| source.line_at(bytes.end));
     Some((source.line_at(bytes.start) + 1, next_heading))
-}
-
-fn file_name(source: &Source) -> String {
-    Path::new(source.name()).file_name().unwrap_or_default().to_string_lossy().into()
 }

@@ -27,12 +27,11 @@ pub struct ExerciseReport {
 impl ExerciseReport {
     /// `points` is what the exercise is worth.
     pub fn of(grade: Grade, points: f64) -> ExerciseReport {
-        let earns_points = grade.verdict <= ProofVerdict::Passed;
         ExerciseReport {
             verdict: grade.verdict,
             score: grade.share * points,
             feedback: feedback(&grade),
-            leniencies: if earns_points { grade.notes } else { Vec::new() },
+            leniencies: if grade.verdict.earns_full_points() { grade.notes } else { Vec::new() },
         }
     }
 }
@@ -51,12 +50,7 @@ impl Report {
 
     /// The report of a submission that could not be marked at all.
     pub fn unreadable(exercise_count: usize, why: &str) -> Report {
-        let report = |_| ExerciseReport {
-            verdict: ProofVerdict::Unreadable,
-            score: 0.0,
-            feedback: format!("unreadable: {}", printable(why)),
-            leniencies: Vec::new(),
-        };
+        let report = |_| ExerciseReport::of(Grade::because(ProofVerdict::Unreadable, why), 0.0);
         Report {
             exercises: (0..exercise_count).map(report).collect(),
             warnings: vec![format!("cannot grade it: {why}")],
@@ -79,8 +73,8 @@ fn feedback(grade: &Grade) -> String {
         |error: &Diagnostic| render::report(error, Style { color: false, ascii: false }, None);
     let mut parts = vec![printable(&grade.summary).to_string()];
     parts.extend(grade.errors().map(report));
-    if grade.untold_errors > 0 {
-        parts.push(format!("There are {}, not shown.", count(grade.untold_errors, "more fault")));
+    if grade.untold_faults > 0 {
+        parts.push(format!("There are {}, not shown.", count(grade.untold_faults, "more fault")));
     }
     parts.extend(grade.notes.iter().map(|note| format!("Note: {}", printable(note))));
     parts.join("\n")

@@ -82,7 +82,7 @@ impl Marker {
 
     /// Whether any exercise may be marked by a random search.
     pub fn has_searches(&self) -> bool {
-        self.sheet.exercises.iter().any(|exercise| budget_for(&exercise.task) == SEARCH_BUDGET)
+        self.sheet.exercises.iter().any(|exercise| may_search(&exercise.task))
     }
 
     /// The models, and the files that they extend.
@@ -219,10 +219,7 @@ impl Marker {
         }
         let refusal =
             |why: &str| Diagnostic::new(format!("cannot extend {}", parent.name), parent.span, why);
-        let languages = self.sheet.exercises.iter().map(|exercise| &exercise.language);
-        let mut handed_out =
-            languages.chain([&self.sheet.language]).flat_map(RuleLanguage::sources);
-        let is_from_teacher = handed_out.clone().any(|source| source == parent.child);
+        let is_from_teacher = self.sheet.rule_files().any(|source| source == parent.child);
         if !is_from_teacher && let Some(path) = submission.resolve(parent.child, parent.name) {
             return submission.source(path).map_err(|why| refusal(&why));
         }
@@ -232,7 +229,7 @@ impl Marker {
                 && models().all(|model| model.sources()[0].text() != source.text())
         };
         let why = "this is no file of the submission, and no language of the sheet";
-        handed_out.find(is_wanted).cloned().ok_or_else(|| refusal(why))
+        self.sheet.rule_files().find(is_wanted).cloned().ok_or_else(|| refusal(why))
     }
 }
 
@@ -246,11 +243,15 @@ impl Equipment {
     }
 }
 
-fn budget_for(task: &Task) -> u64 {
+fn may_search(task: &Task) -> bool {
     match task {
-        Task::Derivation(_) | Task::Program(_) => EXERCISE_BUDGET,
-        Task::Witness(_) | Task::Rules(_) => SEARCH_BUDGET,
+        Task::Derivation(_) | Task::Program(_) => false,
+        Task::Witness(_) | Task::Rules(_) => true,
     }
+}
+
+fn budget_for(task: &Task) -> u64 {
+    if may_search(task) { SEARCH_BUDGET } else { EXERCISE_BUDGET }
 }
 
 /// Does some work on a budget. The inner error is a limit that ends only this work, and the outer

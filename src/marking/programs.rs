@@ -1,14 +1,12 @@
 //! The exercise `program`: runs the student's file, and then the sheet's unit tests.
 
+use lectern_kit::limit::FILE_DEPTH;
 use lectern_kit::syntax::Mode;
 use lectern_kit::{Diagnostic, Host, Limit, Purpose, Settings, Source, Span, count, interrupt};
 use lectern_tools::{Grade, ProgramTask, ProofVerdict};
 
 use super::submission::Submission;
 use crate::session::{Statement, Workspace};
-
-/// How deep files may use each other.
-const DEEPEST_USE: usize = 100;
 
 /// The sheet's statements for one exercise.
 pub struct UnitTests {
@@ -164,7 +162,7 @@ impl Run<'_> {
         let path = self.submission.resolve(user, name);
         let path = path.ok_or_else(|| refusal("the submission has no such file"))?;
         if self.running.iter().any(|it| *it == path.to_string_lossy())
-            || self.running.len() > DEEPEST_USE
+            || self.running.len() > FILE_DEPTH
         {
             return Err(refusal("it is already running"));
         }

@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use lectern_history::journal::FileCopy;
+use lectern_kit::limit::FILE_DEPTH;
 use lectern_kit::{Diagnostic, Source, Span, interrupt};
 
 use super::paths;
@@ -125,15 +126,14 @@ impl Files {
 
     /// Notes that a file starts to run, unless it already is.
     pub(super) fn enter(&mut self, file: &FileCopy, span: Span) -> Result<(), Diagnostic> {
-        const DEEPEST: usize = 100;
         if let Some(first) = self.running.iter().position(|outer| outer.absolute == file.absolute) {
             let cycle = self.running[first..].iter().map(|outer| &outer.path).chain([&file.path]);
             let message = format!("cycle: {} uses itself", file.path.display());
             return Err(Diagnostic::new(message, span, "this file is already running")
                 .note(cycle.map(|path| path.to_string_lossy()).collect::<Vec<_>>().join(" → ")));
         }
-        if self.running.len() >= DEEPEST {
-            let message = format!("files nested too deep: the limit is {DEEPEST}");
+        if self.running.len() >= FILE_DEPTH {
+            let message = format!("files nested too deep: the limit is {FILE_DEPTH}");
             return Err(Diagnostic::new(message, span, "stopped here"));
         }
         if !self.sources.contains(&file.absolute) {

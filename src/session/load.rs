@@ -99,12 +99,8 @@ impl Session {
             return Ok(());
         };
         let id = Name::new(&file.absolute.to_string_lossy());
-        let mut name = language.manual().name.to_lowercase();
-        if old.prompt_name().contains('/')
-            || registry::built_in_names().any(|built_in| built_in == name)
-        {
-            name += &format!("/{}", file.path.file_stem().unwrap_or_default().to_string_lossy());
-        }
+        let is_copy = old.prompt_name().contains('/');
+        let name = prompt_name(&language, &file.path, is_copy);
         let renamed = self.adopting(&old, language, id, name);
         self.announce_rules(&renamed, &file.path);
         self.add_to_script(old.id(), SavedAs::RenamedTo(id));
@@ -414,16 +410,13 @@ impl Session {
         let language = self.rules_in(&file)?;
         let id = Name::new(&file.absolute.to_string_lossy());
         let old = self.workspaces.get(id).cloned().or(donor);
-        let mut name = language.manual().name.to_lowercase();
-        // The original of a copy must still answer to its name.
+        let name = language.manual().name.to_lowercase();
         let is_copy = old.as_ref().is_some_and(|old| {
             old.prompt_name()
                 .strip_prefix(&name)
                 .is_some_and(|rest| rest.starts_with('/') || (rest.is_empty() && old.id() != id))
         });
-        if is_copy || registry::built_in_names().any(|built_in| built_in == name) {
-            name += &format!("/{}", file.path.file_stem().unwrap_or_default().to_string_lossy());
-        }
+        let name = prompt_name(&language, &file.path, is_copy);
         let Some(old) = old else {
             return Some(Workspace::of_rules(language, id, name));
         };
@@ -458,4 +451,14 @@ fn not_found(argument: &str, error: &io::Error, span: Span) -> Diagnostic {
         true => registry::unknown(argument, span).note("nor is there a file of that name"),
         false => unreadable(argument, error, span),
     }
+}
+
+/// What the prompt calls a rule file's language. The original of a copy must still answer to its
+/// name, and so must a built-in language, so a namesake of either is called as in `imp/mine`.
+fn prompt_name(language: &RuleLanguage, path: &Path, is_copy: bool) -> String {
+    let name = language.manual().name.to_lowercase();
+    if is_copy || registry::built_in_names().any(|built_in| built_in == name) {
+        return format!("{name}/{}", path.file_stem().unwrap_or_default().to_string_lossy());
+    }
+    name
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Name, Role, Source, Span, Text, count};
-use lectern_tools::{CheckedFile, Draft, LanguageLine, ProofFile, ProofVerdict};
+use lectern_tools::{CheckedFile, Draft, LanguageLine, ProofFile};
 
 use super::registry;
 use super::run::digest;
@@ -70,8 +70,8 @@ impl Session {
         }
         for (name, grade) in &grades {
             grade.errors().for_each(|error| self.report(error.clone()));
-            if grade.untold_errors > 0 {
-                let untold = count(grade.untold_errors, "more fault");
+            if grade.untold_faults > 0 {
+                let untold = count(grade.untold_faults, "more fault");
                 self.output.warn(format!("{name} has {untold}, not shown"));
             }
         }
@@ -80,8 +80,7 @@ impl Session {
         notes.iter().for_each(|note| self.output.notice(format!("Lectern {note}.")));
         // The verdicts come last, so that they stay on the screen.
         self.output.lines(grades.iter().map(|(name, grade)| {
-            let role =
-                if grade.verdict <= ProofVerdict::Passed { Role::Plain } else { Role::Failure };
+            let role = if grade.verdict.earns_full_points() { Role::Plain } else { Role::Failure };
             Text::plain(format!("{name}: ")).and(role, &grade.summary)
         }));
         self.commands.clone().remember(marked, id);

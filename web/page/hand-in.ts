@@ -3,7 +3,7 @@ import { button } from "../../src/export/figure.js";
 import { byId, part } from "./controls.ts";
 import { isProof } from "./editor.ts";
 import { type Chosen, replaceFile, stemOf } from "./files.ts";
-import type { Outline } from "./protocol.ts";
+import type { SheetOutline } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { blankAnswers, handedIn } from "./sheet-answers.ts";
 import { download } from "./transcript.ts";
@@ -15,7 +15,7 @@ export class HandIn {
   constructor(
     private repl: Repl,
     private sheet: SheetInWork,
-    private outline: Outline,
+    private outline: SheetOutline,
   ) {
     const student = byId("student", HTMLInputElement);
     student.value = sheet.student;

@@ -39,8 +39,8 @@ async function start() {
   const url = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
   const repl = new Repl(work, module, url);
   connectSession(repl);
+  connectTyping(repl);
   if (sheet) {
-    connectTyping(repl);
     const view = await openSheet(repl, sheet, { module, url }, isResumed);
     connectFiles(repl, (chosen) => view?.take(chosen));
   } else {
@@ -48,7 +48,6 @@ async function start() {
     const sharing = new Sharing(repl, { module, url });
     part("share").onclick = () => void sharing.show();
     part("try-sheet").onclick = () => void sharing.tryOpenSheet();
-    connectTyping(repl);
     connectEditor(repl, workbench);
     connectFiles(repl, (chosen) => void workbench.take(chosen));
     repl.prompt.view.focus();

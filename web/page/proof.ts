@@ -10,7 +10,7 @@ export interface ProofHost {
   /** Ends when the changed text has been drawn. */
   apply(edits: Edit[]): Promise<void>;
   /** Where the keyboard goes when nothing is left to pick or fill. */
-  next(): HTMLElement;
+  controlAfterTree(): HTMLElement;
 }
 
 export class ProofPane {
@@ -53,8 +53,8 @@ export class ProofPane {
     const refinements = (await this.host.ask({ kind: "refine", at: goal })) as Refinement[] | null | undefined;
     if (!refinements) return;
     const dialog = byId("picking", HTMLDialogElement);
+    const rank = this.goals().findIndex((button) => Number(button.dataset.goal) === goal);
     const choice = ({ rule, premises, edits }: Refinement) => {
-      const rank = this.goals().findIndex((button) => Number(button.dataset.goal) === goal);
       const made = button("", async () => {
         dialog.close();
         await this.host.apply(edits);
@@ -75,7 +75,7 @@ export class ProofPane {
   /** The goal that now has this rank is the first premise of the last pick, or else the next goal after it. */
   private focusOnWork(rank: number) {
     const goals = this.goals();
-    const target = goals[rank] ?? goals[0] ?? this.holes[0]?.control ?? this.host.next();
+    const target = goals[rank] ?? goals[0] ?? this.holes[0]?.control ?? this.host.controlAfterTree();
     target.focus({ preventScroll: true });
     target.scrollIntoView({ block: "nearest", inline: "nearest" });
   }

@@ -116,7 +116,7 @@ export interface Requests {
 
 /** The requests about a sheet. `exercise` is an index, and `text` is the student's `.proof` file. */
 export interface SheetRequests {
-  outline: [object, Outline];
+  outline: [object, SheetOutline];
   rules: [{ exercise: number }, { figure: string | null; source: string }];
   mark: [{ exercise: number; files: Files }, ExerciseMark];
   lines: [{ exercise: number; text: string }, [from: number, to: number | null]];
@@ -124,7 +124,7 @@ export interface SheetRequests {
   change: [{ exercise: number; text: string; change: Change }, Refinement[] | Edit[]];
 }
 
-export interface Outline {
+export interface SheetOutline {
   introduction: string;
   exercises: SheetExercise[];
   /** The sheet, and the rule files that its languages need. */
@@ -143,7 +143,7 @@ export interface SheetExercise {
 }
 
 export type AnswerForm =
-  { kind: "tree"; start: string } | RunForm | { kind: "terms"; expected: string } | { kind: "file"; name: string };
+  { kind: "tree"; start: string } | RunForm | { kind: "terms"; shape: string } | { kind: "file"; name: string };
 
 export interface RunForm {
   kind: "run";

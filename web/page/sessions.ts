@@ -39,7 +39,7 @@ function contentsOf(work: Work): string {
   return [files, work.history.at(-1)?.slice(0, 60)].filter(Boolean).join("; ");
 }
 
-/** Such as "3 of 5 right, 18 kB". */
+/** Such as "3 of 10 points, 18 kB". */
 function figuresOf(work: Work): HTMLElement {
   const kilobytes = Math.ceil(bytesKept(work) / 1000);
   const size = kilobytes < 1000 ? `${kilobytes} kB` : `${(kilobytes / 1000).toFixed(1)} MB`;

@@ -4,7 +4,7 @@ import { byId, part } from "./controls.ts";
 import { isProof } from "./editor.ts";
 import { lastPart } from "./files.ts";
 import { type Contents, linkTo } from "./link.ts";
-import type { Files, Outline } from "./protocol.ts";
+import type { Files, SheetOutline } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { SheetWorker, type WorkerParts } from "./sheet-worker.ts";
 import type { Work } from "./work.ts";
@@ -14,13 +14,13 @@ const LONGEST_LABEL = 120;
 /** A file that can go as a sheet. */
 interface Handout {
   file: string;
-  outline: Outline;
+  outline: SheetOutline;
 }
 
 export class Sharing {
   private worker?: SheetWorker;
-  /** Counts the links that were begun, so that only the last is shown. */
-  private made = 0;
+  /** Only the link that was begun last is shown. */
+  private linksBegun = 0;
 
   constructor(
     private repl: Repl,
@@ -38,7 +38,7 @@ export class Sharing {
   }
 
   async show() {
-    const handout = await this.openSheet();
+    const handout = await this.handoutOfOpenFile();
     const asSheet = byId("as-sheet", HTMLInputElement);
     const asSession = byId("as-session", HTMLInputElement);
     const list = () => (handout && asSheet.checked ? this.listSheet(handout) : this.listSession());
@@ -52,12 +52,12 @@ export class Sharing {
 
   /** Goes to the view that a student would get for the open file. */
   async tryOpenSheet() {
-    const handout = await this.openSheet();
+    const handout = await this.handoutOfOpenFile();
     if (handout) location.href = await linkTo(this.sheetContents(handout));
     else for (const pieces of this.worker?.errors ?? []) this.repl.transcript.add({ kind: "error", pieces });
   }
 
-  private async openSheet(): Promise<Handout | undefined> {
+  private async handoutOfOpenFile(): Promise<Handout | undefined> {
     const { open: file, files } = this.repl.work;
     if (file === null || !isProof(file)) return undefined;
     this.worker ??= new SheetWorker(this.parts, files);
@@ -112,12 +112,12 @@ export class Sharing {
 
   private async showLink(contents: Contents, caveats: Promise<string[]>) {
     const link = byId("link", HTMLInputElement);
-    const number = ++this.made;
+    const number = ++this.linksBegun;
     // The old link may have what has just been left out.
     link.value = "";
     part("copied").replaceChildren();
     const [made, said] = await Promise.all([linkTo(contents), caveats]);
-    if (number !== this.made) return;
+    if (number !== this.linksBegun) return;
     link.value = made;
     part("caveats").replaceChildren(said.join(" "));
   }

@@ -1,6 +1,6 @@
 // The files that a student hands in for a sheet, and the part of them that answers one exercise.
 import { lastPart } from "./files.ts";
-import type { AnswerForm, Edit, Files, Mark, Outline, Position, RunForm, SheetExercise } from "./protocol.ts";
+import type { AnswerForm, Edit, Files, Mark, Position, RunForm, SheetExercise, SheetOutline } from "./protocol.ts";
 import type { SheetInWork } from "./work.ts";
 
 /** The text that an answer starts from. */
@@ -10,7 +10,7 @@ export function startOf(form: AnswerForm): string {
 }
 
 /** The `.proof` file with a heading for each exercise that is answered there. Empty if there is none. */
-export function blankAnswers(outline: Outline): string {
+export function blankAnswers(outline: SheetOutline): string {
   const written = outline.exercises.filter(({ form }) => form.kind !== "file");
   return written.map(({ name, form }) => `exercise ${name}\n${startOf(form)}\n`).join("\n");
 }
@@ -20,7 +20,7 @@ export function fileOf({ form }: SheetExercise, sheet: SheetInWork): string {
 }
 
 /** What is marked, and what is offered for download. The student's other files play no part. */
-export function handedIn(outline: Outline, sheet: SheetInWork, files: Files): Files {
+export function handedIn(outline: SheetOutline, sheet: SheetInWork, files: Files): Files {
   const names = [...outline.exercises.map((exercise) => fileOf(exercise, sheet)), ...sheet.extras];
   return Object.fromEntries(names.filter((name) => name in files).map((name) => [name, files[name]]));
 }
@@ -55,13 +55,14 @@ export class Excerpt {
   }
 
   /** Those marks that lie in the excerpt, with their lines counted from its start. */
-  ownMarks(marks: Mark[]): Mark[] {
+  marksWithin(marks: Mark[]): Mark[] {
     const count = this.text.split("\n").length;
     const moved = marks.map((mark) => ({ ...mark, from: this.moved(mark.from), to: this.moved(mark.to) }));
     return moved.filter(({ file, from: [line] }) => file === this.file && line >= 0 && line < count);
   }
 
-  ownEdits(edits: Edit[]): Edit[] {
+  /** Edits of the whole file, with their lines counted from the start of the excerpt. */
+  editsWithin(edits: Edit[]): Edit[] {
     return edits.map(({ range: [from, to], text }) => ({ range: [this.moved(from), this.moved(to)], text }));
   }
 

@@ -32,13 +32,20 @@ export function totalText(exercises: SheetExercise[], marks: (ExerciseMark | und
   return later > 0 ? `${total}, with ${number(later)} to be marked on handing in` : total;
 }
 
+function howToAnswer(form: AnswerForm): string {
+  switch (form.kind) {
+    case "tree":
+      return "Pick a rule for each open goal, or type the derivation.";
+    case "run":
+      return "Give one term after another, or type the run.";
+    case "terms":
+      return `The answer is ${form.shape}.`;
+    case "file":
+      return `The answer is the file ${form.name}.`;
+  }
+}
+
 export function advice({ form, withheldModel }: SheetExercise): string {
-  const advices: Record<AnswerForm["kind"], string> = {
-    tree: "Pick a rule for each open goal, or type the derivation.",
-    run: "Give one term after another, or type the run.",
-    terms: form.kind === "terms" ? `The answer ${form.expected.replace("expected", "is")}.` : "",
-    file: form.kind === "file" ? `The answer is the file ${form.name}.` : "",
-  };
   const later = withheldModel ? " Only your teacher has the model, so it is marked on handing in." : "";
-  return advices[form.kind] + later;
+  return howToAnswer(form) + later;
 }

@@ -6,7 +6,7 @@ import { type Chosen, lastPart, stemOf } from "./files.ts";
 import { HandIn } from "./hand-in.ts";
 import { LineInput } from "./line-input.ts";
 import { ProofPane } from "./proof.ts";
-import type { Edit, Outline, RunForm, SheetExercise, SheetRequests } from "./protocol.ts";
+import type { Edit, RunForm, SheetExercise, SheetOutline, SheetRequests } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { blankAnswers, Excerpt, fileOf, handedIn, startOf } from "./sheet-answers.ts";
 import { SheetMarks } from "./sheet-marks.ts";
@@ -24,7 +24,7 @@ export class SheetView {
   /** The answer in hand. There is none while another exercise is being fetched. */
   private excerpt?: Excerpt;
   /** The text of the answers' file that the tree was drawn from. */
-  private drawn?: string;
+  private drawnText?: string;
   private timer?: number;
   private shownLanguage?: string;
 
@@ -47,11 +47,12 @@ export class SheetView {
   private constructor(
     private repl: Repl,
     private sheet: SheetInWork,
-    private outline: Outline,
+    private outline: SheetOutline,
     private worker: SheetWorker,
   ) {
     const { files } = repl.work;
-    if (blankAnswers(outline) !== "") files[sheet.answers] ||= blankAnswers(outline);
+    const blank = blankAnswers(outline);
+    if (blank !== "") files[sheet.answers] ||= blank;
     repl.keep(false);
     this.handIn = new HandIn(repl, sheet, outline);
     this.editor = new Editor(part("answer-editor"), {
@@ -61,13 +62,13 @@ export class SheetView {
     });
     this.tree = new ProofPane(part("answer-tree"), {
       ask: async (change) => {
-        const { drawn } = this;
-        if (drawn === undefined) return undefined;
-        const edits = await this.ask("change", { exercise: sheet.current, text: drawn, change });
-        return drawn === this.drawn ? edits : undefined;
+        const { drawnText } = this;
+        if (drawnText === undefined) return undefined;
+        const edits = await this.ask("change", { exercise: sheet.current, text: drawnText, change });
+        return drawnText === this.drawnText ? edits : undefined;
       },
-      apply: (edits) => this.apply(this.excerpt?.ownEdits(edits) ?? []),
-      next: () => part("next-step").querySelector<HTMLElement>(".cm-content") ?? part("verdict"),
+      apply: (edits) => this.apply(this.excerpt?.editsWithin(edits) ?? []),
+      controlAfterTree: () => part("next-step").querySelector<HTMLElement>(".cm-content") ?? part("verdict"),
     });
     this.marks = new SheetMarks({
       mark: (exercise) => this.ask("mark", { exercise, files: handedIn(outline, sheet, files) }),
@@ -113,7 +114,7 @@ export class SheetView {
     const { sheet, repl } = this;
     sheet.current = index;
     const { exercise } = this;
-    [this.excerpt, this.drawn] = [undefined, undefined];
+    [this.excerpt, this.drawnText] = [undefined, undefined];
     part("answering").inert = true;
     part("exercise-title").replaceChildren(
       `Exercise ${exercise.name} `,
@@ -161,7 +162,7 @@ export class SheetView {
     if (!excerpt) return;
     excerpt.text = text;
     repl.work.files[excerpt.file] = excerpt.joined();
-    this.drawn = undefined;
+    this.drawnText = undefined;
     this.tree.outdate();
     // A stray heading or an unclosed comment bears on other exercises, and so may a `use` or an `extends`.
     const isWritten = ({ form }: SheetExercise) => form.kind !== "file";
@@ -185,12 +186,12 @@ export class SheetView {
     const text = excerpt.joined();
     const { form } = this.exercise;
     const hasTree = form.kind === "tree" || (form.kind === "run" && excerpt.text !== startOf(form));
-    const drawing = hasTree ? this.ask("draw", { exercise: this.sheet.current, text }) : undefined;
+    const request = hasTree ? this.ask("draw", { exercise: this.sheet.current, text }) : undefined;
     void this.marks.markWhatIsDue();
-    const drawn = await drawing;
-    if (excerpt !== this.excerpt || text !== excerpt.joined() || text === this.drawn) return;
-    this.drawn = text;
-    this.tree.show(drawn && { ...drawn, titles: [] });
+    const drawing = await request;
+    if (excerpt !== this.excerpt || text !== excerpt.joined() || text === this.drawnText) return;
+    this.drawnText = text;
+    this.tree.show(drawing && { ...drawing, titles: [] });
     this.showMarks();
   }
 
@@ -226,10 +227,10 @@ export class SheetView {
     part("feedback").replaceChildren(isBeingBuilt || !isBegun ? "" : feedback.join("\n"));
     // An update of the editor may be in progress, and cannot start another.
     if (mark && excerpt)
-      queueMicrotask(() => this.editor.mark(excerpt.ownMarks(mark.marks.filter((it) => it !== null))));
+      queueMicrotask(() => this.editor.mark(excerpt.marksWithin(mark.marks.filter((it) => it !== null))));
     part("total").replaceChildren(totalText(outline.exercises, marks));
     this.handIn.listDownloads();
-    const isDone = isSettled && this.drawn !== undefined;
+    const isDone = isSettled && this.drawnText !== undefined;
     part("sheet").ariaBusy = String(!isDone);
     if (isDone && sheet.progress !== part("total").textContent) {
       sheet.progress = part("total").textContent;

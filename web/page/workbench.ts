@@ -38,7 +38,7 @@ export class Workbench {
         this.editor.apply(edits);
         return repl.inTurn(() => this.check());
       },
-      next: () => part("answer"),
+      controlAfterTree: () => part("answer"),
     });
     repl.onEntering = () => this.check();
     repl.onAnswered = (answer) => this.answered(answer);

@@ -1,5 +1,6 @@
 // Opens the built page in Chromium, offline, and works it as a user would.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { after } from "node:test";
@@ -143,6 +144,11 @@ export function file(name, contents) {
 /** As docs/stored-files.md describes one. */
 export function linkTo(contents) {
   return `${PAGE}#share=${deflateSync(JSON.stringify(contents)).toString("base64url")}`;
+}
+
+/** What a release stored, from `tests/stored`. */
+export function storedSample(name) {
+  return readFileSync(join(PROJECT, "tests/stored", name), "utf8").trim();
 }
 
 export function contentsOf(link) {

@@ -1,11 +1,8 @@
 // What the browser keeps, and what gives way when it is short of room.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
-import { file, PAGE, PROJECT, withBrowser, withTab } from "./driver.js";
-
-const sample = (name) => readFileSync(join(PROJECT, "tests/stored", name), "utf8").trim();
+import { file, PAGE, storedSample, withBrowser, withTab } from "./driver.js";
 
 const comments = Array.from(
   { length: 305 },
@@ -224,7 +221,7 @@ test("`:export` after a reload writes the last figure, as it was drawn", () =>
 for (const version of [1, 2]) {
   test(`version ${version} of a stored session opens whole, and is kept whole`, () =>
     withBrowser(async (open, context) => {
-      const text = sample(`page-${version}.json`);
+      const text = storedSample(`page-${version}.json`);
       const work = JSON.parse(text);
       const before = await context.newPage();
       await before.goto(PAGE);

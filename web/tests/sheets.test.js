@@ -5,14 +5,24 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, wr
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { after, test } from "node:test";
-import { contentsOf, file, LECTERN, linkTo, PAGE, PROJECT, sheetLink, withBrowser, withTab } from "./driver.js";
+import {
+  contentsOf,
+  file,
+  LECTERN,
+  linkTo,
+  PAGE,
+  PROJECT,
+  sheetLink,
+  storedSample,
+  withBrowser,
+  withTab,
+} from "./driver.js";
 
 const LATER = "marked on handing in";
 const scratch = mkdtempSync(join(tmpdir(), "lectern-sheets-"));
 after(() => rmSync(scratch, { recursive: true }));
 
 const verdicts = (tab) => tab.page.locator("#exercises .verdict").allTextContents();
-const stored = (name) => readFileSync(join(PROJECT, "tests/stored", name), "utf8").trim();
 const filesUnder = (path) =>
   statSync(path).isDirectory() ? readdirSync(path).flatMap((name) => filesUnder(join(path, name))) : [path];
 
@@ -285,11 +295,11 @@ test("markup in a sheet stays text, and a sheet with errors says so", () =>
 
 test("version 2 of a link, and of a session on a sheet, open whole", () =>
   withBrowser(async (open, context) => {
-    const shared = await open(PAGE + stored("link-2.txt"));
+    const shared = await open(PAGE + storedSample("link-2.txt"));
     assert.deepEqual([await shared.enter("x"), await shared.page.locator("#file").inputValue()], ["3", "b.txt"]);
-    const session = stored("page-2-sheet.json");
+    const session = storedSample("page-2-sheet.json");
     const before = await context.newPage();
     await before.goto(PAGE);
     await before.evaluate((text) => localStorage.setItem(`lectern-page:${JSON.parse(text).id}`, text), session);
-    assert.deepEqual(await verdicts(await open(PAGE + stored("link-2-sheet.txt"))), ["right", "unfinished"]);
+    assert.deepEqual(await verdicts(await open(PAGE + storedSample("link-2-sheet.txt"))), ["right", "unfinished"]);
   }));

@@ -1,11 +1,7 @@
 // Nothing that a program does, and nothing in a link, loses the user's work.
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
-import { file, linkTo, PAGE, PROJECT, withBrowser, withTab } from "./driver.js";
-
-const stored = (name) => readFileSync(join(PROJECT, "tests/stored", name), "utf8").trim();
+import { file, linkTo, PAGE, storedSample, withBrowser, withTab } from "./driver.js";
 
 test("Stop ends a loop, and takes back only that statement", () =>
   withTab(async (tab) => {
@@ -147,15 +143,15 @@ test("markup in a program, a file's name or a link stays text", () =>
 
 test("version 1 of a stored session and of a link open whole, and a newer session is left alone", () =>
   withBrowser(async (open, context) => {
-    const work = JSON.parse(stored("page-1.json"));
+    const work = JSON.parse(storedSample("page-1.json"));
     const newer = JSON.stringify({ ...work, id: "newer", version: 3, at: work.at + 1 });
     const before = await context.newPage();
     await before.goto(PAGE);
     await before.evaluate((items) => Object.assign(localStorage, items), {
-      [`lectern-page:${work.id}`]: stored("page-1.json"),
+      [`lectern-page:${work.id}`]: storedSample("page-1.json"),
       "lectern-page:newer": newer,
     });
-    for (const url of [PAGE, PAGE + stored("link-1.txt")]) {
+    for (const url of [PAGE, PAGE + storedSample("link-1.txt")]) {
       const tab = await open(url);
       assert.deepEqual(
         [await tab.page.locator(".figure").count(), await tab.page.locator("pre.warning, pre.error").count()],

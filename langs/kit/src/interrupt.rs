@@ -63,6 +63,14 @@ pub fn with_budget<T>(units: u64, work: impl FnOnce() -> T) -> Result<T, Limit> 
     charge(0).map(|()| result)
 }
 
+/// For work that is only to be measured. No work can use it up.
+pub const LARGEST_BUDGET: u64 = NO_BUDGET - 1;
+
+/// Whether this thread is within [`with_budget`].
+pub fn has_budget() -> bool {
+    UNITS_LEFT.get() != NO_BUDGET
+}
+
 /// The units that this thread may still spend.
 pub fn budget_left() -> u64 {
     UNITS_LEFT.get()
@@ -78,6 +86,8 @@ pub fn shielded<T>(work: impl FnOnce() -> T) -> T {
 
 /// What one turn of a loop costs, if the loop says nothing more exact.
 const UNITS_PER_CHECK: u64 = 8;
+/// The units that a thread has left if it has no budget. Nothing is ever taken from them.
+const NO_BUDGET: u64 = u64::MAX;
 
 /// The low bits hold a [`Reason`], or 0. The others count the budgets that are running. So one load
 /// tells that there is nothing to do, which is the usual case.
@@ -87,8 +97,7 @@ const ONE_BUDGET: u32 = REASON_BITS + 1;
 
 thread_local! {
     static IS_SHIELDED: Cell<bool> = const { Cell::new(false) };
-    /// With no budget, this is more than could ever be spent.
-    static UNITS_LEFT: Cell<u64> = const { Cell::new(u64::MAX) };
+    static UNITS_LEFT: Cell<u64> = const { Cell::new(NO_BUDGET) };
 }
 
 #[cold]
@@ -96,7 +105,7 @@ fn charge_slowly(status: u32, units: u64) -> Result<(), Limit> {
     if IS_SHIELDED.get() {
         return Ok(());
     }
-    if UNITS_LEFT.get() != u64::MAX {
+    if has_budget() {
         UNITS_LEFT.set(UNITS_LEFT.get().saturating_sub(units));
     }
     match status & REASON_BITS {
@@ -126,7 +135,7 @@ impl RunningBudget {
 
 impl Drop for RunningBudget {
     fn drop(&mut self) {
-        let spent = if self.outer == u64::MAX { 0 } else { self.given - UNITS_LEFT.get() };
+        let spent = if self.outer == NO_BUDGET { 0 } else { self.given - UNITS_LEFT.get() };
         UNITS_LEFT.set(self.outer - spent);
         STATUS.fetch_sub(ONE_BUDGET, Relaxed);
     }

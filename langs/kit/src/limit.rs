@@ -11,6 +11,8 @@ pub const NESTING: usize = 10_000;
 pub const ANSWER_BYTES: u64 = 4 << 20;
 /// The work on one exercise of a submission, in the units of [`with_budget`](crate::interrupt).
 pub const EXERCISE_BUDGET: u64 = 300_000_000;
+/// How deep files may load or use each other.
+pub const FILE_DEPTH: usize = 100;
 pub const STATEMENT_TOKENS: usize = 4_000_000;
 pub const DIGITS: u64 = 1_000_000;
 pub const TYPE_NODES: usize = 100_000;

@@ -23,7 +23,7 @@ pub struct Progress(pub &'static str);
 impl Progress {
     pub fn reached(&self, count: usize) {
         // The marking of submissions shows its own progress, and not that of each search.
-        if interrupt::budget_left() != u64::MAX {
+        if interrupt::has_budget() {
             return;
         }
         let before = NOW.try_lock().ok().and_then(|mut now| now.replace((count, self.0)));

@@ -99,7 +99,7 @@ impl Class<'_> {
         let mut index = first;
         let mut spent_by_thread = 0;
         loop {
-            let budget = if index == first { u64::MAX - 1 } else { LIGHT_BUDGET };
+            let budget = if index == first { interrupt::LARGEST_BUDGET } else { LIGHT_BUDGET };
             let mut spent = 0;
             let report = interrupt::with_budget(budget, || {
                 let report = panic::catch_unwind(AssertUnwindSafe(|| self.report(&marker, index)));

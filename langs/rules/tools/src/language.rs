@@ -18,7 +18,7 @@ use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{FoundPlaces, Hints, read_signature};
 use lectern_syntax::outline::{self, Declaration, Keyword, Outline, Parent};
-use lectern_syntax::written::{self, Definition, Theorem};
+use lectern_syntax::written::{self, Definition, Prompt, Theorem};
 
 /// A language that a rule file defines. Cloning is cheap.
 #[derive(Clone)]
@@ -90,6 +90,11 @@ impl RuleLanguage {
     pub(crate) fn theorem_text(&self, name: &str) -> Option<&Declaration> {
         let theorems = self.outline.declared(Keyword::Theorem);
         theorems.filter(|theorem| written::theorem_name(theorem.rest) == name).last()
+    }
+
+    /// A parser of judgments, in which the name of each environment or store means its initial value.
+    pub(crate) fn initial_prompt(&self) -> Prompt<'_> {
+        Prompt::new(self.definition(), self.initial.components())
     }
 
     /// Whether both come from one loading of a rule file.

@@ -115,14 +115,14 @@ impl RuleLanguage {
 
     /// Whether the text at `span` reads as a judgment.
     pub fn is_judgment(&self, span: Span) -> bool {
-        Prompt::new(self.definition(), self.initial.components()).judgment(span).is_ok()
+        self.initial_prompt().judgment(span).is_ok()
     }
 
     /// Tells the line editor whether a command's argument, which is no statement, needs another
     /// line. Returns `Some(Ok(()))` for a whole question, `Some(Err(_))` for the start of a
     /// judgment, and `None` for any other text.
     pub fn question_completeness(&self, span: Span) -> Option<Result<(), Diagnostic>> {
-        let prompt = Prompt::new(self.definition(), self.initial.components());
+        let prompt = self.initial_prompt();
         let Err(error) = prompt.judgment(span) else { return Some(Ok(())) };
         if self.read_call(&prompt, span).is_some() {
             return Some(Ok(()));

@@ -51,6 +51,14 @@ impl Deref for Definition {
     }
 }
 
+/// The characters that a language has a use for.
+pub struct Alphabet {
+    /// Those of its keywords and signs, of its metavariables, and of the names of its rules.
+    pub characters: FxHashSet<char>,
+    /// Whether a program may have string literals, which may hold any character.
+    pub has_strings: bool,
+}
+
 impl Definition {
     /// Returns the rules that conclude a judgment of the relation, each with its index in `rules`.
     pub fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = (usize, &Rule)> {
@@ -89,25 +97,13 @@ impl Definition {
         }
     }
 
-    /// The characters of the language's keywords and signs, of its metavariables, and of the names
-    /// of its rules.
-    pub fn characters_in_use(&self) -> FxHashSet<char> {
-        let words = Vocabulary::new(self, &self.judgment_spellings).words;
+    pub fn alphabet(&self) -> Alphabet {
+        let Vocabulary { words, has_strings, .. } = Vocabulary::new(self, &self.judgment_spellings);
         let spellings = self.options.spellings.iter().map(|(spelling, _)| *spelling);
         let letters = self.grammar.sorts.iter().map(|sort| sort.letter);
         let rule_names = self.rules.iter().map(|rule| rule.name.as_str());
-        words
-            .into_iter()
-            .chain(spellings)
-            .chain(letters)
-            .chain(rule_names)
-            .flat_map(str::chars)
-            .collect()
-    }
-
-    /// Whether a program may have string literals.
-    pub fn has_strings(&self) -> bool {
-        Vocabulary::new(self, &self.judgment_spellings).has_strings
+        let texts = words.into_iter().chain(spellings).chain(letters).chain(rule_names);
+        Alphabet { characters: texts.flat_map(str::chars).collect(), has_strings }
     }
 
     /// Parses a program of the language.

@@ -53,7 +53,7 @@ mod unknowns;
 pub use assemble::read;
 pub use building::build_term;
 pub use default_theorems::DETERMINISM;
-pub use definition::Definition;
+pub use definition::{Alphabet, Definition};
 pub use notation::{Abbreviation, AbbreviationKind, Abbreviations, EntryKind, SortedTerm};
 pub use operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 pub use prompt::{Prompt, input_with_premise};

@@ -6,7 +6,6 @@
 
 use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Severity, interrupt};
-use lectern_syntax::written::Prompt;
 
 use super::checker::ProofChecker;
 use super::exercise::{Exercise, LineMark, MarkedLine, ProofClaim, ProofVerdict};
@@ -25,7 +24,7 @@ impl RuleLanguage {
         work: impl FnOnce(&mut ProofReader) -> T,
     ) -> T {
         let engine = Engine::new(&self.semantics, settings);
-        let mut prompt = Prompt::new(self.definition(), self.initial.components());
+        let mut prompt = self.initial_prompt();
         work(&mut ProofReader::new(&engine, &mut prompt, &self.initial))
     }
 }

@@ -145,6 +145,10 @@ impl LineMark {
 }
 
 impl ProofVerdict {
+    pub fn earns_full_points(self) -> bool {
+        self <= ProofVerdict::Passed
+    }
+
     pub fn word(self) -> &'static str {
         match self {
             ProofVerdict::Right => "right",

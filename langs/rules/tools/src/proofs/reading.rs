@@ -136,7 +136,6 @@ impl<'a, 'd> ProofReader<'a, 'd> {
 
     /// Reads a sheet's `define NAME = TERM`. The name then stands wherever the term could, until
     /// the next derivation is started.
-    #[allow(dead_code)]
     pub fn define(&mut self, name: Span, term: Span) -> Result<(), Diagnostic> {
         let grammar = &self.engine.definition.grammar;
         let mut meanings = Vec::new();
@@ -283,7 +282,7 @@ mod tests {
         let language = RuleLanguage::load_with(&Source::new("rules", rules), &mut |_| panic!());
         let language = language.unwrap_or_else(|errors| panic!("{}", errors[0].message));
         let engine = Engine::new(&language.semantics, Settings::default());
-        let mut prompt = Prompt::new(language.definition(), language.initial.components());
+        let mut prompt = language.initial_prompt();
         let mut reader = ProofReader::new(&engine, &mut prompt, &language.initial);
         for line in lines {
             let (keyword, rest) = line.split_once(' ').unwrap();

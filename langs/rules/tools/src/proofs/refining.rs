@@ -25,7 +25,6 @@ use super::reading::{ProofReader, StatedJudgment};
 use super::rewording::Rewording;
 use super::rule_names::{cited_name, rules_named};
 use crate::derivation::ROOT;
-use crate::language::RuleLanguage;
 
 /// How many ways of applying one rule are offered.
 const MOST_WAYS: usize = 6;
@@ -60,7 +59,8 @@ struct Pick<'a> {
     new_goals: &'a [Statement],
 }
 
-impl RuleLanguage {
+#[cfg(test)]
+impl crate::RuleLanguage {
     /// The refinements for the open goal that starts at the byte `at`. Empty if none starts there.
     pub fn refinements(
         &self,

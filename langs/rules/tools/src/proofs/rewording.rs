@@ -39,10 +39,8 @@ impl<'a> Rewording<'a> {
 
         let mut legend = Legend::for_unfinished_proofs();
         let mut defined = Vec::new();
-        let abbreviations = reader.prompt.abbreviations();
-        for (index, Abbreviation { name, sort, term, .. }) in abbreviations.iter().enumerate() {
-            let is_shadowed = abbreviations[index + 1..].iter().any(|later| later.name == *name);
-            if !is_shadowed && let Term::Map(_) = term {
+        for Abbreviation { name, sort, term, .. } in reader.prompt.abbreviations().in_force() {
+            if let Term::Map(_) = term {
                 let term = deduction.state.apply(term)?;
                 let entry = LegendEntry { name: name.to_string(), sort: *sort, term };
                 legend.define(entry.clone());

@@ -13,9 +13,9 @@ pub enum AnswerForm {
         start: String,
     },
     Run(RunForm),
-    /// Terms, as `expected` describes them.
+    /// Terms, as `shape` describes them.
     Terms {
-        expected: String,
+        shape: String,
     },
     /// A program or a rule file.
     File {
@@ -42,7 +42,7 @@ impl SheetExercise {
                     None => AnswerForm::Tree { start: question.span().text() + "   by ?" },
                 }
             }
-            Task::Witness(task) => AnswerForm::Terms { expected: task.expected_answer() },
+            Task::Witness(task) => AnswerForm::Terms { shape: task.shape_of_answer() },
             Task::Program(task) => AnswerForm::File { name: task.file.clone() },
             Task::Rules(task) => AnswerForm::File { name: task.file.clone() },
         }

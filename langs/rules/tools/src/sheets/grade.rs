@@ -4,7 +4,7 @@ use lectern_kit::{Diagnostic, Span, count};
 
 use crate::proofs::{Exercise, ProofVerdict};
 
-/// Of one answer.
+/// How many faults of one answer the student is shown.
 const MOST_FAULTS_TOLD: usize = 10;
 
 #[derive(Clone)]
@@ -14,9 +14,10 @@ pub struct Grade {
     pub share: f64,
     /// The verdict in a few words, such as "wrong at lines 14, 17".
     pub summary: String,
-    /// The worst faults, each with the verdict that it alone would give, and how many more there are.
+    /// The worst faults, each with the verdict that it alone would give.
     pub faults: Vec<(ProofVerdict, Diagnostic)>,
-    pub untold_errors: usize,
+    /// How many more faults there are.
+    pub untold_faults: usize,
     /// What was passed over, or read in another way than it was written.
     pub notes: Vec<String>,
 }
@@ -25,10 +26,10 @@ impl Grade {
     pub fn new(verdict: ProofVerdict) -> Grade {
         Grade {
             verdict,
-            share: if verdict <= ProofVerdict::Passed { 1.0 } else { 0.0 },
+            share: if verdict.earns_full_points() { 1.0 } else { 0.0 },
             summary: verdict.word().into(),
             faults: Vec::new(),
-            untold_errors: 0,
+            untold_faults: 0,
             notes: Vec::new(),
         }
     }
@@ -46,7 +47,7 @@ impl Grade {
         let mut errors = errors.into_iter();
         let told = errors.by_ref().take(MOST_FAULTS_TOLD - self.faults.len());
         self.faults.extend(told.map(|error| (self.verdict, error)));
-        self.untold_errors += errors.count();
+        self.untold_faults += errors.count();
         self
     }
 
@@ -61,7 +62,7 @@ impl Grade {
                 .worst_marks(MOST_FAULTS_TOLD)
                 .map(|it| (it.verdict, it.error.clone()))
                 .collect(),
-            untold_errors: checked.marks().count().saturating_sub(MOST_FAULTS_TOLD),
+            untold_faults: checked.marks().count().saturating_sub(MOST_FAULTS_TOLD),
             ..Grade::new(checked.verdict())
         }
     }

@@ -117,6 +117,12 @@ impl Sheet {
         Ok(sheet)
     }
 
+    /// The rule files of the sheet's languages, and those that they extend. A file may come twice.
+    pub fn rule_files(&self) -> impl Iterator<Item = &Source> {
+        let languages = self.exercises.iter().map(|exercise| &exercise.language);
+        languages.chain([&self.language]).flat_map(RuleLanguage::sources)
+    }
+
     /// The names of the exercises, in order.
     pub fn names(&self) -> Vec<&str> {
         self.exercises.iter().map(|exercise| exercise.name.as_str()).collect()

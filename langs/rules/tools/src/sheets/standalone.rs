@@ -1,7 +1,7 @@
 //! Checks a `.proof` file that comes with no sheet, as `lectern hw.proof` does. Each derivation is
 //! checked as it stands, and a witness against the `find` or `refute` above it.
 
-use lectern_kit::{Diagnostic, Limit, Settings, Source};
+use lectern_kit::{Diagnostic, Limit, Settings};
 
 use super::grade::{Grade, passed_over_note};
 use super::sheet::Task;
@@ -50,11 +50,12 @@ impl ProofFile {
     }
 }
 
+#[cfg(test)]
 impl RuleLanguage {
     /// Checks each derivation of a file in this language, whatever language the file names.
     pub fn check_proofs(
         &self,
-        source: &Source,
+        source: &lectern_kit::Source,
         settings: Settings,
     ) -> Result<Vec<Exercise>, Limit> {
         Ok(ProofFile::in_language(source, self).check(settings)?.derivations)

@@ -5,9 +5,9 @@
 //! one that went wrong is run again, and the record of that `RuleAttempt` is put into words.
 //!
 //! ```text
-//! this does not meet `not ⊢ t : T`
+//! this does not meet the conditions
 //!   t = 1
-//!       ^ `1` has the type `Nat`
+//!       ^ `1` has the type `Nat`, against `not ⊢ t : T`
 //! ```
 
 use lectern_engine::modes::Mode;

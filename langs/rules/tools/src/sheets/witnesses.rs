@@ -42,7 +42,7 @@ pub struct WitnessTask {
     /// The language, with the exercise's theorems in place of its own. There are several for `find`
     /// with an `or`, and for a name such as Determinism that several relations share.
     claims: RuleLanguage,
-    /// The search depends on no answer, so one serves every student who says `none`.
+    /// The search depends on no answer, and the page marks an answer `none` again after every edit.
     search_result: OnceCell<Option<String>>,
 }
 
@@ -78,11 +78,16 @@ impl WitnessTask {
         Ok(task)
     }
 
-    /// Says what an answer looks like.
+    /// The label of an error about an answer that is not there.
     pub(super) fn expected_answer(&self) -> String {
+        format!("expected {}", self.shape_of_answer())
+    }
+
+    /// What an answer looks like, such as "`t = TERM`, or `none`".
+    pub(super) fn shape_of_answer(&self) -> String {
         let lines: Vec<_> =
             self.required(0).iter().map(|name| format!("`{name} = TERM`")).collect();
-        format!("expected {}, or `none`", lines.join(" and "))
+        format!("{}, or `none`", lines.join(" and "))
     }
 
     /// Marks the witness in a section of a student's file.

@@ -42,7 +42,7 @@ pub struct SortedTerm {
     pub term: Term,
 }
 
-/// The abbreviations in force, oldest first. Of two with one name, the later counts.
+/// The abbreviations so far, oldest first. Of two with one name, the later counts.
 #[derive(Default)]
 pub struct Abbreviations {
     all: Vec<Abbreviation>,
@@ -82,6 +82,14 @@ impl Abbreviation {
 impl Abbreviations {
     pub fn named(&self, name: &str) -> Option<&Abbreviation> {
         Some(&self.all[*self.indices.get(name)?.last()?])
+    }
+
+    /// Those that no later one of the same name hides, oldest first.
+    pub fn in_force(&self) -> impl Iterator<Item = &Abbreviation> {
+        let is_latest = |(index, abbreviation): &(usize, &Abbreviation)| {
+            self.indices[abbreviation.name.as_str()].last() == Some(index)
+        };
+        self.all.iter().enumerate().filter(is_latest).map(|(_, abbreviation)| abbreviation)
     }
 
     pub fn has_defined_names(&self) -> bool {

@@ -117,6 +117,11 @@ impl<'a> ProofCursor<'a> {
             .take_while(move |next| self.is_indented_under(next, indent))
     }
 
+    /// The end of the last line that is indented under `line`, or else of `line` itself.
+    pub fn end_of_lines_under(&self, line: &Range<usize>) -> usize {
+        self.lines_under(line).last().map_or(line.end, |last| last.end)
+    }
+
     /// Whether a line starts with the arrow of a small step.
     pub fn starts_with_arrow(&self, line: &Range<usize>) -> bool {
         self.prompt.step_starting(self.text_of(line)).is_some()

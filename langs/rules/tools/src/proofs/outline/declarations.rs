@@ -57,7 +57,7 @@ impl ProofCursor<'_> {
     fn define_line(&self, line: &Range<usize>) -> Option<(Range<usize>, Range<usize>)> {
         after_keyword(self.text_of(line), "define")?;
         let name = self.name_before_equals(&(line.start + "define".len()..line.end))?;
-        let end = self.lines_under(line).last().map_or(line.end, |last| last.end);
+        let end = self.end_of_lines_under(line);
         let has_own_define = self.definition.grammar.has_word("define");
         let is_derivation = has_own_define
             && (self.offsets_of_by(line.start..end).next().is_some()

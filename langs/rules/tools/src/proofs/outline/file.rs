@@ -18,7 +18,6 @@ use std::convert::Infallible;
 use std::ops::Range;
 
 use lectern_kit::{Source, Span};
-use lectern_syntax::written::Prompt;
 
 use super::cursor::{after_keyword, range_within};
 use super::headings::Heading;
@@ -218,13 +217,12 @@ fn false_headings(
 ) -> usize {
     let text = source.text();
     let lexicon = &language.definition().lexicon;
-    let new_prompt = || Prompt::new(language.definition(), language.initial.components());
     // No comment is open at this offset.
     let mut scanned = start;
     let mut is_in_comment = |offset: usize| {
         let Some(before) = text.get(scanned..offset) else { return true };
         let may_open = lexicon.block_comments.iter().any(|(open, _)| before.contains(open));
-        let last = may_open.then(|| new_prompt().comments(before).pop()).flatten();
+        let last = may_open.then(|| language.initial_prompt().comments(before).pop()).flatten();
         let unclosed = last.filter(|comment| comment.end == before.len());
         let comment_start = unclosed.map(|comment| scanned + comment.start);
         scanned = comment_start.map_or(offset, |comment_start| {
@@ -233,7 +231,7 @@ fn false_headings(
         scanned > offset
     };
     let is_in_derivation = |line: &Range<usize>| {
-        let prompt = new_prompt();
+        let prompt = language.initial_prompt();
         let next_line = text[line.end..].trim_start();
         let cites_rule = text[line.clone()].contains(" by ");
         let is_premise = text[line.clone()].starts_with([' ', '\t'])

@@ -91,7 +91,7 @@ impl ProofCursor<'_> {
             return true;
         }
         let Some(name) = self.metavariable_before_equals(line) else { return false };
-        self.offset = self.lines_under(line).last().map_or(line.end, |last| last.end);
+        self.offset = self.end_of_lines_under(line);
         let term = self.span(name.end + "=".len()..self.offset);
         let value = WhereLine { name: self.span(name), term };
         match witness {

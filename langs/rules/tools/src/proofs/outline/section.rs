@@ -14,7 +14,6 @@
 use std::ops::Range;
 
 use lectern_kit::{Diagnostic, Limit, Span, interrupt};
-use lectern_syntax::written::Prompt;
 
 use super::cursor::ProofCursor;
 use super::file::ProofFile;
@@ -90,7 +89,7 @@ impl ProofFile {
     ) -> Result<SectionContents, Limit> {
         let section = &self.sections[index];
         let language = &section.language;
-        let prompt = Prompt::new(language.definition(), language.initial.components());
+        let prompt = language.initial_prompt();
         let mut shared = top.map(SectionContents::shared_preamble).unwrap_or_default();
         let is_foreign = !language.is_same_as(self.language());
         shared.definitions.iter_mut().for_each(|line| line.is_foreign = is_foreign);
@@ -149,6 +148,7 @@ impl SectionWalk<'_> {
         } else if cursor.starts_with_keyword(&line, "where") {
             self.read_where(line.start);
         } else if cursor.add_to_preamble(&line, &mut contents.preamble) {
+            // The cursor has moved past the declaration.
         } else if let Some(block) = cursor.block(&line) {
             if let Expected::Witness(asked) = self.expected {
                 cursor.return_to_answer_in(&block, asked);

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use lectern_syntax::written::Definition;
+use lectern_syntax::written::{Alphabet, Definition};
 use unicode_normalization::char::decompose_compatible;
 
 /// Signs that look like others, or that have a longer or a bolder twin.
@@ -53,16 +53,14 @@ pub fn corrections(text: &str, bytes: Range<usize>, definition: &Definition) -> 
     if text[bytes.clone()].is_ascii() {
         return corrections;
     }
-    let characters_in_use = definition.characters_in_use();
-    let has_strings = definition.has_strings();
+    let Alphabet { characters, has_strings } = definition.alphabet();
     let mut is_in_string = false;
     let mut is_escaped = false;
     for (offset, character) in text[bytes.clone()].char_indices() {
         match character {
             '\n' => is_in_string = false,
             '"' if has_strings && !is_escaped => is_in_string = !is_in_string,
-            _ if character.is_ascii() || is_in_string || characters_in_use.contains(&character) => {
-            }
+            _ if character.is_ascii() || is_in_string || characters.contains(&character) => {}
             _ => {
                 let start = bytes.start + offset;
                 let typed = start..start + character.len_utf8();
