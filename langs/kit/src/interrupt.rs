@@ -13,6 +13,7 @@
 //!
 //! A unit of budget stands for about ten nanoseconds, or for one byte that is kept. Work that is
 //! large and has no loop of its own, such as a product of huge numbers, calls [`charge`] first.
+//! Memory is paid for by [`allocated`], unless it takes the place of memory that was [`freed`].
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -46,6 +47,22 @@ pub fn charge(units: u64) -> Result<(), Limit> {
     match STATUS.load(Relaxed) {
         0 => Ok(()),
         status => charge_slowly(status, units),
+    }
+}
+
+/// Charges a budget for the growth of the memory in use. Garbage thus costs only its time.
+#[inline]
+pub fn allocated(bytes: usize) {
+    if STATUS.load(Relaxed) != 0 {
+        charge_for_growth(bytes as u64);
+    }
+}
+
+/// Says that memory which was [`allocated`] is free again.
+#[inline]
+pub fn freed(bytes: usize) {
+    if STATUS.load(Relaxed) != 0 {
+        SPARE_BYTES.set(SPARE_BYTES.get() + bytes as u64);
     }
 }
 
@@ -98,6 +115,18 @@ const ONE_BUDGET: u32 = REASON_BITS + 1;
 thread_local! {
     static IS_SHIELDED: Cell<bool> = const { Cell::new(false) };
     static UNITS_LEFT: Cell<u64> = const { Cell::new(NO_BUDGET) };
+    /// Memory that has been paid for and freed since the latest budget began.
+    static SPARE_BYTES: Cell<u64> = const { Cell::new(0) };
+}
+
+#[cold]
+fn charge_for_growth(bytes: u64) {
+    let spare = SPARE_BYTES.get();
+    SPARE_BYTES.set(spare.saturating_sub(bytes));
+    if bytes > spare {
+        // A budget stays used up, so the next check reports it.
+        let _ = charge(bytes - spare);
+    }
 }
 
 #[cold]
@@ -129,6 +158,7 @@ impl RunningBudget {
         let outer = UNITS_LEFT.get();
         let given = units.min(outer);
         UNITS_LEFT.set(given);
+        SPARE_BYTES.set(0);
         RunningBudget { outer, given }
     }
 }
@@ -155,5 +185,12 @@ mod tests {
         });
         assert_eq!(outer, Ok(70));
         assert_eq!(charge(u64::MAX), Ok(()));
+    }
+
+    #[test]
+    fn memory_is_charged_while_it_grows_and_not_when_it_is_reused() {
+        let reusing = || (0..50).for_each(|_| [allocated, freed].iter().for_each(|it| it(10)));
+        assert_eq!(with_budget(100, reusing), Ok(()));
+        assert_eq!(with_budget(100, || (0..50).for_each(|_| allocated(10))), Err(Limit::Budget));
     }
 }

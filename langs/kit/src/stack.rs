@@ -23,7 +23,13 @@ pub fn deep<T>(level: impl FnOnce() -> T) -> T {
 pub struct Shared<T: 'static>(Option<Rc<T>>);
 
 impl<T> Shared<T> {
+    /// What a live node costs a budget. A node keeps about as much again alive outside itself, such as
+    /// a map's entries.
+    const BYTES: usize = 2 * size_of::<T>();
+
+    #[inline]
     pub fn new(value: T) -> Self {
+        interrupt::allocated(Self::BYTES);
         Shared(Some(Rc::new(value)))
     }
 
@@ -79,6 +85,7 @@ impl<T> Drop for Shared<T> {
 #[inline(never)]
 fn free<T: 'static>(node: Rc<T>) {
     const DEEPEST: u32 = 64;
+    interrupt::freed(Shared::<T>::BYTES);
     let depth = DEPTH.get();
     if depth >= DEEPEST || interrupt::is_ctrl_c() {
         ANY_POSTPONED.set(true);

@@ -24,7 +24,7 @@
 
 use std::rc::Rc;
 
-use lectern_kit::{Limit, Shared, limit};
+use lectern_kit::{Limit, Shared, interrupt, limit};
 
 use super::frames::{Counters, Frame, GoalStatus, SHALLOW_DEPTH, SharedMemo};
 use super::stacks::{Flow, Machine};
@@ -175,10 +175,14 @@ impl<'p> Machine<'p> {
     fn push_frame_within_limits(&mut self, callee: Frame<'p>) -> Result<Flow, Halt> {
         let frame_count = self.callers.len();
         // The first comparison alone settles most calls.
-        if frame_count >= SHALLOW_DEPTH
-            && (frame_count >= MAX_FRAMES || callee.status.call_depth as usize > limit::CALL_DEPTH)
-        {
-            return Err(Limit::Depth.into());
+        if frame_count >= SHALLOW_DEPTH {
+            if frame_count >= MAX_FRAMES || callee.status.call_depth as usize > limit::CALL_DEPTH {
+                return Err(Limit::Depth.into());
+            }
+            // A full stack is about to double.
+            if frame_count == self.callers.capacity() {
+                interrupt::allocated(size_of_val(&self.callers[..]) + size_of_val(&self.slots[..]));
+            }
         }
         self.push_frame(callee);
         Ok(Flow::Forward)
