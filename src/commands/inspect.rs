@@ -139,7 +139,7 @@ pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -
         let figure = session.output.figure(
             &explanation,
             Extent::Screen(session.output.appearance.lines),
-            Some(session.output.width()),
+            session.output.width(),
             call.span,
         )?;
         let advice =

@@ -2,7 +2,7 @@
 
 use lectern_kit::{Diagnostic, Role, Settings, Text, limit};
 
-use lectern_tools::Components;
+use lectern_tools::{Components, Syntax};
 
 use super::command::{CommandResult, Invocation};
 use crate::session::Session;
@@ -17,7 +17,7 @@ pub struct Setting {
     set: fn(&mut Session, &str) -> Option<()>,
 }
 
-pub static SETTINGS: [Setting; 7] = [
+pub static SETTINGS: [Setting; 8] = [
     Setting {
         name: "fuel",
         meaning: "the work of one statement: a number, 0 for no limit, or default",
@@ -117,11 +117,28 @@ pub static SETTINGS: [Setting; 7] = [
             assign(&mut session.output.appearance.components, components)
         },
     },
+    Setting {
+        name: "syntax",
+        meaning: "how figures write terms: concrete, or abstract for their constructors",
+        choices: &["concrete", "abstract"],
+        get: |session| match session.output.appearance.syntax {
+            Syntax::Concrete => "concrete".into(),
+            Syntax::Abstract => "abstract".into(),
+        },
+        set: |session, value| {
+            let syntax = match &*value.to_lowercase() {
+                "concrete" => Some(Syntax::Concrete),
+                "abstract" => Some(Syntax::Abstract),
+                _ => None,
+            };
+            assign(&mut session.output.appearance.syntax, syntax)
+        },
+    },
 ];
 
 pub fn set(session: &mut Session, call: Invocation) -> CommandResult {
     let row = |setting: &Setting| {
-        Text::plain(format!("{:10}{:8}", setting.name, (setting.get)(session)))
+        Text::plain(format!("{:10}{:9}", setting.name, (setting.get)(session)))
             .and(Role::Faint, format!("  {}", setting.meaning))
     };
     if call.text.is_empty() {

@@ -64,13 +64,9 @@ impl Format {
         Extent::Whole { step_trees: matches!(self, Format::Html | Format::Json) }
     }
 
-    /// The columns that a tree should fit. The other formats grow with it.
-    pub fn width(self) -> Option<usize> {
-        match self {
-            Format::Html => Some(render::WIDTH),
-            Format::Text => Some(TEXT_WIDTH),
-            _ => None,
-        }
+    /// The columns within which a tree counts as small.
+    pub fn width(self) -> usize {
+        if self == Format::Text { TEXT_WIDTH } else { render::WIDTH }
     }
 
     pub fn write(self, mut figure: Figure, ascii: bool, span: Span) -> Result<String, Diagnostic> {

@@ -54,22 +54,9 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
     lines
 }
 
-/// What it takes to make a figure's trees fit, from least to most.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Crowding {
-    None,
-    Parts(usize),
-    Outline,
-}
-
-pub fn crowding(figure: &Figure, width: usize) -> Crowding {
-    const STYLE: Style = Style { color: false, ascii: false };
-    let of_tree = |tree| match drawn(tree, width) {
-        Some(_) => Crowding::None,
-        None => set_apart(tree, width, STYLE)
-            .map_or(Crowding::Outline, |all| Crowding::Parts(all.len())),
-    };
-    figure.trees.iter().map(of_tree).max().unwrap_or(Crowding::None)
+/// Whether each tree can be drawn in one piece, within so many columns.
+pub fn trees_fit(figure: &Figure, width: usize) -> bool {
+    figure.trees.iter().all(|tree| drawn(tree, width).is_some())
 }
 
 /// `where ρ = {x ↦ 1}`, and so on.

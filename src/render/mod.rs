@@ -16,7 +16,7 @@ mod steps;
 mod style;
 mod wrap;
 
-pub use figure::{Crowding, crowding, figure, legend};
+pub use figure::{figure, legend, trees_fit};
 #[cfg(feature = "browser")]
 pub use fit::showable;
 pub use fit::{WIDTH, fit};

@@ -2,10 +2,10 @@
 
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Role, Span, Text, interrupt};
-use lectern_tools::{Components, Explanation, Extent};
+use lectern_tools::{Components, Explanation, Extent, FigureStyle};
 
 use super::ports::{Appearance, Event, Screen};
-use crate::render::{Crowding, crowding};
+use crate::render::trees_fit;
 
 pub struct Output {
     screen: Box<dyn Screen>,
@@ -47,7 +47,7 @@ impl Output {
         let picture = self
             .screen
             .draws_pictures()
-            .then(|| self.figure(explanation, Extent::Page, Some(self.width()), span));
+            .then(|| self.figure(explanation, Extent::Page, self.width(), span));
         let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) else {
             return Ok(false);
         };
@@ -61,27 +61,27 @@ impl Output {
         self.lines(caveat);
     }
 
-    /// With its components as the setting has them, to fit so many columns if there is a limit.
+    /// In the style that the settings ask for. If they leave it open, components that never change
+    /// are hidden unless each tree fits whole in so many columns.
     pub fn figure(
         &self,
         explanation: &Explanation,
         extent: Extent,
-        width: Option<usize>,
+        width: usize,
         span: Span,
     ) -> Result<Figure, Diagnostic> {
-        let figure = explanation.figure(
-            extent,
-            self.appearance.components.unwrap_or(Components::All),
-            span,
-        )?;
-        let is_open_to_choice = self.appearance.components.is_none() && !figure.cut;
-        let Some(width) = width.filter(|_| is_open_to_choice) else { return Ok(figure) };
-        let crowded = crowding(&figure, width);
-        if crowded == Crowding::None {
+        let syntax = self.appearance.syntax;
+        let draw =
+            |components| explanation.figure(extent, FigureStyle { components, syntax }, span);
+        if let Some(components) = self.appearance.components {
+            return draw(components);
+        }
+        let figure = draw(Components::All)?;
+        if trees_fit(&figure, width) {
             return Ok(figure);
         }
-        let lighter = explanation.figure(extent, Components::Changing, span)?;
-        Ok(if crowding(&lighter, width) < crowded { lighter } else { figure })
+        drop(figure);
+        draw(Components::Changing)
     }
 
     pub fn keys(&self) -> &'static [(&'static str, &'static str)] {

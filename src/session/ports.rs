@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use lectern_history::journal::{Outcome, Submission};
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Text};
-use lectern_tools::Components;
+use lectern_tools::{Components, Syntax};
 
 pub struct FrontEnd {
     pub screen: Box<dyn Screen>,
@@ -69,13 +69,21 @@ pub struct Appearance {
     pub width: Option<usize>,
     /// Where a long figure is cut.
     pub lines: usize,
-    /// `None` hides those that never change if that helps a tree to fit.
+    /// `None` hides those that never change, unless the trees fit without that.
     pub components: Option<Components>,
+    pub syntax: Syntax,
 }
 
 impl Default for Appearance {
     fn default() -> Self {
-        Appearance { color: None, ascii: false, width: None, lines: 200, components: None }
+        Appearance {
+            color: None,
+            ascii: false,
+            width: None,
+            lines: 200,
+            components: None,
+            syntax: Syntax::Concrete,
+        }
     }
 }
 

@@ -21,12 +21,9 @@ use crate::explore::StepGraph;
 use crate::language::RuleLanguage;
 use crate::proofs::{Draft, DraftPart, Exercise, ExportThresholds, draft_as_proof, phase_as_proof};
 use crate::show::{
-    Components, Extent, INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck,
-    LONGEST_TERM_IN_FULL, Presenter, RuleForm, Sightings, View, written_rule,
+    Extent, FigureStyle, INLINE_ENTRIES_IN_LINES, KernelCheck, Presenter, RuleForm, View,
+    written_rule,
 };
-
-/// The most bytes of a term on a screen or a page.
-const LONGEST_TERM_ON_SCREEN: usize = 600;
 
 /// Something that can be drawn as a figure, at any size.
 pub struct Explanation {
@@ -138,26 +135,26 @@ impl Explanation {
         })
     }
 
-    /// Draws the explanation. `extent` says how large the figure may be, and `components` which
-    /// components are written out in it. An error points at `span`.
+    /// Draws the explanation. `extent` says how large the figure may be. An error points at `span`.
     pub fn figure(
         &self,
         extent: Extent,
-        components: Components,
+        style: impl Into<FigureStyle>,
         span: Span,
     ) -> Result<Figure, Diagnostic> {
-        let mut sightings = Sightings::default();
-        let mut draw = || {
+        let style = style.into();
+        let draw = |survey| {
             self.present_checked(span, |engine| {
-                self.draw(engine, extent, components, &mut sightings)
+                let mut presenter = Presenter::for_figure(engine, extent, style, survey);
+                let figure = self.draw(&mut presenter, extent)?;
+                Ok(((figure, presenter.survey(style)), presenter.kernel_check))
             })
         };
-        // A first drawing finds out which components (such as a store) never change, so the second
-        // can hide them.
-        if components == Components::Changing {
-            draw()?;
-        }
-        draw()
+        // A first drawing finds out what the second should hide, or give a name.
+        let (figure, survey) = draw(None)?;
+        let Some(survey) = &survey else { return Ok(figure) };
+        drop(figure);
+        Ok(draw(Some(survey))?.0)
     }
 
     /// The text of a `.proof` file, without its `language` line. An error points at `span`.
@@ -233,40 +230,20 @@ impl Explanation {
         ))
     }
 
-    /// Draws the figure once. `sightings` has the values that components had in the previous
-    /// drawing, and is replaced by those of this drawing. A map that had only one value is hidden.
-    fn draw(
-        &self,
-        engine: &Engine,
-        extent: Extent,
-        components: Components,
-        sightings: &mut Sightings,
-    ) -> Result<(Figure, KernelCheck), Limit> {
-        let (most_lines, longest_term) = match extent {
-            Extent::Screen(lines) => (lines, LONGEST_TERM_ON_SCREEN),
-            Extent::Page => (limit::PICTURE_NODES, LONGEST_TERM_ON_SCREEN),
-            Extent::Whole { .. } => (usize::MAX, LONGEST_TERM_IN_FULL),
-        };
-        let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
-        presenter.lines_left = most_lines;
-        // A map with up to this many entries is written out. Any other map gets a short name.
-        presenter.printer.inline_entries = match components {
-            Components::Named => None,
-            Components::All | Components::Changing => Some(INLINE_ENTRIES_IN_TREES),
-        };
-        presenter.hide_unchanged(sightings);
-
+    /// Draws the figure once.
+    fn draw(&self, presenter: &mut Presenter, extent: Extent) -> Result<Figure, Limit> {
+        let most_lines = presenter.lines_left;
         let (mut figure, initial) = match &self.content {
             ExplanationContent::Execution { view, phases, is_judgment, initial, .. } => {
                 (presenter.phases_figure(*view, phases, *is_judgment, extent)?, initial)
             }
             ExplanationContent::Calls { calls, initial, .. } => {
-                (calls_figure(&mut presenter, calls, extent)?, initial)
+                (calls_figure(presenter, calls, extent)?, initial)
             }
             ExplanationContent::Draft { draft, part, initial } => {
                 let is_export = matches!(extent, Extent::Whole { .. });
                 let part = if is_export { DraftPart::Whole } else { *part };
-                let trees = vec![draft.draw(&mut presenter, part)?];
+                let trees = vec![draft.draw(presenter, part)?];
                 (Figure { trees, ..Figure::new(Kind::Derivation) }, initial)
             }
             ExplanationContent::Graph { graph, initial } => {
@@ -274,10 +251,10 @@ impl Explanation {
             }
             // Exercises and rules were not found by a search, and need no short names spelled out.
             ExplanationContent::Exercises(exercises) => {
-                return Ok((exercises_figure(&mut presenter, exercises)?, KernelCheck::Passed));
+                return exercises_figure(presenter, exercises);
             }
             ExplanationContent::Rules { rules, form } => {
-                return Ok((rules_figure(&mut presenter, rules, *form), KernelCheck::Passed));
+                return Ok(rules_figure(presenter, rules, *form));
             }
         };
         // The legend may have as many lines again as the figure.
@@ -285,13 +262,12 @@ impl Explanation {
         figure.legend = presenter.spell_out_legend(initial);
         figure.cut = presenter.was_cut;
         figure.is_unchecked = presenter.kernel_check == KernelCheck::Incomplete;
-        *sightings = presenter.sightings;
         interrupt::check()?;
         // An export must be complete, so a figure that was cut short is an error.
         if figure.cut && matches!(extent, Extent::Whole { .. }) {
             return Err(Limit::Export);
         }
-        Ok((figure, presenter.kernel_check))
+        Ok(figure)
     }
 }
 

@@ -53,4 +53,4 @@ pub use sheets::{
     AnswerForm, Answers, CheckedFile, Grade, ProgramTask, Review, RulesTask, RunForm, Sheet,
     SheetExercise, Standard, Task,
 };
-pub use show::{Components, Extent, RuleForm, View};
+pub use show::{Components, Extent, FigureStyle, RuleForm, Syntax, View};

@@ -174,6 +174,7 @@ impl GrammarBuilder {
             special_role: attributes.special_role,
             distinct: Vec::new(),
             echo: attributes.echo.clone(),
+            drawn_before: attributes.drawn_before,
             span,
         });
         self.grammar.sort_mut(sort).productions.push(id);

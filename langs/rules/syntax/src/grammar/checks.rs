@@ -33,6 +33,7 @@ pub fn check_parsable(
                 continue;
             }
             check_precedence(grammar, *id, annotation)?;
+            check_drawn_part(form)?;
             check_consumes_input(form, annotation.format)?;
             check_not_duplicate(grammar, form, &forms[..index])?;
             check_words(grammar, form, annotation.format, options)?;
@@ -40,6 +41,19 @@ pub fn check_parsable(
         check_left_recursion(grammar, sort)?;
     }
     check_finite(grammar)
+}
+
+/// `drawn before "of"` must name a word of its form, and leave something to draw.
+fn check_drawn_part(form: &Production) -> Result<(), Diagnostic> {
+    let Some(word) = form.drawn_before else { return Ok(()) };
+    match form.items.iter().position(|item| item.word() == Some(word)) {
+        Some(1..) => Ok(()),
+        _ => Err(Diagnostic::new(
+            format!("this form cannot be drawn before `{word}`"),
+            form.span,
+            "name a word of the form, other than the one that it starts with",
+        )),
+    }
 }
 
 /// Warns once about each keyword that is spelled like a metavariable of the same file.

@@ -200,6 +200,10 @@ fn attributes<'a>(format: Format) -> impl TokenParser<'a, Attributes> {
         keyword("echo")
             .ignore_then(quoted())
             .map(move |text| Attributes { echo: Some(text.into()), ..none() }),
+        keyword("drawn")
+            .then(keyword("before"))
+            .ignore_then(quoted())
+            .map(move |word| Attributes { drawn_before: Some(word), ..none() }),
         written_name().map(move |name| Attributes { name: Some(name), ..none() }),
     ));
     attribute

@@ -78,6 +78,8 @@ pub struct Attributes {
     pub binders: Vec<WrittenBinder>,
     /// The text that is shown in place of a result of this form, such as `<fun>`.
     pub echo: Option<String>,
+    /// `drawn before "of"`: figures leave out that word of the form, and all that follows it.
+    pub drawn_before: Option<&'static str>,
 }
 
 /// `binds x in e`: the names in one field are bound in another field.
@@ -132,6 +134,7 @@ impl Attributes {
             distinct: [self.distinct, later.distinct].concat(),
             binders: [self.binders, later.binders].concat(),
             echo: self.echo.or(later.echo),
+            drawn_before: self.drawn_before.or(later.drawn_before),
         }
     }
 }

@@ -14,6 +14,9 @@ impl Printer<'_> {
     /// The name to print for a term that stands where the sort `expected` does. `None` if the term
     /// is to be written out.
     pub(super) fn abbreviation_for(&mut self, term: &Term, expected: SortId) -> Option<String> {
+        if self.prefers_names {
+            return Some(self.legend.as_ref()?.known_name(expected, term)?.into());
+        }
         let Term::Node(node) = term else { return None };
         if !self.legend.as_ref()?.abbreviates(term) {
             return None;
@@ -40,7 +43,7 @@ impl Printer<'_> {
     }
 
     /// Whether the rule file gives the sort a letter, which tells how to read a definition.
-    fn has_metavariables(&self, sort: SortId) -> bool {
+    pub fn has_metavariables(&self, sort: SortId) -> bool {
         let grammar = self.grammar;
         !sort.is_built_in()
             && !grammar[sort].is_implicit

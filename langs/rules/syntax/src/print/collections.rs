@@ -25,7 +25,7 @@ use crate::grammar::signs;
 impl<'g> Printer<'g> {
     /// Whether maps of this sort are written as typing contexts are: `x:T, y:U`.
     pub fn is_context(&self, sort: SortId) -> bool {
-        self.notation == TermNotation::Concrete
+        matches!(self.notation, TermNotation::Concrete | TermNotation::Constructors)
             && self.spacing.assumptions.iter().any(|assumption| assumption.map == sort)
     }
 
@@ -160,18 +160,28 @@ impl<'g> Printer<'g> {
         self.output.token(Role::Plain, open);
         if omits_basis {
             self.output.token(Role::Faint, "the initial basis");
+            if !entries.is_empty() {
+                self.output.punctuation(", ");
+            }
         }
+        self.write_entries(entries, around.sort);
+        self.output.punctuation(close);
+    }
+
+    /// Prints some entries of a map of this sort, with nothing around them.
+    pub(super) fn write_entries(&mut self, mut entries: Vec<(Key, &Term)>, map_sort: SortId) {
+        let is_context = self.is_context(map_sort);
         // An entry with no value comes first, so that `X, x:X` declares the type before its use.
         entries.sort_by_key(|(_, value)| is_context && !value.is_identical(&Term::NOTHING));
         for (index, (key, value)) in entries.into_iter().enumerate() {
-            if index > 0 || omits_basis {
+            if index > 0 {
                 self.output.punctuation(", ");
             }
             self.write(&key.term(), Surroundings::alone(SortId::ANY));
             if value.is_identical(&Term::NOTHING) {
                 continue;
             }
-            let assumption = self.assumption_for(around.sort, key, value);
+            let assumption = self.assumption_for(map_sort, key, value);
             let sign = match assumption {
                 Some(assumption) if is_context => assumption.sign,
                 _ => " ↦ ",
@@ -183,7 +193,6 @@ impl<'g> Printer<'g> {
             let between = [None, Some(",")];
             self.write(value, Surroundings { between, ..Surroundings::alone(sort) });
         }
-        self.output.punctuation(close);
     }
 
     /// How the rules write an entry like this in a context of the sort `map`, if they write any.

@@ -22,14 +22,41 @@ use super::templates::is_rule_notation;
 impl<'g> Printer<'g> {
     /// Prints `name(field, ...)`, or only the name if the constructor has no fields.
     pub(super) fn write_abstract(&mut self, name: Name, id: ConstructorId, fields: &[Term]) {
+        let shown = self.shown_items(id).iter().filter_map(Item::field);
+        // With two lists, only brackets would tell where the first ends.
+        let splices_list = self.notation == TermNotation::Constructors
+            && shown.clone().filter(|field| field.list.is_some()).count() == 1;
+        let mut arguments = Vec::new();
+        for (field, term) in shown.zip(fields) {
+            let term = self.solution.resolve(term);
+            match field.list {
+                Some(_) if splices_list => {
+                    arguments.extend(term.elements().iter().map(|it| (it.clone(), field.sort)))
+                }
+                _ => arguments.push((term.clone(), field.sort)),
+            }
+        }
         self.output.token(Role::Keyword, name.as_str());
-        for (index, (field, term)) in self.grammar[id].fields().zip(fields).enumerate() {
-            self.output.punctuation(if index == 0 { "(" } else { ", " });
-            self.write(term, Surroundings::alone(field.sort));
+        if fields.is_empty() {
+            return;
         }
-        if !fields.is_empty() {
-            self.output.punctuation(")");
+        self.output.punctuation("(");
+        for (index, (argument, sort)) in arguments.iter().enumerate() {
+            if index > 0 {
+                self.output.punctuation(", ");
+            }
+            self.write(argument, Surroundings::alone(*sort));
         }
+        self.output.punctuation(")");
+    }
+
+    /// The items of a form, but for those that a figure leaves out.
+    fn shown_items(&self, id: ConstructorId) -> &'g [Item] {
+        let form = &self.grammar[id];
+        let cut_word = form.drawn_before.filter(|_| self.omits_details);
+        let cut =
+            cut_word.and_then(|word| form.items.iter().position(|it| it.word() == Some(word)));
+        &form.items[..cut.unwrap_or(form.items.len())]
     }
 
     /// Prints a term, whose constructor is `id`, in the language's own syntax.
@@ -70,7 +97,7 @@ impl<'g> Printer<'g> {
         let fixity = self.fixity(id, fields);
         let mut fields = fields.iter();
         let mut previous_was_empty = false;
-        for (index, item) in form.items.iter().enumerate() {
+        for (index, item) in self.shown_items(id).iter().enumerate() {
             if index > 0 {
                 // An empty list leaves no space behind an opening bracket: `f()`, and not `f( )`.
                 // A form that `is_spaced` asks to keep that space.

@@ -69,19 +69,24 @@ impl Legend {
             && (sort.is_built_in() || !grammar.is_subsort(sort, SortId::MAP));
         let (sort, letter) =
             if is_plain_map { (SortId::MAP, "m") } else { (sort, grammar[sort].letter) };
-        let candidates = self.by_fingerprint.get(&(sort, term.fingerprint()));
-        let mut known = candidates.into_iter().flatten().rev().map(|index| &self.entries[*index]);
+        if let Some(name) = self.known_name(sort, term) {
+            return name.into();
+        }
+        let name = self.new_name(grammar, sort, letter);
+        self.add(LegendEntry { name: name.clone(), sort, term: term.clone() });
+        name
+    }
+
+    /// The name that a term of this sort has been given, if any.
+    pub fn known_name(&self, sort: SortId, term: &Term) -> Option<&str> {
+        let candidates = self.by_fingerprint.get(&(sort, term.fingerprint()))?;
         // In a figure, a huge map may be found unequal to its own copy, which costs a second name.
         let is_same = |entry: &&LegendEntry| match self.is_for_proofs {
             true => entry.term == *term,
             false => entry.term.equals_within_budget(term),
         };
-        if let Some(entry) = known.find(is_same) {
-            return entry.name.clone();
-        }
-        let name = self.new_name(grammar, sort, letter);
-        self.add(LegendEntry { name: name.clone(), sort, term: term.clone() });
-        name
+        let entry = candidates.iter().rev().map(|index| &self.entries[*index]).find(is_same)?;
+        Some(&entry.name)
     }
 
     /// Adds a name that has been chosen already. It is preferred to any earlier name of the term.

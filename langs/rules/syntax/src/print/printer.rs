@@ -4,7 +4,7 @@
 //! search has yet to find), has the same name wherever it occurs there. The methods that walk a
 //! term start at `write`, in `terms.rs`.
 
-use lectern_kit::{Name, Text};
+use lectern_kit::{Name, Role, Text};
 use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{Map, Solution, SortId, Term, Unknown};
 use rustc_hash::FxHashMap;
@@ -25,6 +25,10 @@ pub struct Printer<'g> {
     pub legend: Option<Legend>,
     /// In spite of a legend, a map is written out if it is no larger than this many simple entries.
     pub inline_entries: Option<usize>,
+    /// Whether a term that has a name in the legend goes by that name, however short the term is.
+    pub prefers_names: bool,
+    /// Whether a form with the attribute `drawn before` is cut short, as in a figure.
+    pub omits_details: bool,
     /// The subterm to highlight, the next time that it is printed.
     pub redex: Option<Term>,
     /// The values of the unknowns that have been solved. Such an unknown is printed as its value.
@@ -52,6 +56,9 @@ pub(super) enum TermNotation {
     Echo,
     /// Constructors and their arguments: `if(gt(x, y), done)`.
     Abstract,
+    /// As `Abstract`, but as books write it: `Apply(f, a, b)` for `Apply(f, [a, b])`. Contexts and
+    /// other lists keep their own notation.
+    Constructors,
 }
 
 impl<'g> Printer<'g> {
@@ -66,6 +73,8 @@ impl<'g> Printer<'g> {
             grammar,
             legend: None,
             inline_entries: None,
+            prefers_names: false,
+            omits_details: false,
             redex: None,
             parameters: FxHashMap::default(),
             has_holes: false,
@@ -83,6 +92,11 @@ impl<'g> Printer<'g> {
     pub fn for_echo(grammar: &'g Grammar, spacing: &'g Spacing, solution: Solution) -> Self {
         let printer = Printer::new(grammar, spacing, solution, LONGEST_ECHO);
         Printer { notation: TermNotation::Echo, ..printer }
+    }
+
+    /// From now on, prints the language's forms by their constructors.
+    pub fn use_constructors(&mut self) {
+        self.notation = TermNotation::Constructors;
     }
 
     /// Keeps unknowns from being printed like any name in these terms: if a term has an `a`, no
@@ -144,6 +158,17 @@ impl<'g> Printer<'g> {
     /// Writes out a map, without the entries that it shares with `basis`, its value at the start.
     pub fn entries(&mut self, sort: SortId, map: &Map, basis: Option<&Map>) -> Text {
         self.write_map(map, basis, Surroundings::alone(sort));
+        self.take_output()
+    }
+
+    /// Writes `map` as a change to the map `old`, which has this name: `σ[x ↦ 1]` or `Γ, x:T`.
+    pub fn change(&mut self, sort: SortId, name: &str, old: &Map, map: &Map) -> Text {
+        let (open, close) = if self.is_context(sort) { (", ", "") } else { ("[", "]") };
+        let changed = map.changed_since(old).filter_map(|key| Some((key, map.get(key)?)));
+        self.output.token(Role::Meta, name);
+        self.output.punctuation(open);
+        self.write_entries(map.with_only(changed).sorted(), sort);
+        self.output.punctuation(close);
         self.take_output()
     }
 

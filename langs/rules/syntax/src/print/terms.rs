@@ -204,7 +204,12 @@ impl Printer<'_> {
                     let sign = ConstructorId::BUILT_IN.get(id.index()).unwrap_or(&"?");
                     self.output.token(Role::Notation, sign)
                 }
-                Some(name) if self.notation == TermNotation::Abstract => {
+                Some(name)
+                    if matches!(
+                        self.notation,
+                        TermNotation::Abstract | TermNotation::Constructors
+                    ) =>
+                {
                     self.write_abstract(name, id, term.fields())
                 }
                 Some(_) => self.write_concrete(id, term, around),

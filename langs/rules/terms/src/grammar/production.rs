@@ -48,6 +48,8 @@ pub struct Production {
     pub special_role: Option<SpecialRole>,
     /// The text that the REPL shows in place of a result of this form, such as `<fun>`.
     pub echo: Option<String>,
+    /// A word of the form. Figures leave out that word and all that follows it.
+    pub drawn_before: Option<&'static str>,
     pub span: Span,
 }
 

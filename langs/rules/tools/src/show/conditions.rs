@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! in the rule          x:T ∈ Γ
-//! in a derivation      y:Bool ∈ x:Nat, y:Bool
+//! in a derivation      y:Bool ∈ Γ₁
 //! ```
 //!
 //! The text is quoted from the rule file. Each largest part that is *plain*, with no computation or
@@ -16,6 +16,7 @@ use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{ConstructorId, Term};
 
 use super::presenter::Presenter;
+use super::sightings::Position;
 use super::source::{SourceReplacement, typeset_with};
 
 /// Whether a value may need brackets where it is filled in.
@@ -44,6 +45,28 @@ impl Presenter<'_> {
             return Text::of(Role::Keyword, "emit").and(Role::Plain, quoted);
         }
         self.quote_with_values(premise.span, premise.kind.patterns(), bindings)
+    }
+
+    /// Whether a condition that holds would tell a reader nothing. Such a condition is an equation
+    /// that only names a value, as `ρ' = ρ[x ↦ 1]` does, or that leaves a type as it is, as
+    /// `int = instantiate(int)` does.
+    pub(super) fn says_nothing(&self, condition: &Premise, bindings: &Bindings) -> bool {
+        let PremiseKind::Equal(left, right) = &condition.kind else { return false };
+        let is_monomorphic = |pattern: &Pattern| {
+            self.value_of(pattern, bindings).is_some_and(|value| {
+                let value = self.printer.solution.resolve(&value);
+                !value.is_scheme() || value.fields()[0].elements().is_empty()
+            })
+        };
+        let only_names = |name: &Pattern, value: &Pattern| match &*value.form {
+            Form::Apply(Operation::Instantiate, operands) => {
+                only_builds(&operands[0]) && is_monomorphic(&operands[0])
+            }
+            Form::Apply(Operation::Generalise | Operation::GeneraliseIn, _) => is_monomorphic(name),
+            _ => only_builds(value),
+        };
+        (only_builds(left) && only_names(left, right))
+            || (only_builds(right) && only_names(right, left))
     }
 
     /// The term that a pattern stands for. An evaluation context is given as a term with a hole.
@@ -87,9 +110,6 @@ impl Presenter<'_> {
         bindings: &Bindings,
         replacements: &mut Vec<SourceReplacement>,
     ) {
-        let is_wildcard = |part: &Pattern| {
-            matches!(part.constructor(), Some(ConstructorId::WILDCARD | ConstructorId::ELLIPSIS))
-        };
         let is_plain = !pattern.any(&is_computation) && !pattern.any(&is_wildcard);
         let value = if is_plain { self.value_of(pattern, bindings) } else { None };
         let text = match (&*pattern.form, value) {
@@ -117,10 +137,17 @@ impl Presenter<'_> {
                 }
                 return;
             }
-            (_, Some(value)) => match placement {
-                Placement::Operand => self.printer.operand(pattern.sort, &value),
-                Placement::Delimited => self.printer.term_of(pattern.sort, &value),
-            },
+            (_, Some(value)) => {
+                let is_before_turnstile = false;
+                if pattern.as_variable().is_some() {
+                    let position = Position::InCondition;
+                    self.note_if_context(pattern.sort, &value, position, is_before_turnstile);
+                }
+                match placement {
+                    Placement::Operand => self.printer.operand(pattern.sort, &value),
+                    Placement::Delimited => self.printer.term_of(pattern.sort, &value),
+                }
+            }
             (form, None) => {
                 for (index, part) in pattern.parts().enumerate() {
                     let part_placement = self.placement_of_part(form, index, placement);
@@ -194,4 +221,16 @@ pub fn is_computation(pattern: &Pattern) -> bool {
         Form::Call(..) => true,
         _ => false,
     }
+}
+
+/// Whether a pattern only puts a term or a map together, and works nothing out.
+fn only_builds(pattern: &Pattern) -> bool {
+    use Operation::{AsMap, Override, Update};
+    let builds_map =
+        |part: &Pattern| matches!(*part.form, Form::Apply(AsMap | Override | Update, _));
+    !pattern.any(&|part| is_wildcard(part) || (is_computation(part) && !builds_map(part)))
+}
+
+fn is_wildcard(pattern: &Pattern) -> bool {
+    matches!(pattern.constructor(), Some(ConstructorId::WILDCARD | ConstructorId::ELLIPSIS))
 }

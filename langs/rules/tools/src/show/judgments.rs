@@ -27,6 +27,7 @@ use lectern_syntax::grammar::{
 use lectern_terms::term::Term;
 
 use super::presenter::Presenter;
+use super::sightings::Position;
 
 /// Which of a judgment's segments to print.
 #[derive(Clone, Copy, PartialEq)]
@@ -195,6 +196,8 @@ impl Presenter<'_> {
         let brackets = group.brackets.filter(|_| occupants.len() > 1 || group.occupants.len() == 1);
         let (open, close) = brackets.unwrap_or_default();
         let [word_before, word_after] = if brackets.is_some() { [None; 2] } else { neighbours };
+        let position =
+            if group.side.is_input() { Position::BeforeArrow } else { Position::AfterArrow };
 
         let mut text = Text::of(Role::Notation, open);
         for (index, &(separator, occupant)) in occupants.iter().enumerate() {
@@ -210,7 +213,7 @@ impl Presenter<'_> {
                     let value = state.map(|state| &state.components()[component]);
                     // Recorded so that a figure can tell which components never change.
                     if let Some(value) = value {
-                        self.sightings.note(component, value);
+                        self.sightings.note_component(component, value);
                     }
                     (self.definition.grammar.components[component].sort, value)
                 }
@@ -218,7 +221,11 @@ impl Presenter<'_> {
             let left = if index == 0 { word_before } else { Some(separator) };
             let right = occupants.get(index + 1).map_or(word_after, |(next, _)| Some(*next));
             match term {
-                Some(term) => text.append(&self.printer.term_between(sort, term, [left, right])),
+                Some(term) => {
+                    let is_before_turnstile = group.side == JudgmentSide::Context;
+                    self.note_if_context(sort, term, position, is_before_turnstile);
+                    text.append(&self.printer.term_between(sort, term, [left, right]))
+                }
                 None => text.append(&not_found),
             }
         }

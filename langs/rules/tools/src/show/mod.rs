@@ -7,13 +7,13 @@
 //! - Parts of a line: `judgments`, `conditions`, `failures`, `parameters`, `source`, `templates`.
 //! - How a statement ran: `phases` chooses among `trees` (for `:derive`), `steps` (for `:step`) and
 //!   `trace` (for `:trace`). `equations` works out a call of a function line by line.
+//! - Short names: `sightings` and `survey` choose what to name or hide, and `legend` explains it.
 //! - Every way in which a program can run: `graph` and `outcomes`.
 //! - A term's structure: `syntax_tree`.
 //! - Rules: `rules` shows them as written, and `explicit` with all that is implicit filled in.
 //! - Errors: `diagnosis` chooses among `stuck` (no rule applies), `loops` and `undecided` (the
 //!   search gave up). `mistyped` and `unbound` word two common ways to be stuck.
 
-mod components;
 mod conditions;
 mod diagnosis;
 mod equations;
@@ -24,6 +24,7 @@ mod graph;
 mod judgments;
 mod justification;
 mod leaf_spans;
+mod legend;
 mod linear;
 mod loops;
 mod mistyped;
@@ -33,9 +34,11 @@ mod parameters;
 mod phases;
 mod presenter;
 mod rules;
+mod sightings;
 mod source;
 mod steps;
 mod stuck;
+mod survey;
 mod syntax_tree;
 mod templates;
 mod trace;
@@ -43,16 +46,16 @@ mod trees;
 mod unbound;
 mod undecided;
 
-pub use components::Sightings;
 pub use conditions::is_computation;
 pub use diagnosis::diagnose;
 pub use judgments::JudgmentPart;
-pub use options::{Components, Extent, RuleForm, View};
+pub use legend::is_large_map;
+pub use options::{Components, Extent, FigureStyle, RuleForm, Syntax, View};
 pub use outcomes::{OutcomesOf, outcome_lines, stopped_early_line};
 pub use parameters::ParameterNames;
 pub use presenter::{
     INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_QUOTED_TERM,
-    LONGEST_TERM_IN_FULL, Presenter, is_large_map,
+    LONGEST_TERM_IN_FULL, Presenter,
 };
 pub use rules::written_rule;
 pub use source::typeset;

@@ -28,15 +28,31 @@ pub enum Extent {
     Whole { step_trees: bool },
 }
 
+/// How a figure writes its judgments.
+#[derive(Clone, Copy, PartialEq)]
+pub struct FigureStyle {
+    pub components: Components,
+    pub syntax: Syntax,
+}
+
 /// How a figure shows the components of its judgments, such as an environment or a store.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Components {
-    /// Each component is shown by a name, such as `ρ₁`. A legend beside the figure gives its value.
+    /// For programs to read. Each component is shown by a name, such as `ρ₁`, a legend gives its
+    /// whole value, and no condition is left out.
     Named,
-    /// Short components are written out in the judgment.
+    /// A component is written out in the judgment, unless it is long or repeated.
     All,
     /// As for `All`, but a component that never changes is only in the legend.
     Changing,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Syntax {
+    /// As programs are written: `(+ 2 x)`.
+    Concrete,
+    /// By constructors: `Apply(+, Literal(2), Var(x))`.
+    Abstract,
 }
 
 /// Which version of a rule `:rules` shows.
@@ -47,6 +63,12 @@ pub enum RuleForm {
     /// The rule as the engine runs it, with its environments, stores and freshness conditions
     /// spelled out.
     Explicit,
+}
+
+impl From<Components> for FigureStyle {
+    fn from(components: Components) -> FigureStyle {
+        FigureStyle { components, syntax: Syntax::Concrete }
+    }
 }
 
 impl Extent {

@@ -1,18 +1,17 @@
 //! The [`Presenter`], which holds what is needed while one figure or message is made.
 //!
 //! The other files of this folder add the methods that print things. This file keeps count of the
-//! room that is left, has the kernel (a small trusted checker) check each derivation before it is
-//! shown, and spells out the legend. A legend lets a figure write `ρ1` for a long map, and say
-//! `where ρ1 = {...}` once below.
+//! room that is left, and has the kernel (a small trusted checker) check each derivation before it
+//! is shown.
 
 use lectern_engine::evidence::{Certificate, Certifier};
-use lectern_engine::{Engine, Goal, Halt, Proof, State};
-use lectern_kit::{Diagnostic, Limit, Role, Text, interrupt, limit};
+use lectern_engine::{Engine, Goal, Halt, Proof};
+use lectern_kit::{Limit, Text, interrupt, limit};
 use lectern_syntax::print::{Legend, LegendEntry, Printer};
 use lectern_syntax::written::Definition;
-use lectern_terms::term::{Map, Solution, Term};
+use lectern_terms::term::Solution;
 
-use super::components::Sightings;
+use super::sightings::Sightings;
 
 /// The most bytes of a term that a message quotes.
 pub const LONGEST_QUOTED_TERM: usize = 120;
@@ -31,8 +30,11 @@ pub struct Presenter<'a> {
     pub printer: Printer<'a>,
     /// The indices of the components (such as a store) that judgments leave out where they can.
     pub hidden_components: Vec<usize>,
-    /// The values of the components that have been printed.
-    pub sightings: Sightings,
+    /// The components and contexts that have been printed.
+    pub(super) sightings: Sightings,
+    /// Whether this is a figure for a person, which names what is repeated and leaves out what is
+    /// trivial.
+    pub(super) is_for_reader: bool,
     /// How many more lines the figure may have before it is cut short.
     pub lines_left: usize,
     /// How many more bytes the figure may have before making it is an error.
@@ -43,6 +45,8 @@ pub struct Presenter<'a> {
     nodes_to_check: usize,
     /// The worst result of the kernel's checks so far.
     pub kernel_check: KernelCheck,
+    /// Whether an earlier drawing has had the same derivations checked.
+    pub(super) is_checked_already: bool,
 }
 
 /// The result of having the kernel check derivations, from the best to the worst.
@@ -67,11 +71,13 @@ impl<'a> Presenter<'a> {
             printer,
             hidden_components: Vec::new(),
             sightings: Sightings::default(),
+            is_for_reader: false,
             lines_left: usize::MAX,
             bytes_left: limit::EXPORT_BYTES,
             was_cut: false,
             nodes_to_check: limit::CHECKED_NODES,
             kernel_check: KernelCheck::Passed,
+            is_checked_already: false,
         }
     }
 
@@ -99,6 +105,9 @@ impl<'a> Presenter<'a> {
 
     /// Has the kernel check a derivation that is about to be shown, and updates `kernel_check`.
     pub fn certify(&mut self, proof: &Proof) -> Result<(), Limit> {
+        if self.is_checked_already {
+            return Ok(());
+        }
         let mut state = proof.state.clone();
         // The kernel checks the derivation as it will be printed, with the same solved unknowns.
         if state.has_made_unknowns() {
@@ -129,18 +138,6 @@ impl<'a> Presenter<'a> {
         Ok(())
     }
 
-    /// Hides each environment or store that was the same wherever it was printed, and makes these
-    /// maps the first entries of the legend.
-    pub fn hide_unchanged(&mut self, sightings: &Sightings) {
-        let grammar = &self.definition.grammar;
-        for (component, value) in sightings.unchanged() {
-            if let (Term::Map(_), Some(legend)) = (value, &mut self.printer.legend) {
-                legend.name(grammar, grammar.components[component].sort, value);
-                self.hidden_components.push(component);
-            }
-        }
-    }
-
     /// Whether the figure has no room for another line. If so, the figure is marked as cut, so
     /// call this only when there is something more to show.
     pub fn is_full(&mut self) -> bool {
@@ -159,57 +156,6 @@ impl<'a> Presenter<'a> {
     pub fn legend_entry(&self, index: usize) -> Option<LegendEntry> {
         self.printer.legend.as_ref()?.entry(index)
     }
-
-    /// Each short name that has been used, with the text of its map. Printing a map may name
-    /// further maps, which are included. What a map shares with a large component of the `initial`
-    /// state is abbreviated.
-    pub fn spell_out_legend(&mut self, initial: &State) -> Vec<(String, Text)> {
-        let mut lines = Vec::new();
-        while let Some(entry) = self.legend_entry(lines.len())
-            && let Term::Map(map) = &entry.term
-        {
-            let component = self.definition.grammar[entry.sort].component;
-            let basis = match component.map(|index| &initial.components()[index]) {
-                Some(Term::Map(basis)) if is_large_map(basis) => Some(&**basis),
-                _ => None,
-            };
-            let mut text = self.printer.entries(entry.sort, map, basis);
-            // `hide_unchanged` gave the hidden components the first entries.
-            let is_hidden_component = lines.len() < self.hidden_components.len();
-            if is_hidden_component {
-                text.push(Role::Faint, " throughout");
-            }
-            if self.is_full() || self.count_line(&text).is_err() {
-                self.was_cut = true;
-                break;
-            }
-            lines.push((entry.name, text));
-        }
-        lines
-    }
-
-    /// Adds a note such as `here ρ = {x ↦ 1}`, for the first few short names that an error uses.
-    /// Maps that are empty, or too long to quote, are left out.
-    pub(super) fn with_legend(&mut self, error: Diagnostic) -> Diagnostic {
-        const MOST_NAMES: usize = 3;
-        self.lines_left = MOST_NAMES;
-        let legend = self.spell_out_legend(&self.engine.semantics.initial);
-        let equations: Vec<_> = legend
-            .iter()
-            .filter(|(_, map)| map.width() > "{}".len() && !map.to_string().ends_with('…'))
-            .map(|(name, map)| format!("{name} = {map}"))
-            .collect();
-        if equations.is_empty() {
-            error
-        } else {
-            error.note(format!("here {}", equations.join(", ")))
-        }
-    }
-}
-
-/// Whether a map is large enough that its extensions are better written as changes to it.
-pub fn is_large_map(map: &Map) -> bool {
-    map.len() > 3
 }
 
 /// The result of a search that is repeated in order to show it, or an empty result if it halts.

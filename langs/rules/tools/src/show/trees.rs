@@ -13,6 +13,7 @@ use lectern_kit::{Limit, Role, Text};
 
 use super::justification::{Justification, repeats_earlier};
 use super::presenter::Presenter;
+use super::sightings::Results;
 
 /// A derivation tree while it is being drawn.
 #[derive(Default)]
@@ -30,19 +31,29 @@ struct OpenNode {
     /// The node's rule and premises.
     justification: Justification,
     premises_drawn: usize,
+    results: Results,
 }
 
 impl Presenter<'_> {
     /// The tree of `root`, up to the limit on lines, which `count_line` counts toward. A
-    /// `PremiseEvidence` is a derived judgment, a stuck judgment or a side condition. A derivation
-    /// may be very deep, so this keeps a stack instead of recursing.
+    /// `PremiseEvidence` is a derived judgment, a stuck judgment or a side condition.
     pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<DrawnTree, Limit> {
+        // A line of `:step`, or a state of a graph, has room for its store. A tree has not.
+        self.printer.prefers_names = self.is_for_reader;
+        let tree = self.grow_tree(root);
+        self.printer.prefers_names = false;
+        tree
+    }
+
+    /// A derivation may be very deep, so this keeps a stack instead of recursing.
+    fn grow_tree(&mut self, root: &PremiseEvidence) -> Result<DrawnTree, Limit> {
         let mut tree = GrowingTree::default();
         let no_mark = None;
         let mut open_nodes = vec![self.add_node(&mut tree, root, no_mark)?];
         while let Some(parent) = open_nodes.last_mut() {
             let Some(premise) = parent.justification.premises.get(parent.premises_drawn).cloned()
             else {
+                self.sightings.conclude(std::mem::take(&mut parent.results));
                 open_nodes.pop();
                 continue;
             };
@@ -59,7 +70,10 @@ impl Presenter<'_> {
             {
                 self.certify_partial(proof)?;
             }
-            let above = if let PremiseEvidence::Condition(..) = premise {
+            let above = if let PremiseEvidence::Condition(condition, bindings) = &premise {
+                if self.is_for_reader && mark.is_none() && self.says_nothing(condition, bindings) {
+                    continue;
+                }
                 let text = self.evidence_text(&premise);
                 self.count_line(&text)?;
                 match mark {
@@ -74,6 +88,8 @@ impl Presenter<'_> {
             };
             tree.nodes[parent_index].above.push(above);
         }
+        // Nodes are still open if the tree was cut short.
+        open_nodes.into_iter().rev().for_each(|node| self.sightings.conclude(node.results));
         Ok(DrawnTree { nodes: tree.nodes })
     }
 
@@ -114,7 +130,12 @@ impl Presenter<'_> {
             // A standing, such as "right", is only for a derivation that a person wrote.
             standing: None,
         });
-        Ok(OpenNode { index, justification, premises_drawn: 0 })
+        Ok(OpenNode {
+            index,
+            justification,
+            premises_drawn: 0,
+            results: self.sightings.take_results(),
+        })
     }
 
     fn failure_mark(&mut self, attempt: &RuleAttempt) -> Text {

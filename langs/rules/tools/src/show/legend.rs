@@ -1,0 +1,137 @@
+//! Spells out a figure's *legend*, which says what each short name stands for.
+//!
+//! For a reader, a context is given by its change from an earlier one, as a book would:
+//!
+//! ```text
+//! where σ = {x ↦ 1, y ↦ 1}
+//!       σ₁ = σ[y ↦ 2]
+//!       Γ = f:Nat → Nat
+//!       Γ₁ = Γ, x:Nat
+//! ```
+
+use lectern_engine::State;
+use lectern_kit::{Diagnostic, Role, Text};
+use lectern_syntax::print::LegendEntry;
+use lectern_terms::term::{Map, Term};
+
+use super::presenter::Presenter;
+
+/// An entry is compared with this many entries before it, and with the first of its sort.
+const MOST_COMPARED: usize = 32;
+
+impl Presenter<'_> {
+    /// Each short name that has been used, with the text of its term. Printing a term may name
+    /// further maps, which are included. What a map shares with a large component of the `initial`
+    /// state is abbreviated.
+    pub fn spell_out_legend(&mut self, initial: &State) -> Vec<(String, Text)> {
+        let mut entries: Vec<LegendEntry> = Vec::new();
+        let mut lines = Vec::new();
+        self.printer.prefers_names = self.is_for_reader;
+        while let Some(entry) = self.legend_entry(lines.len()) {
+            let earlier = if self.is_for_reader { &entries[..] } else { &[] };
+            let mut text = match &entry.term {
+                Term::Map(map) => self.map_definition(&entry, map, earlier, initial),
+                _ => self.list_definition(&entry, earlier),
+            };
+            // The hidden components were given the first entries.
+            if lines.len() < self.hidden_components.len() {
+                text.push(Role::Faint, " throughout");
+            }
+            if self.is_full() || self.count_line(&text).is_err() {
+                self.was_cut = true;
+                break;
+            }
+            lines.push((entry.name.clone(), text));
+            entries.push(entry);
+        }
+        self.printer.prefers_names = false;
+        lines
+    }
+
+    /// Adds a note such as `here ρ = {x ↦ 1}`, for the first few short names that an error uses.
+    /// Maps that are empty, or too long to quote, are left out.
+    pub(super) fn with_legend(&mut self, error: Diagnostic) -> Diagnostic {
+        const MOST_NAMES: usize = 3;
+        self.lines_left = MOST_NAMES;
+        let legend = self.spell_out_legend(&self.engine.semantics.initial);
+        let equations: Vec<_> = legend
+            .iter()
+            .filter(|(_, map)| map.width() > "{}".len() && !map.to_string().ends_with('…'))
+            .map(|(name, map)| format!("{name} = {map}"))
+            .collect();
+        if equations.is_empty() {
+            error
+        } else {
+            error.note(format!("here {}", equations.join(", ")))
+        }
+    }
+
+    fn map_definition(
+        &mut self,
+        entry: &LegendEntry,
+        map: &Map,
+        earlier: &[LegendEntry],
+        initial: &State,
+    ) -> Text {
+        let component = self.definition.grammar[entry.sort].component;
+        let basis = match component.map(|index| &initial.components()[index]) {
+            Some(Term::Map(basis)) if is_large_map(basis) => Some(&**basis),
+            _ => None,
+        };
+        // A change is no use if it is longer than the map itself would be.
+        let mut too_many = 1 + basis.map_or(map.len(), |basis| map.changed_since(basis).count());
+        let mut nearest = None;
+        for candidate in candidates(entry, earlier) {
+            if let Term::Map(old) = &candidate.term
+                && let Some(changes @ 1..) = count_changes(old, map, too_many)
+            {
+                nearest = Some((&candidate.name, old));
+                too_many = changes;
+            }
+        }
+        match nearest {
+            Some((name, old)) => self.printer.change(entry.sort, name, old, map),
+            None => self.printer.entries(entry.sort, map, basis),
+        }
+    }
+
+    /// A context that is no map. If it is a list that goes on from an earlier list, the name of the
+    /// earlier list stands for their common elements.
+    fn list_definition(&mut self, entry: &LegendEntry, earlier: &[LegendEntry]) -> Text {
+        // Inside brackets, the name would be taken for one element.
+        let has_brackets = self.definition.grammar[entry.sort].list_style.brackets.is_some();
+        let shortened = |candidate: &LegendEntry| {
+            let rest = entry.term.as_list()?.strip_prefix(candidate.term.as_list()?)?;
+            let name = Term::metavariable(&candidate.name);
+            Some(Term::list([name].into_iter().chain(rest.iter().cloned())))
+        };
+        let ways = candidates(entry, earlier).filter(|_| !has_brackets).filter_map(shortened);
+        let shortest = ways.min_by_key(|list| list.fields().len());
+        self.printer.spelled_out(entry.sort, shortest.as_ref().unwrap_or(&entry.term))
+    }
+}
+
+/// The earlier entries that an entry may be a change to, the latest first.
+fn candidates<'e>(
+    entry: &LegendEntry,
+    earlier: &'e [LegendEntry],
+) -> impl Iterator<Item = &'e LegendEntry> + use<'e> {
+    let sort = entry.sort;
+    let has_sort = move |candidate: &&LegendEntry| candidate.sort == sort;
+    let first = earlier.iter().take(MOST_COMPARED).find(has_sort);
+    earlier.iter().rev().take(MOST_COMPARED).filter(has_sort).chain(first)
+}
+
+/// How many entries must be added to `basis`, or replaced, to give `map`. `None` if that takes
+/// `too_many`, or cannot be done since `map` lacks a key of `basis`.
+pub fn count_changes(basis: &Map, map: &Map, too_many: usize) -> Option<usize> {
+    let changed_keys: Vec<_> = map.changed_since(basis).take(too_many).collect();
+    let new_keys = changed_keys.iter().filter(|key| basis.get(**key).is_none()).count();
+    let keeps_every_key = basis.len() + new_keys == map.len();
+    (changed_keys.len() < too_many && keeps_every_key).then_some(changed_keys.len())
+}
+
+/// Whether a map is large enough that its extensions are better written as changes to it.
+pub fn is_large_map(map: &Map) -> bool {
+    map.len() > 3
+}

@@ -1,0 +1,108 @@
+//! A figure is drawn twice. What the first drawing has seen, its [`Survey`], tells the second which
+//! components (environments and stores) to hide, and which contexts to name. `sightings.rs` has an
+//! example.
+
+use lectern_engine::Engine;
+use lectern_kit::limit;
+use lectern_syntax::print::Legend;
+use lectern_terms::term::{Solution, SortId, Term};
+
+use super::options::{Components, Extent, FigureStyle, Syntax};
+use super::presenter::{INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_TERM_IN_FULL, Presenter};
+use super::sightings::Position;
+
+/// The most bytes of a term on a screen or a page.
+const LONGEST_TERM_ON_SCREEN: usize = 600;
+
+/// What a second drawing is to do differently.
+pub struct Survey {
+    /// The index and the value of each component to hide.
+    hidden: Vec<(usize, Term)>,
+    /// The contexts to name, in the order in which they arise.
+    named: Vec<(SortId, Term)>,
+    kernel_check: KernelCheck,
+}
+
+impl<'a> Presenter<'a> {
+    /// `survey` is that of the first drawing, if this is the second.
+    pub fn for_figure(
+        engine: &'a Engine<'a>,
+        extent: Extent,
+        style: FigureStyle,
+        survey: Option<&Survey>,
+    ) -> Self {
+        let (most_lines, longest_term) = match extent {
+            Extent::Screen(lines) => (lines, LONGEST_TERM_ON_SCREEN),
+            Extent::Page => (limit::PICTURE_NODES, LONGEST_TERM_ON_SCREEN),
+            Extent::Whole { .. } => (usize::MAX, LONGEST_TERM_IN_FULL),
+        };
+        let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
+        presenter.lines_left = most_lines;
+        presenter.is_for_reader = style.components != Components::Named;
+        presenter.printer.omits_details = presenter.is_for_reader;
+        presenter.printer.inline_entries =
+            presenter.is_for_reader.then_some(INLINE_ENTRIES_IN_TREES);
+        if style.syntax == Syntax::Abstract {
+            presenter.printer.use_constructors();
+        }
+        if let Some(survey) = survey {
+            presenter.follow(survey);
+        }
+        presenter
+    }
+
+    /// Call this after a first drawing. `None` if a second would be the same.
+    pub fn survey(&self, style: FigureStyle) -> Option<Survey> {
+        let unchanged = self.sightings.unchanged_components();
+        let hidden: Vec<_> = unchanged
+            .filter(|(_, value)| matches!(value, Term::Map(_)))
+            .filter(|_| style.components == Components::Changing)
+            .map(|(component, value)| (component, value.clone()))
+            .collect();
+        let legend = self.printer.legend.as_ref()?;
+        // A large context has a name already, but perhaps with a number that is out of order.
+        let named: Vec<_> = (self.sightings.contexts_in_order())
+            .filter(|it| it.deserves_name || legend.known_name(it.sort, &it.term).is_some())
+            .map(|context| (context.sort, context.term.clone()))
+            .collect();
+        let changes_something = !hidden.is_empty() || !named.is_empty();
+        changes_something.then_some(Survey { hidden, named, kernel_check: self.kernel_check })
+    }
+
+    /// Records a term that a tree shows, if the term is a context: a map that has a letter of its
+    /// own, such as `σ`, or anything with parts before a `⊢`.
+    pub(super) fn note_if_context(
+        &mut self,
+        sort: SortId,
+        term: &Term,
+        position: Position,
+        is_before_turnstile: bool,
+    ) {
+        let term = self.printer.solution.resolve(term);
+        let is_context = match term {
+            // An empty typing context is left blank.
+            Term::Map(map) if map.len() == 0 && self.printer.is_context(sort) => false,
+            Term::Map(_) => self.definition.grammar.is_subsort(sort, SortId::MAP),
+            _ if term.fields().is_empty() => false,
+            _ => is_before_turnstile || self.sightings.has_context(sort, term),
+        };
+        if is_context && self.printer.prefers_names && self.printer.has_metavariables(sort) {
+            self.sightings.note_context(sort, term, position);
+        }
+    }
+
+    fn follow(&mut self, survey: &Survey) {
+        let grammar = &self.definition.grammar;
+        let mut legend = Legend::default();
+        for (component, value) in &survey.hidden {
+            legend.name(grammar, grammar.components[*component].sort, value);
+            self.hidden_components.push(*component);
+        }
+        for (sort, context) in &survey.named {
+            legend.name(grammar, *sort, context);
+        }
+        self.printer.legend = Some(legend);
+        self.kernel_check = survey.kernel_check;
+        self.is_checked_already = true;
+    }
+}
