@@ -28,5 +28,6 @@ mod support;
 mod terminal;
 mod timeline;
 mod transcripts;
+mod trees;
 mod typed;
 mod uscheme;

@@ -20,6 +20,19 @@ use super::printer::{Printer, TermNotation};
 use super::templates::is_rule_notation;
 
 impl<'g> Printer<'g> {
+    /// Whether a term with this constructor is to be printed as `name(field, ...)`.
+    pub(super) fn goes_by_constructor(&self, name: Name, id: ConstructorId) -> bool {
+        match self.notation {
+            TermNotation::Concrete | TermNotation::Echo => false,
+            TermNotation::Abstract => true,
+            // A record that was given no name is called `{`, and `{(=(a, 1))` would help nobody.
+            TermNotation::Constructors => {
+                !name.as_str().starts_with(['(', '[', '{', '⟨', '⦇'])
+                    && !self.grammar[self.grammar[id].sort].is_group
+            }
+        }
+    }
+
     /// Prints `name(field, ...)`, or only the name if the constructor has no fields.
     pub(super) fn write_abstract(&mut self, name: Name, id: ConstructorId, fields: &[Term]) {
         let shown = self.shown_items(id).iter().filter_map(Item::field);

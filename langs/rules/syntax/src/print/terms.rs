@@ -204,12 +204,7 @@ impl Printer<'_> {
                     let sign = ConstructorId::BUILT_IN.get(id.index()).unwrap_or(&"?");
                     self.output.token(Role::Notation, sign)
                 }
-                Some(name)
-                    if matches!(
-                        self.notation,
-                        TermNotation::Abstract | TermNotation::Constructors
-                    ) =>
-                {
+                Some(name) if self.goes_by_constructor(name, id) => {
                     self.write_abstract(name, id, term.fields())
                 }
                 Some(_) => self.write_concrete(id, term, around),

@@ -3,7 +3,8 @@
 //! An *unknown* is a term that a search has yet to find, and has only a number. It gets a name when
 //! it is first printed, and keeps that name. Most unknowns are named `a`, `b`, ..., as ML names
 //! type variables. An unknown number, name, string, boolean or list is named after the metavariable
-//! of its sort (its syntactic category): `?n`, `?n₁`, ...
+//! of its sort (its syntactic category): `?n`, `?n₁`, ... A scheme's variable has a number too, and
+//! is named as an unknown is.
 
 use lectern_kit::{Name, Role, type_variable_name};
 use lectern_terms::grammar::{Grammar, SpecialRole};
@@ -21,7 +22,8 @@ pub struct UnknownNames {
     pub terms_in_sight: Vec<Term>,
     /// The names that have been found in the terms in sight.
     reserved: FxHashSet<Name>,
-    /// The letters of parameters, which no unknown may get whatever its sort.
+    /// The letters of *parameters*, the symbols in a proof that stand for any term. No unknown may get
+    /// one of these letters, whatever its sort.
     pub parameter_letters: FxHashSet<Name>,
     /// The name of each unknown that has been printed, and the role that sets its colour.
     names_by_number: FxHashMap<i64, (Role, String)>,
@@ -42,6 +44,7 @@ impl UnknownNames {
         sort: SortId,
     ) -> (Role, &str) {
         if !self.names_by_number.contains_key(&number) {
+            // `DECIMAL` is all numbers, integers included.
             let literals = [SortId::DECIMAL, SortId::NAME, SortId::STRING, SortId::BOOLEAN];
             let is_literal = literals.iter().any(|literal| grammar.is_subsort(sort, *literal));
             // An implicit sort has no name in the rule file.
@@ -74,7 +77,7 @@ impl UnknownNames {
     /// the sort has that form, the names are `'a`, `'b`, ...
     fn next_free_letter(&mut self, grammar: &Grammar, solution: &Solution, sort: SortId) -> String {
         // If types contain no names, a type's letter cannot be taken for a name, and ML's
-        // `λa. a : a → a` is fine.
+        // `λa. a : a → a` is fine. `inner_spaces` is 0 if no name can occur inside a term of the sort.
         let sort_contains_names = grammar[sort].inner_spaces != 0;
         let may_clash = sort_contains_names && sort != SortId::ANY;
         let unknown_form = grammar
