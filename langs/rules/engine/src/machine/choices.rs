@@ -1,5 +1,6 @@
-//! Making choice points, and backtracking to them. A *choice point* saves the state and the *slots*
-//! (local variables) of a goal's frame, together with an alternative to try if the goal fails.
+//! Making choice points, and backtracking to them. A *choice point* saves the *state* (all that the
+//! search has stored, printed and solved) and the *slots* (local variables) of a goal's frame,
+//! together with an alternative to try if the goal fails.
 //!
 //! There are three common kinds of choice: among rules, among the elements of a list, and among
 //! the answers of a premise.
@@ -56,8 +57,10 @@ impl Machine<'_> {
         Flow::Forward
     }
 
-    /// Pushes the alternative at `index`, of those that `list` stands for, and leaves a choice
-    /// point for the next. `rules` are the rules that share the choice.
+    /// Runs [`Op::Choose`]: puts alternative number `index` in a new slot, and leaves a choice
+    /// point for the next. The alternatives are the elements of `list`, or the *partitions* of a
+    /// map or a set that `list` holds: the ways to divide it in two, as for `Γ1, Γ2`. `rules` are
+    /// the rules that share the choice.
     pub(super) fn choose(
         &mut self,
         list: Term,
@@ -96,6 +99,7 @@ impl Machine<'_> {
             let memo = memo.borrow();
             index + 1 < memo.table.answers.len() || memo.suspended.is_some()
         };
+        // A call that `takes_first` has no use for a second answer.
         if may_have_more && !call.takes_first {
             self.take_turns(&call.rules, &Retry::Answer { memo: memo.clone(), index: 0 });
             self.push_choice_here(Retry::Answer { memo, index: index + 1 });
@@ -135,7 +139,8 @@ impl Machine<'_> {
 
         Ok(match choice.retry {
             Retry::Rule => Flow::Forward,
-            // The operation that made this choice point is the one just before `pc`.
+            // The operation that made this choice point is the one just before `pc`, and is always
+            // a `Choose`.
             Retry::Element { list, index } => {
                 match self.frame.code.ops.get(choice.pc.wrapping_sub(1)) {
                     Some(Op::Choose { among, rules, .. }) => {
@@ -170,6 +175,7 @@ impl Machine<'_> {
             Err(_) => {
                 self.slots.truncate(first_unshared);
                 self.slots.extend(saved_slots.iter().cloned());
+                // The slots are as they were before the tests, so the exit must drop some again.
                 self.take_exit(next_rule);
                 self.push_choice(next_rule_pc, only_rule, Retry::Rule);
             }
@@ -191,6 +197,7 @@ impl Machine<'_> {
             && let [first, later @ ..] = rules
             && !later.is_empty()
         {
+            // Choice points are a stack, so the last rule's goes on first.
             for rule in later.iter().rev() {
                 self.push_choice(self.frame.pc, Some(*rule), restart.clone());
             }
@@ -210,6 +217,7 @@ impl Machine<'_> {
         let Some(suspended) = suspended else { return };
         let mut callee = Frame {
             code: self.program.code(self.engine.definition, suspended.procedure, suspended.head),
+            // The machine backtracks next, which takes the `pc` and the slots from a choice point.
             pc: 0,
             base: self.slots.len(),
             status: suspended.status,

@@ -21,7 +21,8 @@ pub struct NextEffect<'p> {
     pub op: &'p Op,
 }
 
-/// Stands for a number that is not an integer, and so differs from the length of every list.
+/// Stands for a `Term::Decimal`: a fraction, or a whole number too large for 64 bits. No list has
+/// such a length.
 const IMPOSSIBLE_LENGTH: i64 = -1;
 
 impl<'p> Machine<'p> {
@@ -64,6 +65,7 @@ impl<'p> Machine<'p> {
         let base = self.frame.base;
         loop {
             let (has_passed, exit) = match ops.get(pc) {
+                // The six `Is` operations are quicker forms of the commonest cases of `Op::Test`.
                 Some(Op::IsHead(term, constructor, exit)) => {
                     let term = self.read_slot_or_field(base, term);
                     (term.constructor() == Some(*constructor), exit)
@@ -108,6 +110,7 @@ impl<'p> Machine<'p> {
                     pc = *loop_start as usize;
                     continue;
                 }
+                // Any other operation is an effect. Past the end of the code, no rule is left.
                 effect => return Ok(effect.map(|op| NextEffect { pc, op })),
             };
             if has_passed {
@@ -184,10 +187,12 @@ impl<'p> Machine<'p> {
 
     /// Counts a *turn* (an iteration) of the loop whose slots start at `first_slot`, and pushes the
     /// next element of each list. Returns false if the loop has made all its turns. A loop's slots
-    /// are two counters, and then the lists that the loop builds.
+    /// are two counters, and then the lists that the loop builds. These turns have nothing to do
+    /// with the turns that rules take at a shared choice.
     #[inline(always)]
     fn start_turn(&mut self, first_slot: usize, lists: &[Operand]) -> bool {
         let counters = &mut self.slots[first_slot..first_slot + LOOP_COUNTERS as usize];
+        // The count may be the value of a variable. If that is no `Integer`, no turn is made.
         let [Term::Integer(turn_count), Term::Integer(turns_started)] = counters else {
             return false;
         };

@@ -40,7 +40,8 @@ struct PendingSegment<'p> {
 impl Compiler<'_, '_> {
     /// Emits code that fails unless `value` is a list that matches `parts`.
     pub fn match_list(&mut self, parts: &[Pattern], value: Value) {
-        // This is `None` if the value is not even known to be a list.
+        // A value that is represented as a list carries the sort of its elements. Any other value
+        // carries its own sort. This is `None` if the value is not even known to be a list.
         let known_element_sort = if value.representation == Representation::List {
             Some(value.sort)
         } else {
@@ -99,6 +100,7 @@ impl Compiler<'_, '_> {
     /// `f(e1), ..., f(en)`, `body` is `f(e)`, `repeated.over` is `[e]`, and `repeated.length` is
     /// `n`. `e.whole_list()` names the list of all the `e`s.
     pub fn build_ellipsis(&mut self, repeated: &Repeated, body: &Pattern) -> Operand {
+        // An `n` that is not bound yet puts no constraint on the list.
         let length = repeated.length.filter(|length| self.is_bound(*length));
         // If the body is a lone variable, as in `e1, ..., en`, the list exists already.
         if let Some(list) = body.as_variable().and_then(|name| self.variable(name.whole_list())) {
@@ -163,9 +165,11 @@ impl Compiler<'_, '_> {
         );
         let is_last_segment = later_elements == later_parts.len();
         if is_last_segment {
+            // If the list is too short, this is before `start`, and taking the slice fails.
             return latest_end;
         }
         if !segment.is_greedy() {
+            // The range includes both `start`, for an empty segment, and `latest_end`.
             let possible_ends = self.emit_primitive(Operation::Range, [start.clone(), latest_end]);
             return self.emit_choice(possible_ends);
         }
@@ -204,7 +208,9 @@ impl Compiler<'_, '_> {
             }
             return;
         };
-        match body.as_variable().filter(|name| repeated.over.contains(name)) {
+        // A variable that is not in `over` is the same in every element, so it needs a loop.
+        let lone_variable = body.as_variable().filter(|name| repeated.over.contains(name));
+        match lone_variable {
             Some(element) => {
                 self.match_list_variable(element.whole_list(), body.sort, &list);
                 if let Some(length) = repeated.length {

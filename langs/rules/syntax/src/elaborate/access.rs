@@ -7,7 +7,8 @@
 //!
 //! In `ρ ⊢ ⟨e, σ⟩ ⇓ ⟨v, σ'⟩`, the components `ρ` and `σ` are the judgment's `inputs`, and `σ'` is
 //! among its `outputs`. Each is stored as the component's index and a pattern. The terms `e` and
-//! `v` are the judgment's `places`.
+//! `v` are the judgment's `places`. The rules are as they were written, before threading, so a
+//! judgment lists only the components that it shows.
 
 use lectern_terms::rule::{
     ComponentSet, Form, Metavariable, Operation, Pattern, PremiseKind, RelationId,
@@ -25,9 +26,10 @@ pub struct Access {
     /// A name, a location or an unknown (a term for unification to find) may be invented, so the
     /// arguments do not fix the result.
     pub chooses: bool,
-    /// A rule has an evaluation context, a set, or the greedy matching of format 1. These take a
-    /// parameter of a proof for one indivisible term that differs from all others. So a search that
-    /// fails may succeed for some value of the parameter, with nothing to say so.
+    /// A search that fails may yet succeed for some value of a *parameter*, such as the `n` of a
+    /// proof "for all `n`". That is so if a rule has an evaluation context or a set, or is in
+    /// format 1 (the older format of rule files), whose ellipses match greedily. All three treat a
+    /// parameter as a constant that differs from every other term.
     pub overlooks_parameters: bool,
 }
 
@@ -108,12 +110,16 @@ pub fn compared_maps<'p>(
     relation: &'p Relation,
     results: &'p [Pattern],
 ) -> impl Iterator<Item = &'p Pattern> {
-    let is_compared = |(_, sort): &(&Pattern, &SortId)| {
-        let mut shown =
-            relation.forms.iter().flat_map(|form| form.groups()).flat_map(Group::components);
-        let component = signature.grammar[**sort].component;
+    // Whether some way of writing the relation's judgments shows the component as a component.
+    let is_shown = |component: usize| {
+        let groups = relation.forms.iter().flat_map(|form| form.groups());
+        groups.flat_map(Group::components).any(|shown| shown == component)
+    };
+    let is_compared = move |(_, sort): &(&Pattern, &SortId)| {
+        // Only a searching relation, such as typing, may be used in any direction, and so be given
+        // a term on its right side.
         relation.style.is_searching()
-            && component.is_some_and(|index| shown.all(|other| other != index))
+            && signature.grammar[**sort].component.is_some_and(|component| !is_shown(component))
     };
     let sorts = &relation.places[relation.left_places..];
     results.iter().zip(sorts).filter(is_compared).map(|(place, _)| place)
@@ -146,8 +152,10 @@ fn direct_access(signature: &Signature, rule: &Rule) -> Access {
     let is_context_or_set = |part: &Pattern| {
         matches!(*part.form, Form::Plug(..)) || signature.grammar[part.sort].list_style.is_set
     };
-    let overlooks_parameters = rule.body.declares_unknowns
-        || rule.patterns().any(|pattern| pattern.any(&is_context_or_set));
+    // Only format 1 declares its unknowns, and only format 1 matches greedily.
+    let matches_greedily = rule.body.declares_unknowns;
+    let overlooks_parameters =
+        matches_greedily || rule.patterns().any(|pattern| pattern.any(&is_context_or_set));
     if signature.grammar.components.is_empty() {
         return Access { chooses, overlooks_parameters, ..Access::default() };
     }
@@ -174,17 +182,16 @@ fn reads(signature: &Signature, rule: &Rule, left: &[Pattern]) -> ComponentSet {
         let compared = compared_maps(signature, relation, &rule.conclusion.places[left.len()..]);
         left.iter().chain(compared).any(|place| place.as_variable() == Some(name))
     };
+    let component_named = |name: Metavariable| {
+        components.iter().position(|component| Metavariable::written(component.name) == name)
+    };
     let mut read: Vec<_> = matched_components(rule).map(|(index, _)| *index).collect();
     for pattern in rule.patterns() {
         pattern.visit(&mut |part| {
             if let Some(name) = part.as_variable()
                 && !is_argument(name)
             {
-                read.extend(
-                    components
-                        .iter()
-                        .position(|component| Metavariable::written(component.name) == name),
-                );
+                read.extend(component_named(name));
             }
         });
     }
@@ -194,7 +201,8 @@ fn reads(signature: &Signature, rule: &Rule, left: &[Pattern]) -> ComponentSet {
 /// The components to which a rule gives a new value, in its conclusion or in a premise.
 fn writes(signature: &Signature, rule: &Rule) -> ComponentSet {
     let components = &signature.grammar.components;
-    // An environment that is given to a premise lasts only if the rule takes the environment back.
+    // The `ρ[x ↦ v]` of a premise `ρ[x ↦ v] ⊢ e ⇓ v'` ends with that premise, and so is no write.
+    // It lasts only if the rule takes the environment back, on the right of the premise.
     let given_to_premises = rule.body.judgments().flat_map(|premise| {
         let is_taken_back = |index: usize| premise.outputs.iter().any(|(back, _)| *back == index);
         let lasts = move |index: usize| !components[index].is_environment || is_taken_back(index);

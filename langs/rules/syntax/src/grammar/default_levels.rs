@@ -40,19 +40,20 @@ fn is_postfix(grammar: &Grammar, form: &Production) -> bool {
             && grammar.productions_in(sort).all(|form| form.fields().next().is_none())
     };
     let is_word_or_leaf = |item: &Item| {
-        item.field().is_none_or(|field| {
-            field.list.is_none() && grammar.included_in(field.sort).into_iter().all(has_no_subterms)
-        })
+        // An item that is no field is a word.
+        let Some(field) = item.field() else { return true };
+        // The field may hold a term of its sort, or of any sort that is an alternative of it.
+        field.list.is_none() && grammar.included_in(field.sort).into_iter().all(has_no_subterms)
     };
     let starts_with_own_sort = form.is_operator();
-    starts_with_own_sort
-        && !form.ends_with_operand()
-        && form.items.last().is_some_and(is_word_or_leaf)
+    let ends_with_own_sort = form.ends_with_operand();
+    starts_with_own_sort && !ends_with_own_sort && form.items.last().is_some_and(is_word_or_leaf)
 }
 
 /// The signs that the `op` of `e op e` or of `op e` stands for. Returns `None` if the form has no
 /// such field, or if some form of that field's sort is not a single word.
 fn signs_of(grammar: &Grammar, form: &Production) -> Option<Vec<Sign>> {
+    // `op` is the item after the left operand, or the first item if there is no left operand.
     let field = form.items.get(form.sign_index())?.field()?;
     let has_operand = form.is_operator() || form.ends_with_operand();
     // The field's sort, and the sorts that are alternatives of it, as `B` is in `A ::= B | ...`.
@@ -61,8 +62,9 @@ fn signs_of(grammar: &Grammar, form: &Production) -> Option<Vec<Sign>> {
     if field.list.is_some() || !has_operand || !sorts.iter().all(consists_of_forms) {
         return None;
     }
-    // A sign's form may repeat a form of another sort. It then builds that form's constructor, and
-    // has that form's precedence unless it states its own.
+    // A sign's form may repeat a form of another sort, as when two sorts of operators both list
+    // `"+"`. It then builds that form's constructor, and has that form's precedence unless it
+    // states its own.
     let as_sign = |sign_form: &Production| match (&sign_form.meaning, &sign_form.items[..]) {
         (Meaning::Builds(constructor), [item]) => Some(Sign {
             word: item.word()?,

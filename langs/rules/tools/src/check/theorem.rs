@@ -32,8 +32,8 @@ pub struct TheoremReport {
     pub counterexample: Option<Counterexample>,
 }
 
-/// Tests the theorems that have these indices in the definition. The only error is an interruption
-/// by Ctrl-C.
+/// Tests the theorems that have these indices in the definition. `given` is what all the cases
+/// share, such as an input that an exercise fixes. The only error is an interruption by Ctrl-C.
 pub fn check(
     language: &RuleLanguage,
     theorems: &[usize],
@@ -52,6 +52,7 @@ pub fn check(
         let results = search(&searched, options, progress_unit)?;
         let mut reports = Vec::new();
         for (property, result) in properties.iter().zip(results) {
+            // A failing case is tested again, to learn how it fails. It may not fail after all.
             let counterexample = match result.counterexample {
                 Some(case) => property.counterexample(&case)?,
                 None => None,
@@ -70,7 +71,8 @@ fn rules_behind(definition: &Definition, theorems: &[usize]) -> Vec<usize> {
     let bodies =
         theorems.flat_map(|theorem| theorem.conclusions.iter().chain([&theorem.hypothesis]));
     let mentioned = bodies.flat_map(Body::judgments).map(|judgment| judgment.relation);
-    // What a function's conditions derive leaves no trace, so no case could be seen to reach it.
+    // The rules that prove a function's conditions are not recorded, so no case could be seen to
+    // reach them. The walk from relation to relation therefore stops at a function.
     let is_no_function = |relation| definition[relation].style != RelationStyle::Function;
     let relations = reachable_from(definition, mentioned.collect(), is_no_function);
     let is_for_prelude = |part: &Pattern| {

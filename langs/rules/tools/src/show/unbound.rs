@@ -54,10 +54,12 @@ impl Presenter<'_> {
             .collect::<Option<_>>()
             .unwrap_or_default();
         let Some((rule, missing)) = misses.first() else {
+            // No failed lookup explains the goal, but the stuck term may itself be a free name.
             let name = self.free_subject(blame)?;
             let terms = blame.goal.given.iter().chain(blame.goal.state.components());
             return Some(unbound_variable(name, span, terms.flat_map(names_bound_by).collect()));
         };
+        // Other rules may have looked for the name in other components, so all suggest spellings.
         let bound_names = attempts
             .iter()
             .filter_map(|attempt| self.missing_name(attempt))
@@ -85,6 +87,7 @@ impl Presenter<'_> {
         let key = interpreter.build(key, &mut scope).ok()?;
         let name = key.as_name()?;
         let bound_names = names_bound_by(&interpreter.build(map, &mut scope).ok()?);
+        // `x:T ∈ Γ` also fails if `x` is bound, but to something other than `T`.
         if bound_names.contains(&name) {
             return None;
         }
@@ -100,6 +103,7 @@ impl Presenter<'_> {
         // by a binder around the subterm.
         let is_inner_step = relation.stepping.is_some() && blame.needed_by.is_some();
         let terms = goal.given.iter().chain(goal.state.components());
+        // The one term that may mention the name is the subject itself.
         let is_free = terms.filter(|term| mentions(term, name)).count() == 1;
         // To a plain `relation`, such as subtyping, a name need not be a variable of the program.
         let is_plain_relation = relation.style == RelationStyle::Auxiliary;
@@ -118,7 +122,9 @@ fn failed_lookup(attempt: &RuleAttempt) -> Option<LookupPatterns<'_>> {
     let (key, map) = match (attempt.outcome.as_ref().err()?, attempt.evidence.last()) {
         (RuleFault::Refused { part, refusal: Refusal::Unbound, .. }, _) => match &*part.form {
             Form::Apply(Operation::Lookup | Operation::Entry, operands) => {
-                (&operands[1], &operands[0])
+                let map = &operands[0];
+                let key = &operands[1];
+                (key, map)
             }
             _ => return None,
         },
@@ -130,6 +136,7 @@ fn failed_lookup(attempt: &RuleAttempt) -> Option<LookupPatterns<'_>> {
         }
         _ => return None,
     };
+    // In `x ∈ dom(ρ)`, the map is inside the `dom`.
     match &*map.form {
         Form::Apply(Operation::Domain, operands) => Some(LookupPatterns { key, map: &operands[0] }),
         _ => Some(LookupPatterns { key, map }),

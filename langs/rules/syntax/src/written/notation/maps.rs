@@ -17,6 +17,11 @@
 //! The reading of a term also has an *edge*, which says how tightly the term holds together next to
 //! an operator. A *generic* term is in the notation that all rule files share, not in a form of the
 //! language's own grammar.
+//!
+//! The parser has no cursor. `self.word(at, "{")` gives the position after a `{` that comes next,
+//! or `None`, and `self.skip(at)` gives the position after any white space. `whole_terms` reads a
+//! term that is no operand, and `whole_lists` reads `[a, b]` or an ellipsis. `ANY_TERM` asks for
+//! any sort, as `SortId::ANY` does, but prefers the language's forms to built-in operations.
 
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Map, SortId, Term, head};
@@ -117,6 +122,7 @@ impl Parser<'_> {
             }
         }
         if let Some(inside) = self.word(at, "(") {
+            // `nested` limits the depth of the recursion.
             for inner in self.nested(|| self.pairs(inside, signs, target_sort)) {
                 readings.extend(self.word(inner.end, ")").map(|end| inner.ending_at(end)));
             }
@@ -145,7 +151,7 @@ impl Parser<'_> {
             readings.extend(keys.iter().filter_map(|key| self.bare_key_pair(key, target_sort)));
             readings
         };
-        // A whole ellipsis counts as one element of a sequence.
+        // This reads just one part of a sequence. A whole ellipsis, commas and all, is one part.
         self.single_parts(Some(","), at, &pairs_or_bare_keys)
             .iter()
             .filter_map(entries_of)
@@ -194,6 +200,7 @@ impl Parser<'_> {
         keys
     }
 
+    /// Returns the readings of the entries from `at`, just inside a bracket, and then of `close`.
     fn entries_and_closing(
         &self,
         at: usize,
@@ -218,7 +225,8 @@ impl Parser<'_> {
             .into_iter()
             .filter(|entries| !entries.value.is_empty())
             .filter_map(|entries| self.closed_by(entries, close))
-            // Each entry becomes an update of the map with the entries before it.
+            // Each entry becomes an update of the map with the entries before it. So each adds one
+            // to the `height`, the depth to which the term nests, which has a limit.
             .map(|entries| Reading {
                 height: entries.height + entries.value.len() as u32,
                 ..entries
@@ -231,6 +239,7 @@ impl Parser<'_> {
     fn last_entry_sign(&self) -> Option<usize> {
         *self.last_entry_sign.get_or_init(|| {
             let line = self.rest(self.start);
+            // This searches the raw text, so it needs the ASCII spellings of `↦` and `←` too.
             let signs =
                 ["↦", "/", "←", "|->", ":=", "<-"].iter().filter(|sign| line.contains(**sign));
             Some(self.start + signs.filter_map(|sign| line.rfind(sign)).max()?)

@@ -15,9 +15,9 @@ use super::cursor::{BY_LENGTH, ProofCursor};
 use super::written::{ByClause, Citation, WrittenLine};
 use crate::derivation::Derivation;
 
-/// The root is a derivation's first judgment. Its `by` is looked for in this many lines of the
-/// file.
-const LONGEST_ROOT: usize = 200;
+/// How many lines of the file are searched for the `by` of the *root*, a derivation's first
+/// judgment. A judgment may run over several lines.
+const MOST_LINES_IN_ROOT: usize = 200;
 
 /// A `{` that has not been closed yet.
 struct OpenBrace {
@@ -32,7 +32,8 @@ impl ProofCursor<'_> {
     /// line.
     pub(super) fn has_braces(&self) -> bool {
         let mut lines = std::iter::successors(self.next_line(), |line| self.line_from(line.end))
-            .take(LONGEST_ROOT)
+            .take(MOST_LINES_IN_ROOT)
+            // A `where` line defines abbreviations, so the root has ended before it.
             .take_while(|line| {
                 line.start == self.offset || !self.starts_with_keyword(line, "where")
             });
@@ -54,13 +55,14 @@ impl ProofCursor<'_> {
         let mut open_braces: Vec<OpenBrace> = Vec::new();
         loop {
             let start = self.offset;
+            // Each line counts against the limit on the work that one submission may cause.
             self.pay_for_line().map_err(|limit| limit.at(self.span(start..start)))?;
             // A `by` beyond the `}` that ends these premises belongs to some other judgment.
             let next_by = self.offsets_of_by(start..end).next();
             let Some(by) = next_by.filter(|by| !self.closes_outer_brace(start..*by)) else {
-                return Err(self.missing_by(end, open_braces.last()));
+                return Err(self.missing_by(open_braces.last()));
             };
-            let name = self.rule_name_after(by, end);
+            let name = self.rule_name_after(by);
             let clause = ByClause::new(self.span(by..by + BY_LENGTH), self.span(name.clone()));
             let conclusion = open_braces.last().map(|brace| brace.conclusion);
             let index = lines.add(conclusion, WrittenLine::new(self.span(start..by), Some(clause)));
@@ -95,18 +97,18 @@ impl ProofCursor<'_> {
         }
     }
 
-    /// The bytes of the name after the `by` at this offset. They do not go past `end`.
-    fn rule_name_after(&self, by: usize, end: usize) -> Range<usize> {
+    /// The bytes of the name after the `by` at this offset.
+    fn rule_name_after(&self, by: usize) -> Range<usize> {
         let after_by = by + BY_LENGTH;
-        let blanks = self.text[after_by..end].find(|c: char| !c.is_whitespace());
-        let start = after_by + blanks.unwrap_or(0);
-        let length = self.text[start..end].find(['{', '}', ';', '\n']);
-        start..length.map_or(end, |length| start + length)
+        let blank_length = self.text[after_by..].find(|c: char| !c.is_whitespace());
+        let start = after_by + blank_length.unwrap_or(0);
+        let length = self.text[start..].find(['{', '}', ';', '\n']);
+        start..length.map_or(self.text.len(), |length| start + length)
     }
 
-    /// The error for text from here to `end` that should start with a judgment and its `by`.
-    fn missing_by(&self, end: usize, innermost_brace: Option<&OpenBrace>) -> Diagnostic {
-        match (self.next_line().filter(|line| line.start < end), innermost_brace) {
+    /// The error for text at the cursor that should start with a judgment and its `by`.
+    fn missing_by(&self, innermost_brace: Option<&OpenBrace>) -> Diagnostic {
+        match (self.next_line(), innermost_brace) {
             (None, Some(brace)) => Diagnostic::new(
                 "unclosed `{`",
                 self.span(brace.offset..brace.offset + 1),
@@ -140,6 +142,7 @@ impl ProofCursor<'_> {
 fn opens_premises(line: &str) -> bool {
     let Some(inside) = line.strip_prefix('{') else { return false };
     let is_empty = inside.trim_matches(|c: char| c.is_whitespace() || c == ';') == "}";
+    // `inside` lacks the first `{`, so equal counts leave that brace open.
     let stays_open = inside.matches('{').count() >= inside.matches('}').count();
     let encloses_a_premise =
         inside.trim_end_matches([';', ' ']).ends_with('}') && inside.contains(" by ");
