@@ -16,13 +16,15 @@ use rustc_hash::FxHashSet;
 /// The names that are in use on one branch of a search.
 #[derive(Clone)]
 pub struct NameSupply {
+    /// The *root*: the terms that the derivation started from. No name in them is ever invented.
     root: Rc<RootTerms>,
     /// The names that the derivation has invented, and the names of the binders, such as the `x` of
-    /// `λx. t`, that it has gone under.
+    /// `λx. t`, that it has gone under. This is a set, which branches can share cheaply.
     taken: Env<()>,
     /// For each stem, such as the `k` of `k2`, the first number that may still be free.
     next_number: Env<u32>,
-    /// How many names the derivation has invented.
+    /// How many names the derivation has invented. Comparing the counts of two states shows whether
+    /// a name was invented between them.
     pub invented: u32,
 }
 
@@ -91,8 +93,10 @@ impl NameSupply {
     /// again, which for a large term makes the run quadratic.
     pub fn is_worth_renewing(&self) -> bool {
         const TOO_MANY_NAMES: usize = 256;
-        !self.taken.is_empty()
-            && self.root.names.get().is_none_or(|names| names.len() < TOO_MANY_NAMES)
+        let has_names_to_free = !self.taken.is_empty();
+        // If the root's names were never collected, this supply has cost nothing to set up.
+        let is_cheap = self.root.names.get().is_none_or(|names| names.len() < TOO_MANY_NAMES);
+        has_names_to_free && is_cheap
     }
 }
 

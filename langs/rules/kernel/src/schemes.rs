@@ -8,6 +8,9 @@
 //! instantiate ∀α. α → α, expecting Nat → Nat          Nat → Nat
 //! instantiate ∀α. α → α, expecting Nat → Bool         Nat → Nat, which the caller rejects
 //! ```
+//!
+//! The kernel checks derivations and solves nothing, so here every [`Unknown`] is a parameter.
+//! [`Symbolic`] has the built-in operations, and what the proof assumes about the parameters.
 
 use lectern_kit::deep;
 use lectern_terms::grammar::SpecialRole;
@@ -76,12 +79,13 @@ impl Symbolic<'_> {
     /// schemes. Any other type is its own only instance.
     pub(crate) fn instance_like(&self, scheme: &Term, expected: &Term) -> Computed {
         let grammar = self.primitives.grammar;
+        // The form that schemes are printed as, such as `∀α. T`, is also how a user writes one.
         let is_written_scheme = scheme
             .constructor()
             .is_some_and(|id| grammar[id].special_role == Some(SpecialRole::PrintsSchemes));
         let (variables, body) = match (scheme, scheme.fields()) {
             (_, [variables, body]) if is_written_scheme || scheme.is_scheme() => (variables, body),
-            // In the kernel, every `Unknown` is a parameter. This one might stand for a scheme.
+            // A parameter whose sort admits every term might stand for a scheme.
             (Term::Unknown(parameter), _) if grammar.admits_everything(parameter.sort()) => {
                 return Err(Waits);
             }
@@ -92,6 +96,7 @@ impl Symbolic<'_> {
         find_assignments(variables.fields(), body, expected, &mut assignments);
         for Assignment { variable, value } in &assignments {
             // A variable may be replaced only by a type of its own sort, and never by a scheme.
+            // Only a variable made by generalising records a sort. A written one allows any sort.
             let sort = as_generic(variable).map_or(SortId::ANY, |(_, sort)| sort);
             if !grammar.admits(sort, value) || value.is_scheme() {
                 return Err(Refusal::WrongSort.into());
@@ -131,6 +136,7 @@ fn find_assignments<'t>(
         }
         return;
     }
+    // Where the shapes differ, nothing is recorded. The caller's comparison finds the mismatch.
     for (body_part, instance_part) in paired_parts(body, instance).unwrap_or_default() {
         deep(|| find_assignments(variables, body_part, instance_part, assignments));
     }

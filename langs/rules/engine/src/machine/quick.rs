@@ -23,8 +23,10 @@ pub fn unary(operation: Operation, operand: &Term) -> Option<Term> {
     }
 }
 
-/// A lookup in a map, and arithmetic and comparison of integers. For a lookup, `key_space` is the
-/// number that keeps the name `right` apart from a name of another sort with the same spelling.
+/// A lookup in a map, and arithmetic and comparison of integers.
+///
+/// In a lookup, `left` is the map and `right` is the key. `key_space` is a number that keeps apart
+/// names of different sorts, such as the variable `a` and the type variable `a`.
 #[inline(always)]
 pub fn binary(operation: Operation, left: &Term, right: &Term, key_space: u8) -> Option<Term> {
     match (left, right) {
@@ -38,6 +40,7 @@ pub fn binary(operation: Operation, left: &Term, right: &Term, key_space: u8) ->
             Greater => Term::boolean(left > right),
             AtLeast => Term::boolean(left >= right),
             Equal => Term::boolean(left == right),
+            // These are `≠` inside an expression and `≠` as a premise. They agree on integers.
             Unequal | Differs => Term::boolean(left != right),
             _ => return None,
         }),
@@ -47,6 +50,7 @@ pub fn binary(operation: Operation, left: &Term, right: &Term, key_space: u8) ->
 
 /// The extension of an environment, `ρ[x ↦ v]`, for one name or for a short list of names.
 /// `key_space` is as for [`binary`].
+// Adding to a map takes much code, which is kept out of the machine's loop.
 #[inline(never)]
 pub fn ternary(
     operation: Operation,
@@ -60,9 +64,11 @@ pub fn ternary(
     if operation != Update {
         return None;
     }
+    // One name needs no buffer.
     if let [Term::Name(only)] = keys {
         return Some(map.with_all(&[Key::Name(only.name(), key_space)], values).into());
     }
+    // Too many keys, or a key that is not a name, is left to the general implementation.
     let mut buffer = [Key::Integer(0); MAX_NAMES];
     let name_keys = buffer.get_mut(..keys.len())?;
     for (name_key, key) in name_keys.iter_mut().zip(keys) {
@@ -78,6 +84,7 @@ pub fn store_in_place(store: &mut Term, keys: &Term, values: &Term) -> bool {
     let Some(NewEntries { keys, values }) = NewEntries::of(keys, values) else { return false };
     let Term::Map(store) = store else { return false };
     let Some(store) = store.get_mut() else { return false };
+    // Every key is checked before the first write, so that a refusal leaves the store unchanged.
     if !keys.iter().all(|key| matches!(key, Term::Location(_))) {
         return false;
     }

@@ -33,11 +33,13 @@ impl ModeAnalysis<'_> {
         body: Rc<Premise>,
         threading: &Threading,
     ) -> Analysed {
-        // `introduce` adds the conjuncts that give these variables values.
-        self.introduce(self.needed_before_loop(&repeated, index, &body, threading))?;
+        let needed = self.needed_before_loop(&repeated, index, &body, threading);
+        // Each of these becomes a choice of index, a fresh name or an unknown, or else is an error.
+        self.introduce(needed)?;
         let (over, mut to_collect): (Vec<Metavariable>, Vec<Metavariable>) =
             repeated.over.iter().partition(|element| self.is_bound(element.whole_list()));
-        // With no known list to go over, the number of turns must come from elsewhere.
+        // `length` is the variable for the number of turns, the `n` of `t1 ... tn`. With no known
+        // list to go over, `n` must get its value before the loop starts.
         let length = if over.is_empty() {
             Some(self.bind_length(&repeated, body.span)?)
         } else {
@@ -53,6 +55,7 @@ impl ModeAnalysis<'_> {
         let bound_before = self.bound.len();
         self.bound.extend(over.iter().chain(&index));
         let conjuncts = self.analyse_body(body, threading)?;
+        // A variable that the body leaves unbound has no values to collect.
         to_collect.retain(|element| self.is_bound(*element));
         self.bound.truncate(bound_before);
         self.bound.extend(to_collect.iter().map(|element| element.whole_list()).chain(length));
@@ -83,6 +86,7 @@ impl ModeAnalysis<'_> {
         };
         let mut needed = Vec::new();
         for (name, occurrence) in body.kind.variables() {
+            // The loop itself binds its index, and its locals, such as the store between two turns.
             let is_local = Some(name) == index || threading.locals.contains(&name);
             let is_element = repeated.over.contains(&name);
             if is_local || (is_element && !makes_new_keys) {
@@ -108,7 +112,8 @@ impl ModeAnalysis<'_> {
             kind: body.kind.clone(),
             // Above the rule's line, and so not a side condition.
             position: Position::Above,
-            // The conjuncts are credited to a premise of the rule only if the loop itself is.
+            // Traces and errors name the premise that a conjunct comes from. If the loop comes from
+            // no premise, as when it serves the conclusion, then neither does its body.
             origin: outer_premise.is_some().then_some(body),
         };
         let outer_pending = mem::replace(&mut self.pending, vec![body]);
@@ -120,7 +125,8 @@ impl ModeAnalysis<'_> {
             self.note_register(chain.component, &chain.before);
         }
         self.schedule_pending()?;
-        // Each turn leaves the registers as the next turn expects them.
+        // Each turn leaves the registers as the next turn expects them: a threaded component holds
+        // its chain's `after`, and any other is put back to what it held before the loop.
         for (component, at_start) in outer_registers.iter().enumerate() {
             let chain = threading.chains.iter().find(|chain| chain.component == component);
             self.set_register(component, chain.map_or(at_start, |chain| &chain.after))?;

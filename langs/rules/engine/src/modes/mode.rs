@@ -5,12 +5,14 @@
 
 use lectern_syntax::grammar::Relation;
 
-/// The set of given places, with one bit for each place.
+/// The set of given places, with one bit for each place. Place 0 is the lowest bit. A judgment
+/// with too many places to fit is refused when it is declared.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Mode(u32);
 
 impl Mode {
     /// The mode in which the places left of the arrow are given, and the rest are to be found.
+    /// The *arrow* is the symbol between the two sides: the `→` of `t → t'`, or the `:` of `t : T`.
     pub fn forward(relation: &Relation) -> Mode {
         Mode::giving(0..relation.left_places)
     }
@@ -27,8 +29,8 @@ impl Mode {
     /// The index of a place among the given places, or `None` if the place is to be found.
     pub fn index_among_given(self, place: usize) -> Option<usize> {
         self.is_given(place).then(|| {
-            let earlier_places = (1 << place) - 1;
-            (self.0 & earlier_places).count_ones() as usize
+            let mask_of_earlier_places = (1 << place) - 1;
+            (self.0 & mask_of_earlier_places).count_ones() as usize
         })
     }
 

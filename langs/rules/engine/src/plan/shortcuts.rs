@@ -1,8 +1,11 @@
 //! Replaces the commonest code by quicker forms that do the same.
 //!
-//! A common test gets an operation of its own, which saves the machine a second dispatch. And a
-//! rule that only follows a chain from the given term to its answer becomes a list of [`Link`]s,
-//! which the machine follows without making a call. For a rule that evaluates a variable:
+//! [`op_for_test`] gives a common test an operation of its own. The machine then dispatches once,
+//! on the operation, and not a second time on the kind of test.
+//!
+//! [`links`] takes a rule that only follows a chain from the given term to its answer, and makes a
+//! list of [`Link`]s, which the machine follows without making a call. For a rule that evaluates a
+//! variable:
 //!
 //! ```text
 //! rule:   ⟨VAR(x), ρ, σ⟩ ⇓ ⟨σ(ρ(x)), σ⟩
@@ -24,6 +27,7 @@ use super::code::{
 /// The quickest operation that performs a test. `exit` is where to go on if the test fails. A
 /// term's *head* is its outermost constructor.
 pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
+    // The quick operations can read only a slot, or a field of the term in a slot.
     let tested = match test.operands().first() {
         Some(Operand::Slot(slot)) => SlotOrField { slot: *slot, field: None },
         Some(Operand::Field { slot, index }) => SlotOrField { slot: *slot, field: Some(*index) },
@@ -32,6 +36,7 @@ pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
     match &test {
         Test::Head(_, constructor) => Op::IsHead(tested, *constructor, exit),
         Test::Sort(_, sort) => Op::IsOfSort(tested, SortTest::of(grammar, *sort), exit),
+        // A constant has no fields, so a term differs from it exactly when their heads differ.
         Test::Holds(PrimitiveCall { operation: Operation::Differs, operands, .. })
             if let Operand::Constant(Term::Constant(constructor)) = operands[1] =>
         {
@@ -51,6 +56,8 @@ pub fn op_for_test(grammar: &Grammar, test: Test, exit: Option<Exit>) -> Op {
 /// The links from a goal's only given term to its only answer. Returns `None` unless the first rule
 /// in `ops` does nothing but take fields, look up keys in components such as `ρ` and `σ`, and test
 /// sorts.
+///
+/// The operations' exits are ignored: if a link fails, the machine runs `ops` after all.
 pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
     let mut chain = LinkChain { links: Vec::new(), end: Operand::Slot(0), next_slot: 1 };
     for op in ops {
@@ -69,8 +76,8 @@ pub fn links(ops: &[Op]) -> Option<Box<[Link]>> {
                 let key_space = lookup.key_space;
                 chain.add_lookup(ComponentLookup { component: *component, key_space });
             }
-            // This is the only answer. If a later rule could apply, an `Op::Enter` would have come
-            // first, to make a choice point.
+            // The rule must find just one term. No later rule can give a second answer, or else an
+            // `Op::Enter` would have come first, to make a choice point.
             Op::Return(conclusion) if let [Expr::Operand(answer)] = &conclusion.found[..] => {
                 chain.extend_to(answer)?;
                 return Some(chain.links.into());

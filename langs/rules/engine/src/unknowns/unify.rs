@@ -34,12 +34,13 @@ impl Unifier<'_> {
     ) -> Result<bool, Limit> {
         let left = state.resolve(left).clone();
         let right = state.resolve(right).clone();
+        // A *ground* term has no unknowns.
         let are_ground = !left.has_unknowns() && !right.has_unknowns();
         if left.is_identical(&right) || (are_ground && left == right) {
             return Ok(true);
         }
-        // Ground terms, which have no unknowns, may still be equal up to renaming. But renaming
-        // never changes the height of a term.
+        // Ground terms that differ may still be equal up to renaming. But renaming never changes
+        // the height of a term.
         if are_ground && left.height() != right.height() {
             return Ok(false);
         }
@@ -54,7 +55,8 @@ impl Unifier<'_> {
                 if left_node.constructor == right_node.constructor
                     && left_node.fields.len() == right_node.fields.len() =>
             {
-                // The walk looks up the pair of `left` and its counterpart before doing the work.
+                // The walk may reuse an earlier outcome for this pair. `Counterpart` makes `right`
+                // part of the key under which the outcome is remembered.
                 walk.visit(&left, Counterpart(right.clone()), |walk| {
                     self.unify_fields(walk, &left, &right, state)
                 })
@@ -95,6 +97,7 @@ impl Unifier<'_> {
         right: &Map,
         state: &mut State,
     ) -> Result<bool, Limit> {
+        // The order of the keys fixes the order in which unknowns are solved.
         for (key, left_value) in left.sorted() {
             let Some(right_value) = right.get(key) else { return Ok(false) };
             if !self.unify_in(walk, left_value, right_value, state)? {
@@ -115,6 +118,7 @@ impl Unifier<'_> {
         if !self.binds_names(left) {
             return Ok(Some([left.clone(), right.clone()]));
         }
+        // Solved unknowns are replaced by their values, so that the renaming sees every name.
         let left = self.filled(left, state)?;
         let right = self.filled(right, state)?;
         // Renaming inside an unknown would have to wait, so a term with no unknowns is better to
@@ -136,7 +140,12 @@ impl Unifier<'_> {
         let is_within = |inner: Unknown, outer: Unknown| {
             self.grammar.is_surely_within(inner.sort(), outer.sort())
         };
-        is_within(rival, unknown) && (!is_within(unknown, rival) || unknown.id() > rival.id())
+        if !is_within(rival, unknown) {
+            return false;
+        }
+        let is_wider = !is_within(unknown, rival);
+        let is_newer = unknown.id() > rival.id();
+        is_wider || is_newer
     }
 
     /// Solves an unknown to a term, unless the term contains the unknown or cannot be of its sort.
@@ -150,6 +159,7 @@ impl Unifier<'_> {
             return Ok(false);
         }
         state.solution_mut().solve(unknown, term.clone());
+        // The term must be of the unknown's sort, however its own unknowns are solved later.
         Ok(unknown.sort() == SortId::ANY || self.constrain_to_sort(term, unknown.sort(), state)?)
     }
 }

@@ -1,17 +1,30 @@
 //! A theorem as a property that the search for counterexamples can test.
 //!
-//! A case gives values to the theorem's *inputs*, the metavariables that its `if` lines cannot
-//! find. These values and a state are a *valuation* (`theorem_inputs.rs`), on which the theorem is
-//! tested (`theorem_tester.rs`). If the inputs can take a small step, the theorem is tested again
-//! after each step. That way it meets terms that only evaluation makes, such as locations. For
-//! Progress, the one case `iszero (1 - 1)` gives three tests:
+//! A *case* is one random test. It gives values to the theorem's *inputs*, the metavariables that
+//! its `if` lines must be given. In Progress, `if ⊢ t : T then ...`, the input is `t`, and `T` is
+//! found. The inputs' values and a state are a *valuation* ([`TheoremValues`]).
+//!
+//! A case is made in two stages. A *draft* ([`PartialCase`]) has unknowns for some parts, and
+//! completing the draft fills them in. Few random terms would meet the `if` lines, so completion is
+//! usually *guided*: it runs the first `if` lines *backward*, with the unknowns still in their
+//! inputs, and the rules that derive those lines solve the unknowns.
+//!
+//! ```text
+//! draft                              t = iszero ?1
+//! after deriving ⊢ iszero ?1 : T     t = iszero (?2 - ?3)
+//! after filling in at random         t = iszero (1 - 1)
+//! ```
+//!
+//! [`TheoremTester`] then tests the theorem on the case's valuation. If the inputs can take a small
+//! step, the theorem is tested again after each step. That way it meets terms that only evaluation
+//! makes, such as locations. The case above gives three tests:
 //!
 //! ```text
 //! t = iszero (1 - 1)      t = iszero 0      t = true
 //! ```
 //!
-//! The search makes a case in two stages. A *draft* (`PartialCase`) has unknowns for some parts,
-//! and completing it fills them in. A test may also name a *successor*, for shrinking to try.
+//! A thorough test records the case that its steps have led to, as the *successor*. *Shrinking*,
+//! which looks for a simpler case that still fails, tries the successor.
 
 use std::cell::RefCell;
 
@@ -82,7 +95,8 @@ struct CaseResult {
 }
 
 impl<'a> TheoremProperty<'a> {
-    /// `theorem` is the theorem's index in the definition.
+    /// `theorem` is the theorem's index in the definition. `given` is what an exercise fixes for
+    /// every case: the values of some inputs, or the starting state. `:check` fixes nothing.
     pub fn new(generator: &'a Generator<'a>, theorem: usize, given: &'a GivenTerms) -> Self {
         let definition = generator.definition;
         let moded = &generator.runner.engine.semantics.moded_rules.theorems[theorem];
@@ -92,7 +106,7 @@ impl<'a> TheoremProperty<'a> {
         let is_about_runs = hypotheses.any(|judgment| {
             matches!(definition[judgment.relation].style, RelationStyle::Closure(_))
         });
-        // The terms that steps lead to are no answer to an exercise.
+        // Steps could change what an exercise has fixed, and so lead to no answer to the exercise.
         let takes_steps =
             !is_about_runs && given.values.is_empty() && given.start == StartState::Any;
         TheoremProperty {
@@ -114,11 +128,11 @@ impl<'a> TheoremProperty<'a> {
         let mut observations = Observations::default();
         let mut counterexample =
             self.test_along_steps(case, thorough, &mut observations)?.counterexample;
-        if let Some(later) = observations.successor
-            && later.size() <= case.size()
-            && let Some(later) = self.generator.as_parsed(&later, self.places())
+        if let Some(successor) = observations.successor
+            && successor.size() <= case.size()
+            && let Some(parsed) = self.generator.as_parsed(&successor, self.places())
         {
-            let result = self.test_along_steps(&later, thorough, &mut Observations::default())?;
+            let result = self.test_along_steps(&parsed, thorough, &mut Observations::default())?;
             counterexample = result.counterexample.or(counterexample);
         }
         if let Some(counterexample) = &mut counterexample {
@@ -149,6 +163,7 @@ impl<'a> TheoremProperty<'a> {
             }
             let test =
                 self.tester.test(self.layout.scope(&valuation), thoroughness, observations)?;
+            // Outcomes are ordered from `Irrelevant` up to `Failed`, and the gravest counts.
             result.outcome = result.outcome.max(test.outcome);
             let scope = match (test.outcome, test.scope) {
                 (TestOutcome::Passed, Some(scope)) => scope,
@@ -179,17 +194,20 @@ impl<'a> TheoremProperty<'a> {
         Ok(result)
     }
 
-    /// The `if` lines to run backward for the next case: the first few, if they are about types or
-    /// plain relations, or else the first line, if it is a big step.
+    /// The `if` lines to run backward for the next case, or `None` to fill it in purely at random.
+    ///
+    /// These are the first stretch of `typing` or `relation` judgments, such as `⊢ t : T`. Failing
+    /// that, a first judgment that is a big step, such as `t ⇓ v`, guides up to half of the cases.
     fn guiding_lines(&self) -> Option<&[Conjunct]> {
         let theorem = self.tester.theorem;
-        if let Some(searches) = &theorem.backward {
-            return Some(&searches.conjuncts);
+        if let Some(backward_lines) = &theorem.backward {
+            return Some(&backward_lines.conjuncts);
         }
+        // The `if` lines are compiled to *conjuncts*, of which only the judgments have a relation.
         let conjuncts = &theorem.hypothesis.conjuncts;
         let first = conjuncts.iter().position(|conjunct| conjunct.relation().is_some())?;
         let style = self.generator.definition[conjuncts[first].relation()?].style;
-        // A random term must be tried too, since it may meet a rule for an error.
+        // Unguided terms must be tried too, since they may meet a rule for an error.
         let is_guided = style == RelationStyle::BigStep
             && self.generator.can_afford_guidance()
             && self.generator.maker.one_in(2);
@@ -219,7 +237,9 @@ impl<'a> TheoremProperty<'a> {
         for (input, term) in stepping.inputs.iter().zip(&next_goal.given) {
             inputs[*input] = term.clone();
         }
+        // An input that is a store or an environment takes the value that the step left in it.
         self.layout.copy_components(&next_goal, &mut inputs);
+        // The next test starts afresh, without this step's output and waiting constraints.
         let state = next_goal.state.settled().ok()?;
         if inputs.iter().any(Term::has_unknowns) {
             return None;
@@ -238,8 +258,10 @@ impl<'a> TheoremProperty<'a> {
             return Some(step.clone());
         }
         let runner = &self.generator.runner;
-        let answer = runner.with_fuel(Thoroughness::Quick.fuel(), || runner.engine.first(goal));
-        Some(answer.ok()??.proof_of(goal))
+        let search = runner.with_fuel(Thoroughness::Quick.fuel(), || runner.engine.first(goal));
+        // A search that is cut short counts as finding no step.
+        let Ok(Some(answer)) = search else { return None };
+        Some(answer.proof_of(goal))
     }
 }
 
@@ -256,6 +278,7 @@ impl Property for TheoremProperty<'_> {
     fn draft(&self) -> Option<PartialCase> {
         let generator = self.generator;
         let maker = generator.maker;
+        // One draft in four has no preamble, so that the initial state is tested too.
         let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(4));
         let program =
             preamble.filter(|_| self.layout.allows_statements()).cloned().unwrap_or_default();
@@ -271,7 +294,9 @@ impl Property for TheoremProperty<'_> {
             return Some(case);
         }
         let mut valuation = self.layout.valuation(&case)?;
+        // The valuation's state must know of the draft's unknowns, in order to solve them.
         valuation.state = valuation.state.with_unknowns_of(&draft.unknowns);
+        // About how deep the terms that replace the unknowns should be.
         let mut depth = draft.depth;
         if draft.is_guided
             && let Some(hypotheses) = self.guiding_lines()
