@@ -16,6 +16,9 @@
 //! *obligations*, which are what must still hold. [`Branches`] are the ways to go on from there.
 //! The node's premises are either *stated*, as in a written proof, or are yet to be found.
 
+use std::cmp::Reverse;
+
+use lectern_kernel::Statement;
 use lectern_kit::{Limit, Name, Span};
 use lectern_terms::grammar::Binder;
 use lectern_terms::primitives::{Ground, Variable};
@@ -27,6 +30,12 @@ use super::mismatch::MismatchReason;
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use crate::unknowns::{InnerBinders, UnknownName};
 use crate::verdict::Halt;
+
+/// While more binders than this lack a name, a binder tries only its own name and the keys that a
+/// premise adds. A failure is then undecided.
+const MOST_NAMES_SEARCHED: usize = 2;
+/// While more binders than this lack a name, a binder tries only the likeliest of those keys.
+const MOST_KEYS_PERMUTED: usize = 3;
 
 impl Matcher<'_> {
     /// Renames the names that the term binds, and then matches the pattern against the result.
@@ -57,11 +66,14 @@ impl Matcher<'_> {
     /// Chooses a name for an unknown that stands for a bound name, unless the node has solved the
     /// unknown already. There is a branch for each of these choices, in order:
     ///
-    /// 1. the name that the term had, which is `original`;
-    /// 2. a new name;
-    /// 3. the original name of each other binder that has come to share the unknown;
-    /// 4. no name yet, if the premises are stated and a postponed test such as `?n ≠ x` waits for
-    ///    the unknown. Once all else has matched, the names that the test mentions are tried.
+    /// 1. each key that a premise adds to a map, as `Γ, ?n:T` would;
+    /// 2. the name that the term had, which is `original`;
+    /// 3. a new name;
+    /// 4. the original name of each other binder that has come to share the unknown;
+    /// 5. no name yet. Once all else has matched, the names that postponed tests mention are tried.
+    ///
+    /// The first and the last are only for a node with stated premises, in which a postponed test
+    /// such as `?n ≠ x` waits for the unknown.
     pub fn try_bound_names(
         &self,
         unknown: &Term,
@@ -72,8 +84,30 @@ impl Matcher<'_> {
         let Term::Unknown(unsolved) = state.resolve(unknown) else { return Ok(vec![instance]) };
         let Some(name) = original.as_name() else { return Ok(vec![instance]) };
         let new_name = self.unused_variant(Variable { name, sort: unsolved.sort() }, &instance)?;
+        let is_awaited = self.premises.are_stated()
+            && state.waiting().iter().any(|constraint| constraint.unknowns.contains(unsolved));
 
-        let mut candidates = vec![original.clone(), Term::name(new_name, Span::default())];
+        let mut candidates =
+            if is_awaited { self.added_keys(name, &instance)? } else { Vec::new() };
+        let is_unnamed = |obligation: &&Obligation| {
+            matches!(&obligation.requirement, Requirement::BoundName { unknown, .. }
+                if matches!(state.resolve(unknown), Term::Unknown(_)))
+        };
+        let unnamed_count = 1 + instance.obligations.iter().filter(is_unnamed).count();
+        if !candidates.is_empty() && unnamed_count > MOST_NAMES_SEARCHED {
+            self.engine.primitives.note_doubt();
+            if unnamed_count > MOST_KEYS_PERMUTED {
+                candidates.truncate(1);
+            } else if !candidates.contains(original) {
+                candidates.push(original.clone());
+            }
+            return self.try_names(unknown, &candidates, &instance);
+        }
+        for usual in [original.clone(), Term::name(new_name, Span::default())] {
+            if !candidates.contains(&usual) {
+                candidates.push(usual);
+            }
+        }
         for obligation in &instance.obligations {
             if let Requirement::BoundName { unknown: other_unknown, original: other_name } =
                 &obligation.requirement
@@ -84,19 +118,59 @@ impl Matcher<'_> {
             }
         }
 
-        let mut branches = Vec::new();
-        for candidate in candidates {
-            let mut branch = instance.clone();
-            if self.engine.primitives.unify(unknown, &candidate, &mut branch.scope.state)? {
-                branches.push(branch);
-            }
-        }
-        let is_awaited =
-            state.waiting().iter().any(|constraint| constraint.unknowns.contains(unsolved));
-        if is_awaited && self.premises.are_stated() {
+        let mut branches = self.try_names(unknown, &candidates, &instance)?;
+        if is_awaited {
             branches.push(instance.clone());
         }
         Ok(branches)
+    }
+
+    /// Makes a branch for each of the names that the unknown can be.
+    fn try_names(&self, unknown: &Term, names: &[Term], instance: &PartialInstance) -> Branches {
+        let mut branches = Vec::new();
+        for name in names {
+            let mut branch = instance.clone();
+            if self.engine.primitives.unify(unknown, name, &mut branch.scope.state)? {
+                branches.push(branch);
+            }
+        }
+        Ok(branches)
+    }
+
+    /// The names that have a new entry in a map of a premise, and that no metavariable stands for
+    /// yet. Those that are spelled most like `original` come first.
+    ///
+    /// A bound name that is never used shows only as such a key. An update of a map waits for all
+    /// of its keys, so blind guesses at several names would take exponential time.
+    fn added_keys(&self, original: Name, instance: &PartialInstance) -> Result<Vec<Term>, Limit> {
+        let state = &instance.scope.state;
+        let as_map = |term| match state.resolve(term) {
+            Term::Map(map) => Some(map),
+            _ => None,
+        };
+        let inputs = self.conclusion.places.iter().take(self.rule.left_place_count);
+        let old_maps: Vec<_> = inputs.chain(&self.conclusion.before).filter_map(as_map).collect();
+        let values = instance.scope.bindings.iter().map(|(_, value)| value.clone());
+        let values = self.engine.primitives.filled(&Term::list(values), state)?;
+        let taken: Vec<_> = values.fields().iter().flat_map(Term::elements).collect();
+
+        let mut names = Vec::new();
+        for map in instance.premises.iter().flat_map(Statement::terms).filter_map(as_map) {
+            for (key, value) in map.sorted() {
+                let is_new = old_maps.iter().all(|old| old.get(key) != Some(value));
+                let name = key.term();
+                let is_available = !taken.contains(&&name) && !names.contains(&name);
+                if is_new && is_available && name.as_name().is_some() {
+                    names.push(name);
+                }
+            }
+        }
+        let shared_letters = |name: Name| {
+            let pairs = name.as_str().chars().zip(original.as_str().chars());
+            pairs.take_while(|(new, old)| new == old).count()
+        };
+        names.sort_by_key(|name| Reverse(name.as_name().map(shared_letters)));
+        Ok(names)
     }
 
     /// Whether some binder of a pattern's form already has values for the names that it binds.

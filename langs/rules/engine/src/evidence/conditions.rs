@@ -16,6 +16,7 @@
 //! x ≠ y           whether x and y differ   true
 //! ```
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use lectern_kernel::{FunctionCall, Functions};
@@ -28,6 +29,7 @@ use super::matcher::{Branches, Matcher};
 use super::mismatch::MismatchReason;
 use super::obligations::{Obligation, PartialInstance, Requirement};
 use super::unrolling::MOST_GUESSED_TURNS;
+use crate::interpreter::Scope;
 use crate::verdict::{Halt, Reason};
 
 /// A condition, read as an equation.
@@ -90,7 +92,7 @@ impl Matcher<'_> {
     }
 
     /// Makes a branch for each of a few lengths, for a condition under `for each` whose lists have
-    /// no known length. Longer lists go untried, so `note_doubt` makes a failure count as
+    /// no known length. Other lengths go untried, so `note_doubt` makes a failure count as
     /// undecided.
     pub fn try_numbers_of_conditions(
         &self,
@@ -103,7 +105,12 @@ impl Matcher<'_> {
             branch.add_unrolled_conditions(for_each, turns);
             branch
         };
-        (0..=MOST_GUESSED_TURNS).map(branch_with).collect()
+        // Another list of the rule may fix the length, as `a…` does for `κ…` in `Δ[a… ↦ κ…]`.
+        let Scope { bindings, state, .. } = &instance.scope;
+        let lists = bindings.iter().filter(|(name, _)| name.is_whole_list());
+        let lengths = lists.filter_map(|(_, list)| Some(state.resolve(list).as_list()?.len()));
+        let long: BTreeSet<_> = lengths.filter(|length| *length > MOST_GUESSED_TURNS).collect();
+        long.into_iter().chain(0..=MOST_GUESSED_TURNS).map(branch_with).collect()
     }
 
     /// Returns `None` for a premise that is no equation or test. A `fail` is such a premise, and

@@ -66,6 +66,7 @@ impl Unifier<'_> {
         };
         self.may_contain_names_of(unknown.sort(), variable.sort)
             && !state.waiting().iter().any(forbids_variable)
+            && !self.is_assumed_not_free(variable, unknown)
     }
 }
 

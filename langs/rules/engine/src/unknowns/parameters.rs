@@ -16,9 +16,9 @@
 use std::rc::Rc;
 
 use lectern_kernel::{Assumptions, Symbolic};
-use lectern_kit::Limit;
-use lectern_terms::primitives::{Computed, PrimitiveFailure};
-use lectern_terms::rule::Operation;
+use lectern_kit::{Limit, Span};
+use lectern_terms::primitives::{Computed, PrimitiveFailure, Variable};
+use lectern_terms::rule::{Apartness, Operation};
 use lectern_terms::term::{SortId, Term, Unknown};
 
 use super::unifier::Unifier;
@@ -116,6 +116,19 @@ impl Unifier<'_> {
                 Ok(false)
             }
         }
+    }
+
+    /// Whether the unknown is a parameter that cannot have the variable free, as after
+    /// `assume x ∉ FV(?t)`.
+    pub(super) fn is_assumed_not_free(&self, variable: Variable, unknown: Unknown) -> bool {
+        if !unknown.is_parameter() {
+            return false;
+        }
+        let sorts = [variable.sort, unknown.sort()];
+        let operands = [Term::name(variable.name, Span::default()), Term::Unknown(unknown)];
+        let is_apart = Operation::Apart(Apartness::NotFree);
+        let answer = self.ask_kernel(|symbolic| symbolic.compute(is_apart, &sorts, &operands));
+        answer.is_ok_and(|truth| truth.as_boolean() == Some(true))
     }
 
     /// Has the kernel apply an operation to operands that have parameters and no other unknowns.

@@ -56,6 +56,16 @@ fn rule_files(folder: &Path) -> Vec<PathBuf> {
 
 /// Every rule file of the project, loaded, each with its path.
 fn every_language() -> Vec<(String, RuleLanguage)> {
+    languages_at(".lang")
+}
+
+/// The language of the rule file whose path ends so.
+fn language_at(end_of_path: &str) -> RuleLanguage {
+    languages_at(end_of_path).pop().expect(end_of_path).1
+}
+
+/// The rule files of the project whose paths end so, loaded, each with its path.
+fn languages_at(end_of_path: &str) -> Vec<(String, RuleLanguage)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..");
     let files = [rule_files(&root.join("langs")), rule_files(&root.join("tests/cases"))].concat();
     assert!(files.len() > 50, "only {} rule files", files.len());
@@ -81,7 +91,7 @@ fn every_language() -> Vec<(String, RuleLanguage)> {
                 .unwrap_or_else(|errors| panic!("{name}: {}", errors[0].message));
         (name, language)
     };
-    files.iter().map(load).collect()
+    files.iter().filter(|path| path.to_string_lossy().ends_with(end_of_path)).map(load).collect()
 }
 
 /// Every language of the project, and then languages with random rules about binders, stores and

@@ -11,7 +11,9 @@ use lectern_terms::rule::RelationId;
 use lectern_terms::term::Solution;
 
 use super::goals::random_goal;
-use super::{cases, checked, every_and_random_language, every_language, parse, seed, verdict};
+use super::{
+    cases, checked, every_and_random_language, every_language, language_at, parse, seed, verdict,
+};
 use crate::check::TermMaker;
 use crate::proofs::ExportThresholds;
 use crate::show::Presenter;
@@ -27,6 +29,40 @@ fn every_derivation_that_is_found_exports_to_a_proof_that_checks() {
 #[test]
 fn an_export_checks_with_every_repeated_term_named_and_its_premises_in_braces() {
     check_exports(ExportThresholds { largest_plain: 0, smallest_named: 2, deepest_indented: 0 });
+}
+
+#[test]
+fn an_export_checks_though_a_form_binds_many_names_that_are_never_used() {
+    let language = language_at("typed-uscheme.lang");
+    for names in ["'d 'e 'f 'g", "'a 'b 'a", "'a 'b 'x 'y", "'z 'c 'y 'x 'd 'b 'a"] {
+        let kinds = "{a ↦ (⇒ *), b ↦ *, x ↦ (⇒ *), y ↦ *, z ↦ *}";
+        let goal = format!("{kinds} ⊢ (forall [{names}] (forall ['c] int)) :: ?");
+        assert_eq!(found_tree(&language, &goal).summary(), "right", "{goal}");
+    }
+}
+
+#[test]
+fn renamed_binders_may_have_any_names_that_are_new() {
+    let language = language_at("typed-uscheme.lang");
+    let verdict_with = |added: &str| {
+        let kinds = "a ↦ *, b ↦ *, c ↦ *, d ↦ *";
+        let root = format!("{{{kinds}}} ⊢ (forall ['a 'b 'c 'd] int) :: *   by KindAll");
+        verdict(&language, &format!("{root}\n  {{{kinds}, {added}}} ⊢ int :: *   by KindIntroCon"))
+    };
+    assert_eq!(verdict_with("p ↦ *, q ↦ *, r ↦ *, s ↦ *"), ProofVerdict::Right);
+    assert_ne!(verdict_with("p ↦ *, q ↦ *, r ↦ *, s ↦ (* ⇒ *)"), ProofVerdict::Right);
+}
+
+#[test]
+fn an_export_checks_though_a_substitution_passes_over_a_witness_that_was_left_open() {
+    for (path, goal) in [
+        ("witness-captured.lang", "⊢ ∃x. ∃y. ∃z. x = z"),
+        ("exists-hangs.lang", "⊢ ∃z. ∃y. P(y) ⊃ ∃x. P(z)"),
+        ("exists-hangs.lang", "⊢ ∃x. ∃y. ∃z. P(x) ⊃ P(y) ⊃ P(x)"),
+        ("exists-hangs.lang", "⊢ ∃x. ∃y. P(y) ⊃ ∃z. P(x) ⊃ P(y)"),
+    ] {
+        assert_eq!(found_tree(&language_at(path), goal).summary(), "right", "{goal}");
+    }
 }
 
 fn check_exports(thresholds: ExportThresholds) {
