@@ -179,10 +179,10 @@ impl NodeToCheck<'_> {
     fn put_to_kernel(&self, rule: usize, proposal: &Proposal) -> Result<KernelReply, Limit> {
         // An unknown in a place is a hole, `?`, that the author has yet to fill. To try every term
         // for it could take very long, and the node would be unfinished all the same.
-        let statements = proposal.premises.iter().chain([self.conclusion]);
-        let places = Term::list(statements.flat_map(|statement| &statement.places).cloned());
         let state = &proposal.scope.state;
-        if !state.is_labelled() && self.engine.primitives.has_open_unknowns(&places, state)? {
+        let node = NodeToCheck { premises: Premises::Stated(&proposal.premises), ..*self };
+        let matcher = node.matcher(rule, BoundNames::AsWritten, Leniency::Strict);
+        if !state.is_labelled() && matcher.has_holes(state)? {
             return Ok(Err(Rejection::Undecided));
         }
         let mut reply = Err(Rejection::DoesNotFit);

@@ -23,7 +23,7 @@ impl Matcher<'_> {
     pub fn has_holes(&self, state: &State) -> Result<bool, Limit> {
         let Premises::Stated(premises) = self.premises else { return Ok(true) };
         let places = premises.iter().chain([self.conclusion]).flat_map(|stated| &stated.places);
-        self.any_is_open(places, state)
+        self.engine.primitives.has_open_unknowns(&Term::list(places.cloned()), state)
     }
 
     /// Whether meeting an obligation may make or resume a call whose arguments have unknowns.
@@ -41,7 +41,8 @@ impl Matcher<'_> {
         let waiting_arguments = (state.waiting().iter())
             .filter(|constraint| matches!(constraint.delayed, Delayed::Call(_)))
             .flat_map(|call| &call.terms[..call.terms.len() - 1]);
-        self.any_is_open(arguments.chain(waiting_arguments), state)
+        let arguments = Term::list(arguments.chain(waiting_arguments).cloned());
+        self.engine.primitives.has_open_unknowns(&arguments, state)
     }
 
     /// Calls `work` with only the fuel that an open call gets.
@@ -52,14 +53,5 @@ impl Matcher<'_> {
         let result = work();
         applications_left.update(|left| left + set_aside);
         result
-    }
-
-    fn any_is_open<'t>(
-        &self,
-        terms: impl Iterator<Item = &'t Term>,
-        state: &State,
-    ) -> Result<bool, Limit> {
-        let unknowns = self.engine.primitives.unknowns(terms, state)?;
-        Ok(unknowns.iter().any(|unknown| !unknown.is_parameter()))
     }
 }
