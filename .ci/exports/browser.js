@@ -38,13 +38,24 @@ for (const file of readdirSync(".").filter((file) => file.endsWith(".svg") && fi
     }));
 }
 
-for (const file of readdirSync(".").filter((file) => file.endsWith(".html"))) {
+for (const file of readdirSync(".").filter((file) => file.endsWith(".html") && file !== "syntax.html")) {
   test(`${file} draws, in large type`, () =>
     open(file, async (page) => {
+      if (await page.locator("#handout").count()) await page.getByRole("button", { name: "Slides" }).click();
       assert.ok((await shown(page).first().evaluate((text) => parseFloat(getComputedStyle(text).fontSize))) >= 24);
       await page.screenshot({ path: `${file}.png` });
     }));
 }
+
+test("a handout is all that is printed, and stays within the page", async () => {
+  for (const file of ["syntax.html", "rules-impcore.html", "rules-uscheme.html"]) {
+    await open(file, async (page) => {
+      await page.emulateMedia({ media: "print" });
+      assert.deepEqual(await page.locator("body > :visible").evaluateAll((parts) => parts.map((part) => part.id)), ["handout"]);
+      assert.equal(await page.locator("#handout").evaluate((handout) => handout.scrollWidth > handout.clientWidth), false);
+    }, { viewport: { width: 640, height: 900 } });
+  }
+});
 
 test("premises fold and unfold", () =>
   open("sum.html", async (page) => {

@@ -120,18 +120,28 @@ pub fn rules(session: &mut Session, call: Invocation) -> CommandResult {
         _ => (RuleForm::Written, call.text),
     };
     let part = name.to_lowercase();
-    let found = rules
-        .rules(form, |other| !other.is_empty() && other == name)
-        .or_else(|| rules.rules(form, |other| other.to_lowercase().contains(&part)));
+    let named = (!name.is_empty()).then(|| {
+        (rules.rules(form, |other| other == name))
+            .or_else(|| rules.rules(form, |other| other.to_lowercase().contains(&part)))
+    });
+    let found = match named.flatten() {
+        Some(named) => Some(named),
+        None => rules.judgments(form, name)?,
+    };
     let unknown = || {
         let error = Diagnostic::new(
             format!("no rule is named `{name}`"),
             call.span,
             "`:rules` shows them all",
         );
-        error.suggest(name, rules.rule_names().chain(["--explicit"]))
+        error.suggest(name, rules.rule_names().chain(rules.judgment_kinds()).chain(["--explicit"]))
     };
     show(session, found.ok_or_else(unknown)?, call)
+}
+
+pub fn syntax(session: &mut Session, call: Invocation) -> CommandResult {
+    let grammar = session.workspace().rules().syntax()?;
+    show(session, grammar, call)
 }
 
 pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -> CommandResult {
@@ -142,8 +152,11 @@ pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -
             session.output.width(),
             call.span,
         )?;
-        let advice =
-            "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all";
+        let advice = if explanation.is_endless() {
+            "… cut here, since it does not end"
+        } else {
+            "… cut here; `:export FILE.txt` writes it all, and `:set lines 0` shows it all"
+        };
         let cut = figure.cut.then(|| Text::of(Role::Faint, advice));
         session.output.show_figure(Event::Figure, figure);
         session.output.lines(cut);

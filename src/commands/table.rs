@@ -38,7 +38,9 @@ pub static COMMANDS: &[Command] = &[
     looks("compare", "NAME|FILE", ArgumentKind::LanguageOrPath, check::compare).minor()
         .help("Look for a program that tells this language from another", "The smallest one found is printed, and the error shows what each language does with it.\nIt takes `--longer` and `--seed`, as `:check` does."),
     draws("rules", "[NAME]", ArgumentKind::Rule, inspect::rules)
-        .help("Show the inference rules", "Part of a name shows every rule that has it.\n`:rules --explicit [NAME]` spells out what the rules leave to convention, such as threading and new names."),
+        .help("Show the inference rules", "Part of a name shows every rule that has it.\nA kind, such as `typing`, or an arrow, such as `->`, shows the rules of those judgments.\n`:export` then writes a handout, as .tex or .html.\n`:rules --explicit [NAME]` spells out what the rules leave to convention, such as threading and new names."),
+    draws("syntax", "", ArgumentKind::None, inspect::syntax).minor()
+        .help("Show the grammar", "`:export` writes it as .tex, .html, .svg or .txt."),
     looks("export", "FILE", ArgumentKind::Path, export::export)
         .help("Write the last derivation, graph or rules to a file", "The extension picks the format: .tex, .svg, .html, .json, .dot, .txt or .proof.\nAt the prompt, only `:export --force FILE` replaces a file that Lectern did not write."),
     changes("undo", "[N]", ArgumentKind::Number, travel::undo).help("Take back the last input that changed anything", "A loaded file is one input."),

@@ -1,12 +1,13 @@
 //! A LaTeX document on the `ebproof` package, with each page cut to fit what is on it.
 
 use lectern_kit::figure::{Above, DrawnTree, Figure, Kind};
+use lectern_kit::handout::Lettering;
 use lectern_kit::{Limit, Role, Text};
 
 use super::graph;
 use super::latex_text::{LONGEST_LINE, columns, math, rule_name, stack};
 use super::writing::check;
-use crate::render::justification;
+use crate::render::justification_with;
 
 const TREE_PREAMBLE: &str = r"% To use a tree elsewhere, copy its prooftree environment and add
 % \usepackage{amssymb,stmaryrd,ebproof}.
@@ -48,26 +49,34 @@ struct Fragment {
 }
 
 pub fn document(figure: &Figure) -> Result<String, Limit> {
+    let lettering = &figure.lettering;
     let mut blocks = Vec::new();
     let mut preamble = TREE_PREAMBLE;
     if figure.kind == Kind::Graph {
         preamble = GRAPH_PREAMBLE;
-        blocks.push(Fragment { code: graph::tikz::picture(&figure.graph)?, ..Fragment::default() });
+        blocks.push(Fragment {
+            code: graph::tikz::picture(&figure.graph, lettering)?,
+            ..Fragment::default()
+        });
     } else if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
         blocks.extend(tables(
-            figure.steps.iter().map(|step| [step.text.clone(), justification(step)]),
+            figure
+                .steps
+                .iter()
+                .map(|step| [step.text.clone(), justification_with(step, Role::Rule)]),
             r"l@{\qquad}l",
+            lettering,
         ));
     } else {
         let mut parts = Vec::new();
         for tree in &figure.trees {
-            blocks.push(proof_tree(commands(tree, figure.kind, &mut parts)?));
+            blocks.push(proof_tree(commands(tree, figure, &mut parts)?));
         }
         blocks.extend(parts.into_iter().rev());
     }
     let legend =
         figure.legend.iter().map(|(name, meaning)| [Text::of(Role::Meta, name), meaning.clone()]);
-    blocks.extend(tables(legend, "l@{{}={}}l"));
+    blocks.extend(tables(legend, "l@{{}={}}l", lettering));
 
     let mut document = String::from(preamble) + FITTED_PAGES;
     for page in batches(blocks, |block| block.lines + 1, LINES_ON_A_PAGE) {
@@ -85,22 +94,30 @@ pub fn document(figure: &Figure) -> Result<String, Limit> {
 }
 
 /// ebproof works as a stack: premises first, and then the inference that takes them.
-fn commands(tree: &DrawnTree, kind: Kind, parts: &mut Vec<Fragment>) -> Result<Fragment, Limit> {
+fn commands(
+    tree: &DrawnTree,
+    figure: &Figure,
+    parts: &mut Vec<Fragment>,
+) -> Result<Fragment, Limit> {
+    let lettering = &figure.lettering;
     let mut done: Vec<Fragment> = tree.nodes.iter().map(|_| Fragment::default()).collect();
     for (index, node) in tree.nodes.iter().enumerate().rev() {
         let Some(rule) = &node.rule else {
-            done[index] = hypothesis(&[&node.line()]);
+            done[index] = hypothesis(&[&node.line()], lettering);
             continue;
         };
         let mut premises = Vec::new();
         // Slides are narrow, so in a derivation neighbouring conditions share one column.
         let share_column = |a: &Above, b: &Above| {
-            kind != Kind::Rules && a.condition().is_some() && b.condition().is_some()
+            figure.kind != Kind::Rules && a.condition().is_some() && b.condition().is_some()
         };
         for column in node.above.chunk_by(share_column) {
             premises.push(match column {
                 [Above::Premise(premise)] => std::mem::take(&mut done[*premise]),
-                _ => hypothesis(&column.iter().filter_map(Above::condition).collect::<Vec<_>>()),
+                _ => hypothesis(
+                    &column.iter().filter_map(Above::condition).collect::<Vec<_>>(),
+                    lettering,
+                ),
             });
         }
         while premises.iter().map(|premise| premise.width).sum::<usize>() > WIDEST
@@ -111,15 +128,15 @@ fn commands(tree: &DrawnTree, kind: Kind, parts: &mut Vec<Fragment>) -> Result<F
                 .map(|batch| set_apart(batch, parts))
                 .collect();
         }
-        done[index] = inference(premises, Some(rule), &node.line());
+        done[index] = inference(premises, Some(rule), &node.line(), lettering);
         check(&done[index].code)?;
     }
     Ok(done.into_iter().next().unwrap_or_default())
 }
 
-fn hypothesis(texts: &[&Text]) -> Fragment {
+fn hypothesis(texts: &[&Text], lettering: &Lettering) -> Fragment {
     let rooms = || texts.iter().map(|text| room_for(text));
-    let stacked = stack('c', texts.iter().map(|text| math(text)).collect());
+    let stacked = stack('c', texts.iter().map(|text| math(text, lettering)).collect());
     Fragment {
         code: format!("  \\hypo{{{stacked}}}\n"),
         width: rooms().map(|room| room.width).max().unwrap_or(0),
@@ -127,20 +144,25 @@ fn hypothesis(texts: &[&Text]) -> Fragment {
     }
 }
 
-fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> Fragment {
+fn inference(
+    premises: Vec<Fragment>,
+    rule: Option<&str>,
+    conclusion: &Text,
+    lettering: &Lettering,
+) -> Fragment {
     let bottom = room_for(conclusion);
     let above: String = premises.iter().map(|premise| premise.code.as_str()).collect();
     // A `]` in the label would end it early, were it not in braces.
     let (options, label) = match rule {
         None => ("[no rule]", String::new()),
         Some("") => ("", String::new()),
-        Some(rule) => ("", format!("[{{{}}}]", rule_name(rule))),
+        Some(rule) => ("", format!("[{{{}}}]", rule_name(rule, lettering))),
     };
     Fragment {
         code: format!(
             "{above}  \\infer{options}{{{}}}{label}{{{}}}\n",
             premises.len(),
-            math(conclusion)
+            math(conclusion, lettering)
         ),
         width: premises.iter().map(|premise| premise.width).sum::<usize>().max(bottom.width)
             + rule.map_or(0, str::len),
@@ -151,7 +173,7 @@ fn inference(premises: Vec<Fragment>, rule: Option<&str>, conclusion: &Text) -> 
 /// Moves some premises to a part of their own, and gives its name to stand in for them.
 fn set_apart(premises: Vec<Fragment>, parts: &mut Vec<Fragment>) -> Fragment {
     let name = format!(r"\mathcal{{D}}_{{{}}}", parts.len() + 1);
-    let part = proof_tree(inference(premises, None, &Text::default()));
+    let part = proof_tree(inference(premises, None, &Text::default(), &Lettering::default()));
     parts.push(Fragment { code: format!("${name} = {{}}$\n{}", part.code), ..part });
     Fragment { code: format!("  \\hypo{{{name}}}\n"), width: 12, lines: 1 }
 }
@@ -166,9 +188,10 @@ fn proof_tree(commands: Fragment) -> Fragment {
 fn tables(
     rows: impl Iterator<Item = [Text; 2]>,
     alignment: &str,
+    lettering: &Lettering,
 ) -> impl Iterator<Item = Fragment> {
     let row = |[left, right]: [Text; 2]| Fragment {
-        code: format!("  {{}}{} & {}", math(&left), math(&right)),
+        code: format!("  {{}}{} & {}", math(&left, lettering), math(&right, lettering)),
         width: 0,
         lines: room_for(&left).lines.max(room_for(&right).lines),
     };

@@ -1,8 +1,10 @@
 //! Text as LaTeX mathematics that needs no macros of ours, so that it can be pasted anywhere.
 
-use lectern_kit::{Piece, Role, Text};
+use lectern_kit::Text;
+use lectern_kit::handout::Lettering;
 
 use super::latex_signs::symbol;
+use super::tokens::{Metavariable, Token, TokenKind, tokens, with_signs};
 use crate::render::scripts::{subscript, superscript};
 
 /// The letters beyond ASCII that pdflatex can set with its default fonts.
@@ -13,8 +15,8 @@ const ACCENTED: &str =
 pub const LONGEST_LINE: usize = 160;
 
 /// For math mode.
-pub fn math(text: &Text) -> String {
-    stack('l', broken(text).iter().map(math_line).collect())
+pub fn math(text: &Text, lettering: &Lettering) -> String {
+    stack('l', broken(text).iter().map(|line| math_line(line, lettering)).collect())
 }
 
 /// Lines of mathematics one over another, standing on the last.
@@ -33,27 +35,30 @@ pub fn columns(c: char) -> usize {
     if c.is_ascii() || sign(c).is_some() { 1 } else { 8 }
 }
 
-/// For text mode. A name that looks like code, as `prime?` does, is set as code.
-pub fn rule_name(name: &str) -> String {
+/// For text mode.
+pub fn rule_name(name: &str, lettering: &Lettering) -> String {
+    format!(r"\textsc{{{}}}", prose(&with_signs(name, lettering)))
+}
+
+/// For text mode: letters in the face of their surroundings, and signs as mathematics.
+pub fn prose(text: &str) -> String {
     let set = |c: char| match c {
-        _ if c.is_ascii_alphanumeric() || "- ".contains(c) || ACCENTED.contains(c) => {
-            Some(c.into())
-        }
-        _ => sign(c).map(|sign| format!("${sign}$")),
+        _ if c.is_ascii_alphanumeric() || "- ,.".contains(c) || ACCENTED.contains(c) => c.into(),
+        '\'' => "$'$".into(),
+        _ => format!("${}$", character(c)),
     };
-    match name.chars().map(set).collect::<Option<String>>() {
-        Some(name) => format!(r"\textsc{{{name}}}"),
-        None => typewriter(name),
-    }
+    text.chars().map(set).collect()
 }
 
 fn broken(text: &Text) -> Vec<Text> {
+    /// A piece that is no longer is kept whole, since it may be one word.
+    const LONGEST_WORD: usize = 40;
     let mut lines = Vec::new();
     let mut line = Text::default();
     let mut length = 0;
     for piece in text.pieces() {
-        for c in piece.text.chars() {
-            if length >= LONGEST_LINE {
+        for (offset, c) in piece.text.char_indices() {
+            if length >= LONGEST_LINE && (offset == 0 || piece.text.len() > LONGEST_WORD) {
                 lines.push(std::mem::take(&mut line));
                 length = 0;
             }
@@ -65,23 +70,32 @@ fn broken(text: &Text) -> Vec<Text> {
     lines
 }
 
-fn math_line(text: &Text) -> String {
-    let pieces: Vec<_> = text.pieces().collect();
-    let set = |run: &[Piece]| {
-        let set: String = run.iter().map(math_piece).collect();
-        if run[0].role.is_redex() { format!(r"\underline{{{set}}}") } else { set }
+fn math_line(text: &Text, lettering: &Lettering) -> String {
+    let line = text.to_string();
+    let set = |run: &[Token]| {
+        let set: String = run.iter().map(|token| math_token(token, lettering)).collect();
+        if run[0].is_redex { format!(r"\underline{{{set}}}") } else { set }
     };
-    pieces.chunk_by(|a, b| a.role.is_redex() == b.role.is_redex()).map(set).collect()
+    tokens(text, &line, lettering).chunk_by(|a, b| a.is_redex == b.is_redex).map(set).collect()
 }
 
-fn math_piece(&Piece { role, text }: &Piece) -> String {
-    match role {
-        Role::Notation => notation(text),
-        Role::Meta => metavariable(text),
-        Role::Keyword | Role::RedexKeyword | Role::Number => typewriter(text),
-        Role::Failure if text.starts_with('✗') => format!(r"\fbox{{${}$}}", program(text)),
-        Role::Rule => format!(r"\mbox{{{}}}", rule_name(text)),
-        Role::Plain | Role::Type | Role::Redex | Role::Faint | Role::Failure => program(text),
+fn math_token(token: &Token, lettering: &Lettering) -> String {
+    match (&token.kind, token.tex) {
+        (TokenKind::Metavariable(parts), tex) => metavariable(parts, tex),
+        (_, Some(tex)) => format!("{{{tex}}}"),
+        (TokenKind::Program(text), _) => program(text),
+        (TokenKind::Code(text), _) => typewriter(text),
+        (TokenKind::Word(letter), _) if letter.len() == 1 => format!("{{{letter}}}"),
+        (TokenKind::Word(word), _) => format!(r"\textrm{{{}}}", prose(word)),
+        (TokenKind::Sign(sign), _) => character(*sign),
+        (TokenKind::RaisedStar, _) => "{}^{*}".into(),
+        (TokenKind::Gap, _) => r"\quad ".into(),
+        (TokenKind::Rule(name), _) => format!(r"\mbox{{{}}}", rule_name(name, lettering)),
+        (TokenKind::Failure(reason), _) => {
+            // A reason is one string, with any types that it quotes.
+            let set = program(&reason.replace(" -> ", " → "));
+            if reason.starts_with('✗') { format!(r"\fbox{{${set}$}}") } else { set }
+        }
     }
 }
 
@@ -101,8 +115,7 @@ fn program(mut text: &str) -> String {
             _ if is_in_name(first) => {
                 (text.find(|c| !is_in_name(c) && !"'-?!".contains(c)).unwrap_or(text.len()), name)
             }
-            _ if text.starts_with("->") => (2, |_| notation("→")),
-            _ => (first.len_utf8(), notation),
+            _ => (first.len_utf8(), |sign| sign.chars().map(character).collect()),
         };
         // The minus of `a->b` is no part of the name.
         let length = text[..length]
@@ -130,52 +143,35 @@ fn name(name: &str) -> String {
 }
 
 /// Spaces are where the text has them, since TeX would drop the one in `e val`.
-fn notation(text: &str) -> String {
-    let characters: Vec<char> = text.chars().collect();
-    let mut set = String::new();
-    let mut previous = ' ';
-    for run in characters.chunk_by(|a, b| a.is_ascii_alphabetic() && b.is_ascii_alphabetic()) {
-        let c = run[0];
-        set += &match c {
-            ' ' => r"\;".into(),
-            '(' | ')' | '[' | ']' | '.' | '|' | '/' => c.into(),
-            '*' if "→⇒⟶⟹↦↝>".contains(previous) => "{}^{*}".into(),
-            ',' | ';' | ':' | '=' | '*' | '<' | '>' | '-' | '+' | '!' | '?' => format!("{{{c}}}"),
-            '{' | '}' => format!(r"\{c}"),
-            '\\' => r"{\backslash}".into(),
-            _ if c.is_ascii_alphabetic() => format!(r"\mathsf{{{}}}", String::from_iter(run)),
-            _ => sign(c).unwrap_or_else(|| typewriter(&c.to_string())),
-        };
-        previous = c;
+fn character(c: char) -> String {
+    match c {
+        ' ' => r"\;".into(),
+        '(' | ')' | '[' | ']' | '.' | '|' | '/' => c.into(),
+        ',' | ';' | ':' | '=' | '*' | '<' | '>' | '-' | '+' | '!' | '?' => format!("{{{c}}}"),
+        '{' | '}' => format!(r"\{c}"),
+        '\\' => r"{\backslash}".into(),
+        _ => sign(c).unwrap_or_else(|| typewriter(&c.to_string())),
     }
-    set
 }
 
-/// `e1'` is e with a subscript and a prime. `ti` and `e_body` have subscripts too.
-fn metavariable(name: &str) -> String {
-    const INDICES: [char; 5] = ['i', 'j', 'k', 'm', 'n'];
-    let mut plain = String::new();
-    let mut below = String::new();
-    let mut above = String::new();
-    for c in name.chars() {
-        match (subscript(c), superscript(c)) {
-            _ if "'′’".contains(c) => above += r"\prime ",
-            (Some(c), _) => below += &letter(c),
-            (_, Some(c)) => above += &letter(c),
-            _ => plain.push(c),
+/// `tex` is what the rule file gives for the base.
+fn metavariable(Metavariable { base, below, above }: &Metavariable, tex: Option<&str>) -> String {
+    let script = |mark, script: &str| {
+        let characters: Vec<char> = script.chars().collect();
+        let runs = characters.chunk_by(|a, b| a.is_ascii_alphabetic() && b.is_ascii_alphabetic());
+        let set = runs.map(|run| match run {
+            ['′'] => r"\prime ".into(),
+            [c] if !c.is_ascii_alphanumeric() => character(*c),
+            _ => italic(&String::from_iter(run)),
+        });
+        if script.is_empty() {
+            String::new()
+        } else {
+            format!("{mark}{{{}}}", String::from_iter(set))
         }
-    }
-    let (base, index) = plain.split_once('_').unwrap_or_else(|| {
-        let word = plain.trim_end_matches(|c: char| c.is_ascii_digit());
-        // Only after a single letter, or `stm` would have an index.
-        let base = word.strip_suffix(INDICES).filter(|base| base.chars().count() == 1);
-        plain.split_at(base.unwrap_or(word).len())
-    });
-    let script = |mark, script: String| match script.is_empty() {
-        true => script,
-        false => format!("{mark}{{{script}}}"),
     };
-    format!("{{{}}}{}{}", italic(base), script('_', italic(index) + &below), script('^', above))
+    let base = tex.map_or_else(|| italic(base), String::from);
+    format!("{{{base}}}{}{}", script('_', below), script('^', above))
 }
 
 fn italic(word: &str) -> String {

@@ -1,6 +1,7 @@
 //! Figures as files.
 
 mod graph;
+mod handout;
 pub mod html;
 mod json;
 mod latex;
@@ -8,6 +9,7 @@ mod latex_signs;
 mod latex_text;
 mod stamp;
 mod svg;
+mod tokens;
 mod writing;
 
 use lectern_kit::figure::{Figure, Kind};
@@ -77,6 +79,10 @@ impl Format {
                 "expected a name that ends in .txt",
             ));
         }
+        if figure.kind == Kind::Syntax && self == Format::Json {
+            let expected = "expected a name that ends in .tex, .svg, .html or .txt";
+            return Err(Diagnostic::new("a grammar cannot be exported as .json", span, expected));
+        }
         if figure.kind != Kind::Graph && self == Format::Dot {
             let expected = "expected a name that ends in .tex, .svg, .html, .json or .txt";
             return Err(Diagnostic::new("only a graph can be exported as .dot", span, expected)
@@ -86,15 +92,29 @@ impl Format {
             figure.rewrite(printable);
         }
         let written = match self {
-            Format::Latex => latex::document(&figure).map(|text| stamped(text, "% ", "")),
+            Format::Latex => latex_document(&figure).map(|text| stamped(text, "% ", "")),
             Format::Svg => svg::picture(&figure).map(|text| stamped(text, "<!-- ", " -->")),
-            Format::Html => html::page(&figure).map(|text| stamped(text, "<!-- ", " -->")),
+            Format::Html => html_page(&figure).map(|text| stamped(text, "<!-- ", " -->")),
             Format::Dot => graph::dot::digraph(&figure.graph).map(|text| stamped(text, "// ", "")),
             Format::Json if figure.kind == Kind::Graph => json::graph(&figure.graph),
             Format::Json => json::value(&figure),
             Format::Text => text(figure, Style { color: false, ascii }),
         };
         interrupt::check().and(written).map_err(|limit| limit.at(span))
+    }
+}
+
+fn latex_document(figure: &Figure) -> Result<String, Limit> {
+    match &figure.handout {
+        Some(handout) => handout::latex::document(figure, handout),
+        None => latex::document(figure),
+    }
+}
+
+fn html_page(figure: &Figure) -> Result<String, Limit> {
+    match &figure.handout {
+        Some(handout) => handout::html::page(figure, handout),
+        None => html::page(figure),
     }
 }
 

@@ -6,7 +6,7 @@ use lectern_kit::{Limit, Role, Text};
 use super::graph;
 use super::writing::{check, spans, title};
 use crate::render::layout::{Conditions, Mark, Metrics, lay_out};
-use crate::render::{justification, legend};
+use crate::render::{WIDTH, grammar, justification, legend};
 
 /// In pixels.
 const CHARACTER: usize = 12;
@@ -37,6 +37,8 @@ pub fn picture(figure: &Figure) -> Result<String, Limit> {
         let (body, width, height) = graph::svg::group(&figure.graph, MARGIN, false)?;
         canvas = Canvas { body, width: width.div_ceil(CHARACTER), height };
         style += graph::svg::STYLE;
+    } else if let (Kind::Syntax, Some(handout)) = (figure.kind, &figure.handout) {
+        grammar(&handout.grammar, WIDTH).iter().try_for_each(|line| canvas.line(line))?;
     } else if matches!(figure.kind, Kind::Transitions | Kind::Walk) {
         let column = figure.steps.iter().map(|step| step.text.width()).max().unwrap_or(0) + 3;
         for step in &figure.steps {

@@ -11,13 +11,13 @@ pub fn check(written: &str) -> Result<(), Limit> {
 /// The CSS class of a role, in SVG and in HTML.
 pub fn class(role: Role) -> &'static str {
     match role {
-        Role::Plain | Role::Notation => "",
+        Role::Plain | Role::Symbol | Role::Notation => "",
         Role::Keyword => "keyword",
         Role::Number => "number",
         Role::Type => "type",
         Role::Meta => "meta",
         Role::Rule => "rule",
-        Role::Redex | Role::RedexKeyword => "redex",
+        Role::Redex | Role::RedexKeyword | Role::RedexSymbol => "redex",
         Role::Faint => "faint",
         Role::Failure => "failure",
     }
@@ -29,6 +29,7 @@ pub fn title(kind: Kind) -> &'static str {
         Kind::StepDerivations | Kind::Transitions | Kind::Walk => "Steps",
         Kind::Trace => "Trace",
         Kind::Rules => "Rules",
+        Kind::Syntax => "Syntax",
         Kind::Graph => "Graph",
     }
 }

@@ -58,7 +58,10 @@ pub fn complete<'d>(
         ArgumentKind::Theorem => {
             choices(before, last_word, workspace.rules().theorem_names().chain(["--longer"]))
         }
-        ArgumentKind::Rule => choices(before, last_word, workspace.rules().rule_names()),
+        ArgumentKind::Rule => {
+            let rules = workspace.rules();
+            choices(before, last_word, rules.rule_names().chain(rules.judgment_kinds()))
+        }
         ArgumentKind::FittingRule => {
             let (number, _) = commands::split_number(split_command(line).unwrap_or_default().1);
             let fitting = |draft: &'d Draft| {

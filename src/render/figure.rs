@@ -4,6 +4,7 @@ use lectern_kit::figure::{Above, DrawnTree, Figure, Kind, Step};
 use lectern_kit::{Role, Text, interrupt, printable};
 
 use super::ascii::to_ascii;
+use super::grammar::grammar;
 use super::layout::{Conditions, Layout, Mark, Metrics, lay_out};
 use super::outline::{indented, outline};
 use super::set_apart::set_apart;
@@ -20,6 +21,9 @@ pub fn figure(mut figure: Figure, width: usize, style: Style) -> Vec<Text> {
     let mut lines = Vec::new();
     match figure.kind {
         Kind::Graph => lines = super::graph::listing(&figure.graph, width),
+        Kind::Syntax => {
+            lines.extend(figure.handout.iter().flat_map(|it| grammar(&it.grammar, width)))
+        }
         Kind::Trace => lines = indented(&figure.steps, width),
         Kind::Transitions | Kind::Walk => lines = steps(&figure, width, style),
         Kind::StepDerivations if figure.trees.is_empty() => {

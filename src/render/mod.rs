@@ -4,6 +4,7 @@ pub mod ascii;
 mod excerpt;
 mod figure;
 mod fit;
+mod grammar;
 mod graph;
 pub mod layout;
 mod messages;
@@ -20,9 +21,10 @@ pub use figure::{figure, legend, trees_fit};
 #[cfg(feature = "browser")]
 pub use fit::showable;
 pub use fit::{WIDTH, fit};
+pub use grammar::grammar;
 pub use outline::outline;
 pub use report::report;
-pub use steps::justification;
+pub use steps::{justification, justification_with};
 pub use style::Style;
 #[cfg(feature = "browser")]
 pub use style::color_of;

@@ -53,17 +53,23 @@ pub fn steps(figure: &Figure, width: usize, style: Style) -> Vec<Text> {
 /// The rule that does a step's work, and then those that lead to it: `Var in SumLeft, LetBody`.
 /// Rules with no name are left out.
 pub fn justification(step: &Step) -> Text {
+    justification_with(step, Role::Faint)
+}
+
+/// `outer_role` is for the names of the rules that lead to the one that does the work.
+pub fn justification_with(step: &Step, outer_role: Role) -> Text {
     const MOST_NAMED: usize = 6;
     let mut inner_first = step.rules.iter().rev();
     let Some(axiom) = inner_first.next() else { return Text::default() };
     let mut inner_first = inner_first.filter(|rule| !rule.is_empty());
-    let lead = if axiom.is_empty() { "in" } else { " in" };
     let mut around: Vec<&str> = inner_first.by_ref().take(MOST_NAMED).map(String::as_str).collect();
     around.extend(inner_first.next().map(|_| "…"));
-    Text::of(Role::Rule, axiom).and(
-        Role::Faint,
-        if around.is_empty() { String::new() } else { format!("{lead} {}", around.join(", ")) },
-    )
+    let mut text = Text::of(Role::Rule, axiom);
+    if !around.is_empty() {
+        text.push(outer_role, if axiom.is_empty() { "" } else { " " });
+        text = text.and(Role::Faint, "in ").and(outer_role, around.join(", "));
+    }
+    text
 }
 
 /// Shows the redex where colour cannot.

@@ -37,12 +37,12 @@ impl Style {
 /// do not: yellow is lost on one, and blue on the other.
 pub fn color_of(role: Role) -> Option<u8> {
     match role {
-        Role::Plain | Role::Notation => None,
+        Role::Plain | Role::Symbol | Role::Notation => None,
         Role::Keyword => Some(133),
         Role::Number => Some(32),
         Role::Type | Role::Meta => Some(30),
         Role::Rule => Some(28),
-        Role::Redex | Role::RedexKeyword => Some(166),
+        Role::Redex | Role::RedexKeyword | Role::RedexSymbol => Some(166),
         Role::Faint => Some(243),
         Role::Failure => Some(196),
     }

@@ -10,6 +10,7 @@ mod explaining;
 mod exploring;
 mod first_drafts;
 mod graphs;
+mod handouts;
 mod library;
 mod limits;
 mod long_runs;

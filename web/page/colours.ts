@@ -52,7 +52,7 @@ function decorations(pieces: Pieces, length: number): DecorationSet {
 }
 
 const DECLARATION =
-  /^(lectern|language|extends|summary|extension|help|hint|comment|spelling|environment|store|small-step|big-step|typing|relation|function|final|input|theorem|prelude|statements|names|numbers|stuck)(?=\s|$)/;
+  /^(lectern|language|extends|summary|extension|help|hint|comment|spelling|tex|environment|store|small-step|big-step|typing|relation|function|final|input|theorem|prelude|statements|names|numbers|stuck)(?=\s|$)/;
 
 const ruleFile = StreamLanguage.define({
   token(stream) {

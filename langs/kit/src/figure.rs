@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::handout::{Handout, Lettering};
 use crate::{Role, Text, interrupt};
 
 pub struct Figure {
@@ -10,6 +11,9 @@ pub struct Figure {
     /// The sequence that `:step` shows, or the lines of a trace.
     pub steps: Vec<Step>,
     pub graph: Graph,
+    /// For the grammar, and for the rules of whole judgments: how they are laid out on paper.
+    pub handout: Option<Handout>,
+    pub lettering: Lettering,
     /// The environments behind the short names in the text.
     pub legend: Vec<(String, Text)>,
     /// Whether the figure holds only the start of what there is.
@@ -32,6 +36,8 @@ pub enum Kind {
     Trace,
     /// A tree for each rule.
     Rules,
+    /// A handout that has only the grammar.
+    Syntax,
     /// The configurations that small steps can reach, and perhaps a tree for each transition.
     Graph,
 }
@@ -138,6 +144,8 @@ impl Figure {
             trees: Vec::new(),
             steps: Vec::new(),
             graph: Graph::default(),
+            handout: None,
+            lettering: Lettering::default(),
             legend: Vec::new(),
             cut: false,
             is_unchecked: false,
@@ -170,6 +178,14 @@ impl Figure {
         for transition in &mut self.graph.transitions {
             rename(&mut transition.rule);
             rewrite(&mut transition.label);
+        }
+        if let Some(Handout { title, grammar, sections }) = &mut self.handout {
+            rename(title);
+            for sort in grammar {
+                rename(&mut sort.name);
+                sort.forms.iter_mut().chain([&mut sort.metavariables]).for_each(rewrite);
+            }
+            sections.iter_mut().flat_map(|section| &mut section.forms).for_each(rewrite);
         }
         for (name, meaning) in &mut self.legend {
             rename(name);

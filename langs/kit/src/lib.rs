@@ -3,6 +3,7 @@
 //! This crate is internal to Lectern, and its interface may change in any release.
 
 pub mod figure;
+pub mod handout;
 pub mod interrupt;
 pub mod limit;
 pub mod progress;

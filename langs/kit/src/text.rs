@@ -23,6 +23,8 @@ pub enum Role {
     /// Program text with no other role, and prose.
     Plain,
     Keyword,
+    /// A word of the rule file that is no keyword: a sign of the grammar, or the name of a function.
+    Symbol,
     Number,
     Type,
     /// A metavariable, or the short name of an environment.
@@ -33,13 +35,14 @@ pub enum Role {
     /// The part of a term that is about to be rewritten, or whatever else the eye should find.
     Redex,
     RedexKeyword,
+    RedexSymbol,
     Faint,
     Failure,
 }
 
 impl Role {
     pub fn is_redex(self) -> bool {
-        matches!(self, Role::Redex | Role::RedexKeyword)
+        matches!(self, Role::Redex | Role::RedexKeyword | Role::RedexSymbol)
     }
 }
 

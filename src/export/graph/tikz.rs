@@ -2,6 +2,7 @@
 
 use lectern_kit::Limit;
 use lectern_kit::figure::{Ending, Graph};
+use lectern_kit::handout::Lettering;
 
 use super::block::{Block, Point};
 use super::layout::lay_out;
@@ -12,10 +13,10 @@ const POINTS_PER_PIXEL: f64 = 0.5;
 /// In points. A picture is shrunk to this, since neither TeX nor PDF allows much more.
 const LONGEST_SIDE: f64 = 14000.0;
 
-pub fn picture(graph: &Graph) -> Result<String, Limit> {
+pub fn picture(graph: &Graph, lettering: &Lettering) -> Result<String, Limit> {
     let drawing = lay_out(graph)?;
     let unit = POINTS_PER_PIXEL.min(LONGEST_SIDE / drawing.width.max(drawing.height));
-    let pen = Pen { unit };
+    let pen = Pen { unit, lettering };
     let mut code = format!(
         "\\begin{{tikzpicture}}[x=1pt, y=-1pt, >=stealth, line width={:.2}pt, inner sep=0pt]\n\
          % Needs \\usepackage{{amssymb,stmaryrd,tikz}}.\n",
@@ -46,12 +47,13 @@ pub fn picture(graph: &Graph) -> Result<String, Limit> {
     Ok(code + "\\end{tikzpicture}")
 }
 
-struct Pen {
+struct Pen<'a> {
     /// Points to a pixel.
     unit: f64,
+    lettering: &'a Lettering,
 }
 
-impl Pen {
+impl Pen<'_> {
     fn at(&self, (x, y): Point) -> String {
         format!("({:.1},{:.1})", x * self.unit, y * self.unit)
     }
@@ -82,7 +84,7 @@ impl Pen {
                 "  \\node[anchor=base, scale={scale:.3}] at {} \
                  {{\\resizebox{{\\ifdim\\width>{room:.0}pt {room:.0}pt\\else\\width\\fi}}{{!}}{{\\strut${}$}}}};\n",
                 self.at((block.x, middle + 6.0 * block.scale)),
-                math(text),
+                math(text, self.lettering),
             )
         };
         block.rows().map(line).collect()

@@ -12,6 +12,7 @@ use std::rc::Rc;
 
 use lectern_engine::{Engine, Phase, Scope, Semantics, State};
 use lectern_kit::figure::{Figure, Kind};
+use lectern_kit::handout::Handout;
 use lectern_kit::{Diagnostic, Limit, Settings, Span, interrupt, limit};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::Pattern;
@@ -22,7 +23,7 @@ use crate::language::RuleLanguage;
 use crate::proofs::{Draft, DraftPart, Exercise, ExportThresholds, draft_as_proof, phase_as_proof};
 use crate::show::{
     Extent, FigureStyle, INLINE_ENTRIES_IN_LINES, KernelCheck, Presenter, RuleForm, View,
-    written_rule,
+    lettering, lettering_for_proofs, written_rule,
 };
 
 /// Something that can be drawn as a figure, at any size.
@@ -30,6 +31,17 @@ pub struct Explanation {
     semantics: Rc<Semantics>,
     content: ExplanationContent,
 }
+
+/// Whether working out some calls comes to an end, with a result or without.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Progress {
+    Ends,
+    /// The engine saw a loop, or stopped at a limit.
+    Endless,
+}
+
+/// The most lines of an endless rewriting that are drawn, however much room there is.
+const LINES_OF_ENDLESS_REWRITING: usize = 200;
 
 /// `initial` is the state that the language starts in. A figure's legend, which spells out short
 /// names such as `ρ1`, leaves out what a map shares with that state. `settings` has the limits for
@@ -45,13 +57,15 @@ enum ExplanationContent {
         settings: Settings,
     },
     /// Calls of functions, each with the state that it starts in.
-    Calls { calls: Vec<(Pattern, State)>, initial: State, settings: Settings },
+    Calls { calls: Vec<(Pattern, State)>, progress: Progress, initial: State, settings: Settings },
     /// The derivations of a `.proof` file, with their marks.
     Exercises(Rc<[Exercise]>),
     /// A derivation that is being built with `:prove`, and the part of it that a screen shows.
     Draft { draft: Rc<Draft>, part: DraftPart, initial: State },
-    /// The rules with these indices.
-    Rules { rules: Vec<usize>, form: RuleForm },
+    /// The rules with these indices. They have a handout if they are all those of some judgments.
+    Rules { rules: Vec<usize>, form: RuleForm, handout: Option<Handout> },
+    /// The grammar alone.
+    Syntax(Handout),
     /// The configurations that small steps can reach.
     Graph { graph: StepGraph, initial: State },
 }
@@ -109,14 +123,25 @@ impl Explanation {
     pub(crate) fn of_calls(
         semantics: Rc<Semantics>,
         calls: Vec<(Pattern, State)>,
+        progress: Progress,
         initial: State,
         settings: Settings,
     ) -> Self {
-        Explanation { semantics, content: ExplanationContent::Calls { calls, initial, settings } }
+        let content = ExplanationContent::Calls { calls, progress, initial, settings };
+        Explanation { semantics, content }
     }
 
-    pub(crate) fn of_rules(semantics: Rc<Semantics>, rules: Vec<usize>, form: RuleForm) -> Self {
-        Explanation { semantics, content: ExplanationContent::Rules { rules, form } }
+    pub(crate) fn of_rules(
+        semantics: Rc<Semantics>,
+        rules: Vec<usize>,
+        form: RuleForm,
+        handout: Option<Handout>,
+    ) -> Self {
+        Explanation { semantics, content: ExplanationContent::Rules { rules, form, handout } }
+    }
+
+    pub(crate) fn of_syntax(semantics: Rc<Semantics>, handout: Handout) -> Self {
+        Explanation { semantics, content: ExplanationContent::Syntax(handout) }
     }
 
     pub(crate) fn of_graph(semantics: Rc<Semantics>, graph: StepGraph, initial: State) -> Self {
@@ -135,6 +160,11 @@ impl Explanation {
         })
     }
 
+    /// Whether this is a rewriting that has no last line, and so can never be drawn whole.
+    pub fn is_endless(&self) -> bool {
+        matches!(self.content, ExplanationContent::Calls { progress: Progress::Endless, .. })
+    }
+
     /// Draws the explanation. `extent` says how large the figure may be. An error points at `span`.
     pub fn figure(
         &self,
@@ -142,11 +172,24 @@ impl Explanation {
         style: impl Into<FigureStyle>,
         span: Span,
     ) -> Result<Figure, Diagnostic> {
+        if self.is_endless() && matches!(extent, Extent::Whole { .. }) {
+            let label = "the call that was last shown loops, or goes on past a limit";
+            return Err(Diagnostic::new(
+                "cannot export a rewriting that does not end",
+                span,
+                label,
+            )
+            .help("use `:step` on a call that ends"));
+        }
         let style = style.into();
         let draw = |survey| {
             self.present_checked(span, |engine| {
                 let mut presenter = Presenter::for_figure(engine, extent, style, survey);
-                let figure = self.draw(&mut presenter, extent)?;
+                let mut figure = self.draw(&mut presenter, extent)?;
+                figure.lettering = match self.content {
+                    ExplanationContent::Exercises(_) => lettering_for_proofs(engine.definition),
+                    _ => lettering(engine.definition),
+                };
                 Ok(((figure, presenter.survey(style)), presenter.kernel_check))
             })
         };
@@ -238,6 +281,9 @@ impl Explanation {
                 (presenter.phases_figure(*view, phases, *is_judgment, extent)?, initial)
             }
             ExplanationContent::Calls { calls, initial, .. } => {
+                if self.is_endless() {
+                    presenter.lines_left = most_lines.min(LINES_OF_ENDLESS_REWRITING);
+                }
                 (calls_figure(presenter, calls, extent)?, initial)
             }
             ExplanationContent::Draft { draft, part, initial } => {
@@ -253,8 +299,12 @@ impl Explanation {
             ExplanationContent::Exercises(exercises) => {
                 return exercises_figure(presenter, exercises);
             }
-            ExplanationContent::Rules { rules, form } => {
-                return Ok(rules_figure(presenter, rules, *form));
+            ExplanationContent::Rules { rules, form, handout } => {
+                let figure = rules_figure(presenter, rules, *form);
+                return Ok(Figure { handout: handout.clone(), ..figure });
+            }
+            ExplanationContent::Syntax(handout) => {
+                return Ok(Figure { handout: Some(handout.clone()), ..Figure::new(Kind::Syntax) });
             }
         };
         // The legend may have as many lines again as the figure.

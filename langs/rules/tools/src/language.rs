@@ -20,6 +20,8 @@ use lectern_syntax::grammar::{FoundPlaces, Hints, read_signature};
 use lectern_syntax::outline::{self, Declaration, Keyword, Outline, Parent};
 use lectern_syntax::written::{self, Definition, Prompt, Theorem};
 
+use crate::show::check_tex_words;
+
 /// A language that a rule file defines. Cloning is cheap.
 #[derive(Clone)]
 pub struct RuleLanguage {
@@ -31,7 +33,7 @@ pub struct RuleLanguage {
     sources: Rc<[Source]>,
     /// The file's text in parts, and the way of reading its big steps that worked. From these the
     /// language can be read again with other theorems.
-    outline: Rc<Outline>,
+    pub(crate) outline: Rc<Outline>,
     found_places: FoundPlaces,
 }
 
@@ -159,6 +161,7 @@ fn read(
 ) -> Result<(FoundPlaces, Hints, Semantics), Vec<Diagnostic>> {
     let signature = read_signature(outline, result_places).map_err(|error| vec![error])?;
     let hints = Hints::of(outline, &signature.grammar).map_err(|error| vec![error])?;
+    check_tex_words(&signature, outline).map_err(|error| vec![error])?;
     let written_rules = written::read(signature, outline)?;
     let with_core_rules = Elaborated::of(written_rules)?;
     let semantics = Semantics::of(with_core_rules)?;

@@ -23,6 +23,7 @@ mod environment;
 mod explanation;
 mod explore;
 mod language;
+mod listings;
 mod migrate;
 mod proofs;
 mod query;

@@ -1,13 +1,12 @@
-//! The methods behind the REPL commands that inspect a language's rules and programs.
+//! The methods behind the REPL commands that inspect a language's programs.
 //!
 //! | Method | Commands |
 //! |---|---|
 //! | `explain` | `:derive`, `:step`, `:trace` and their like |
 //! | `outcomes` | `:outcomes` |
 //! | `graph` | `:graph` |
-//! | `rules` | `:rules` |
 //!
-//! The first three run a [`Query`]. That is a *statement* of a program, such as `1 + 2`, or a
+//! All three run a [`Query`]. That is a *statement* of a program, such as `1 + 2`, or a
 //! *question*: a judgment such as `1 + 2 ⇓ ?`, or a call of a function. A statement is run by an
 //! *input*, a declaration in the rule file that says which judgments to derive for the statements
 //! that match its pattern. A question comes with an input of its own. The session's state stays as
@@ -18,19 +17,16 @@ use lectern_engine::{
     Engine, Execution, ExecutionOptions, Goal, Halt, Purpose, Scope, State, StatementError,
 };
 use lectern_kit::figure::Step;
-use lectern_kit::{Diagnostic, Settings, Span, Text, limit};
+use lectern_kit::{Diagnostic, Limit, Settings, Span, Text, limit};
 use lectern_syntax::grammar::RelationStyle;
-use lectern_syntax::written::Rule;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
-use crate::explanation::Explanation;
+use crate::explanation::{Explanation, Progress};
 use crate::explore::{OutputPolicy, StepGraph, first_step_goal, outcomes};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
-use crate::show::{
-    OutcomesOf, RuleForm, View, diagnose, outcome_lines, stopped_early_line, syntax_tree,
-};
+use crate::show::{OutcomesOf, View, diagnose, outcome_lines, stopped_early_line, syntax_tree};
 
 /// The result of running a query in order to explain it.
 pub struct Explained {
@@ -49,6 +45,12 @@ struct PreparedQuery<'a> {
     moded_rule: &'a ModedRule,
     /// What matching the input's pattern has bound.
     scope: Scope,
+}
+
+/// Why a query has no result.
+struct QueryFailure {
+    error: Diagnostic,
+    progress: Progress,
 }
 
 /// How much of a statement is run.
@@ -84,7 +86,8 @@ impl RuleLanguage {
         };
         let execution = Execution::new(&engine, options);
         let extent = if only_types { RunExtent::TypingOnly } else { RunExtent::Everything };
-        let error = self.run_query(&execution, query, extent, state).err();
+        let failure = self.run_query(&execution, query, extent, state).err();
+        let progress = failure.as_ref().map_or(Progress::Ends, |failure| failure.progress);
         let type_error = execution.type_error.take().map(|halt| halt_error(&engine, halt, query));
 
         // There is a phase for each judgment of the input that was run, such as a typing.
@@ -104,9 +107,9 @@ impl RuleLanguage {
         let explanation = if calls.is_empty() {
             Explanation::of_execution(semantics, view, phases, is_question, initial, settings)
         } else {
-            Explanation::of_calls(semantics, calls, initial, settings)
+            Explanation::of_calls(semantics, calls, progress, initial, settings)
         };
-        Explained { type_error, explanation, error }
+        Explained { type_error, explanation, error: failure.map(|failure| failure.error) }
     }
 
     /// A line for each distinct result of a query, and then for each way of having no result.
@@ -157,34 +160,6 @@ impl RuleLanguage {
             .map_err(as_error)?;
         let caveat = graph.cut_short_by.map(stopped_early_line);
         Ok((Explanation::of_graph(self.semantics.clone(), graph, self.initial.clone()), caveat))
-    }
-
-    /// The rules whose names are `wanted`, or `None` if there are no such rules.
-    pub fn rules(&self, form: RuleForm, wanted: impl Fn(&str) -> bool) -> Option<Explanation> {
-        let definition = self.definition();
-        let is_shown = |rule: &Rule| match form {
-            RuleForm::Written => rule.source.is_some(),
-            // Each side of an `or` has a rule of its own, with no source, and is shown too. The
-            // rules that Lectern adds for `final`, `→*` and `not` are not.
-            RuleForm::Explicit => {
-                let relation = rule.conclusion.relation;
-                let is_negation = self.semantics.definition.core.negations.contains(&relation);
-                definition[relation].is_declared() || (definition.is_equation(rule) && !is_negation)
-            }
-        };
-        let rules = definition.rules.iter().enumerate();
-        let chosen: Vec<_> = rules
-            .filter(|(_, rule)| is_shown(rule) && wanted(&rule.name))
-            .map(|(index, _)| index)
-            .collect();
-        (!chosen.is_empty()).then(|| Explanation::of_rules(self.semantics.clone(), chosen, form))
-    }
-
-    /// The name of each rule that is written in the file. A rule with no name gives an empty
-    /// string.
-    pub fn rule_names(&self) -> impl Iterator<Item = &str> {
-        let rules = self.definition().rules.iter();
-        rules.filter(|rule| rule.source.is_some()).map(|rule| rule.name.as_str())
     }
 
     pub fn has_types(&self) -> bool {
@@ -247,6 +222,7 @@ impl RuleLanguage {
             RunExtent::Everything,
             state,
         )
+        .map_err(|failure| failure.error)
     }
 
     /// Runs a query. The proofs and calls that are recorded are left in `execution`.
@@ -256,15 +232,25 @@ impl RuleLanguage {
         query: &Query,
         extent: RunExtent,
         state: &State,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<(), QueryFailure> {
         let engine = execution.engine;
+        let failure_of = |statement_error| QueryFailure {
+            progress: match statement_error {
+                StatementError::Halt {
+                    halt:
+                        Halt::Loops { .. } | Halt::Limit(Limit::Fuel | Limit::Depth | Limit::Memory, _),
+                    ..
+                } => Progress::Endless,
+                _ => Progress::Ends,
+            },
+            error: statement_diagnostic(engine, statement_error, query),
+        };
         let Some(question) = &query.question else {
             let ending = match extent {
                 RunExtent::TypingOnly => execution.typing_proof(&query.term, state).map(drop),
                 RunExtent::Everything => execution.statement(&query.term, state).map(drop),
             };
-            return ending
-                .map_err(|statement_error| statement_diagnostic(engine, statement_error, query));
+            return ending.map_err(failure_of);
         };
         let scope = query.starting_scope(state);
         let Err(statement_error) = execution.run_premises(&question.moded_rule, &query.term, scope)
@@ -272,19 +258,20 @@ impl RuleLanguage {
             return Ok(());
         };
         if self.may_be_due_to_a_guess(question, &statement_error) {
-            return Err(Diagnostic::new(
+            let error = Diagnostic::new(
                 "undecided: other terms for the unknowns may do",
                 query.span,
                 "the first terms that were tried for its unknowns do not work",
-            ));
+            );
+            return Err(QueryFailure { error, progress: Progress::Ends });
         }
         let is_false_judgment =
             question.call.is_none() && matches!(statement_error, StatementError::PremiseFails(_));
-        let mut error = statement_diagnostic(engine, statement_error, query);
+        let mut failure = failure_of(statement_error);
         if is_false_judgment {
-            error.message = "nothing derives this judgment".into();
+            failure.error.message = "nothing derives this judgment".into();
         }
-        Err(error)
+        Err(failure)
     }
 
     /// Whether a question may have failed only because of the terms that were guessed for a `?` on

@@ -48,9 +48,11 @@ pub use arrows::FoundPlaces;
 pub use hints::{Hints, OpeningHint};
 pub use lexicon::lexicon_for_programs;
 pub use parser::{Dialect, ParsedProgram, parse_program, repeats_a_name, unescape};
+pub use read_sorts::read_sorts;
 pub use relations::{
     Group, JudgmentForm, JudgmentSide, Occupant, Relation, RelationStyle, Segment, Stepping,
 };
 pub use rows::{RowItem, RowSymbol, is_name_part, read_row};
 pub use signature::{Signature, read_signature};
 pub use tokens::duplicate_error;
+pub use written_sorts::{WrittenForm, WrittenItem, WrittenSort, WrittenSymbol};

@@ -6,10 +6,10 @@
 
 use chumsky::prelude::*;
 use lectern_kit::syntax::{Ending, Lexicon, Names, TokenParser, parse_all};
-use lectern_kit::{Diagnostic, Manual};
+use lectern_kit::{Diagnostic, Manual, Span};
 
 use super::tokens::{keyword, parse_span, quoted, small_number};
-use crate::outline::{Declaration, Keyword, Outline, before_comment};
+use crate::outline::{Declaration, Keyword, Outline, before_comment, check_tex};
 
 #[derive(Default)]
 pub struct Options {
@@ -21,12 +21,20 @@ pub struct Options {
     pub spellings: Vec<(&'static str, &'static str)>,
     /// Pairs of an opening and a closing bracket, from `spelling "[" "]" for "(" ")"`.
     pub interchangeable: Vec<(&'static str, &'static str)>,
+    pub tex_words: Vec<TexWord>,
     /// Keywords that programs may use as names too.
     pub unreserved: Vec<&'static str>,
     /// The number of bits that an integer literal must fit in, if there is a limit.
     pub literal_bits: Option<u32>,
     /// A statement that gets stuck keeps the changes that it has made to the stores and the output.
     pub stuck_keeps_effects: bool,
+}
+
+/// `tex "\multimap" for "-o"`.
+pub struct TexWord {
+    pub tex: &'static str,
+    pub word: &'static str,
+    pub span: Span,
 }
 
 /// What follows `numbers`.
@@ -100,6 +108,11 @@ impl Options {
                         return Err(Diagnostic::new("malformed spelling", declaration.rest, label));
                     }
                 }
+            }
+            Keyword::Tex => {
+                let (tex, word) = read!(quoted().then_ignore(keyword("for")).then(quoted()));
+                check_tex(tex, declaration.rest)?;
+                self.tex_words.push(TexWord { tex, word, span: declaration.rest });
             }
             Keyword::Unreserved => self.unreserved.push(read!(quoted())),
             Keyword::Stuck => {

@@ -52,11 +52,13 @@ pub enum Keyword {
     Hint,
     /// Another way to write a judgment.
     Notation,
+    /// `tex "\multimap" for "-o"` says how a word is set in TeX.
+    Tex,
 }
 
 use Keyword::*;
 
-const SPELLINGS: [(Keyword, &str); 26] = [
+const SPELLINGS: [(Keyword, &str); 27] = [
     (Language, "language"),
     (Summary, "summary"),
     (Extension, "extension"),
@@ -83,6 +85,7 @@ const SPELLINGS: [(Keyword, &str); 26] = [
     (Theorem, "theorem"),
     (Hint, "hint"),
     (Notation, "notation"),
+    (Tex, "tex"),
 ];
 
 impl Keyword {
@@ -102,7 +105,7 @@ impl Keyword {
     /// Whether only the newer file format, whose first line is `lectern 2`, has this keyword. In a
     /// `lectern 1` file the keyword is an ordinary word, with which a premise may start.
     pub fn needs_format_two(self) -> bool {
-        matches!(self, Extends | Without | Function | Theorem | Hint | Notation)
+        matches!(self, Extends | Without | Function | Theorem | Hint | Notation | Tex)
     }
 
     /// Whether the declaration may go on in indented lines.

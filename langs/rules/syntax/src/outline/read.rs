@@ -22,7 +22,7 @@ use std::iter::Peekable;
 use lectern_kit::{Diagnostic, Source};
 
 use super::keyword::Keyword;
-use super::lines::{Bar, FileLine, lines, version_in};
+use super::lines::{Bar, FileLine, before_comment, lines, version_in};
 use super::parts::{Declaration, Format, Origin, Outline, SortText};
 use super::rules::{BarLabels, axioms, continues_conditions, leading_axiom_count, rule_with_bar};
 
@@ -102,7 +102,12 @@ impl<'a, Lines: Iterator<Item = FileLine<'a>>> OutlineReader<'a, Lines> {
         if keyword.needs_format_two() && !self.is_format_two() {
             return None;
         }
-        (keyword != Keyword::Notation || declares_notation(self.source, line)).then_some(keyword)
+        let is_declaration = match keyword {
+            Keyword::Notation => declares_notation(self.source, line),
+            Keyword::Tex => declares_tex(self.source, line),
+            _ => true,
+        };
+        is_declaration.then_some(keyword)
     }
 
     /// Reads the rule whose bar is on `bar_line`. The loose lines are its premises.
@@ -182,16 +187,42 @@ fn starts_sort(line: &FileLine) -> bool {
 /// `notation n3 minus n1 is n2 = n1 plus n2 is n3`. The word is not reserved, so a file may use it
 /// in its own judgments or grammar, or as the name of an axiom.
 fn declares_notation(source: &Source, line: &FileLine) -> bool {
-    let uses_word_in_syntax = |line: FileLine| {
-        let defines_syntax = Keyword::spelled(line.first_word())
-            .is_some_and(Keyword::declares_relation)
-            || line.text.contains("::=")
-            || line.text.starts_with("| ");
-        let mut words = line.text.split(|c: char| !c.is_alphanumeric());
-        defines_syntax && words.any(|word| word == "notation")
-    };
     let rest = line.after("notation");
     // Such as `notation  t → t' if t = u`, where a wide gap sets off the name.
     let is_named_axiom = line.has_gap_before(&rest) && rest.text.contains(" if ");
-    rest.text.contains(" = ") && !is_named_axiom && !lines(source).any(uses_word_in_syntax)
+    rest.text.contains(" = ") && !is_named_axiom && !uses_in_syntax(source, "notation")
+}
+
+/// Whether a line that starts with `tex` is a declaration, such as `tex "\multimap" for "-o"`. This
+/// word is not reserved either. A line with no `for` between its two strings counts as well, so that
+/// the slip is reported: no judgment has that form.
+fn declares_tex(source: &Source, line: &FileLine) -> bool {
+    let rest = line.after("tex");
+    let parts: Vec<_> = rest.text.splitn(5, '"').collect();
+    let ["", _, between, _, after] = parts[..] else { return false };
+    let may_be_rule = uses_in_syntax(source, "tex") || line.has_gap_before(&rest);
+    before_comment(after).trim().is_empty()
+        && match between.trim() {
+            "for" => !(may_be_rule && declares_judgment_with(source, "for")),
+            "" => !may_be_rule,
+            _ => false,
+        }
+}
+
+/// Whether the word is in the file's grammar, or in the form of one of its judgments.
+fn uses_in_syntax(source: &Source, word: &str) -> bool {
+    let is_grammar = |line: &FileLine| line.text.contains("::=") || line.text.starts_with("| ");
+    declares_judgment_with(source, word)
+        || lines(source).any(|line| is_grammar(&line) && has_word(&line, word))
+}
+
+fn declares_judgment_with(source: &Source, word: &str) -> bool {
+    lines(source).any(|line| {
+        Keyword::spelled(line.first_word()).is_some_and(Keyword::declares_relation)
+            && has_word(&line, word)
+    })
+}
+
+fn has_word(line: &FileLine, word: &str) -> bool {
+    line.text.split(|c: char| !c.is_alphanumeric()).any(|part| part == word)
 }

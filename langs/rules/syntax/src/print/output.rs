@@ -67,6 +67,7 @@ impl<'g> Output<'g> {
 
         let role = match role {
             Role::Keyword if self.in_redex => Role::RedexKeyword,
+            Role::Symbol | Role::Notation if self.in_redex => Role::RedexSymbol,
             _ if self.in_redex => Role::Redex,
             _ => role,
         };

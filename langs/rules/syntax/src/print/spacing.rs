@@ -61,6 +61,11 @@ impl Spacing {
         self.items_with_rival_minus.contains(&(id, index))
     }
 
+    /// Whether the form's item at `index` is printed with no space before it, if that reads back.
+    pub fn touches_previous(&self, id: ConstructorId, form: &Production, index: usize) -> bool {
+        self.gap_before(id, form, index) != Gap::Space
+    }
+
     /// The gap between the form's item at `index` and the item before it.
     pub(super) fn gap_before(&self, id: ConstructorId, form: &Production, index: usize) -> Gap {
         let item = &form.items[index];

@@ -51,7 +51,7 @@ impl Printer<'_> {
     /// Adds a keyword or a sign of the language to the output.
     pub(super) fn write_word(&mut self, word: &str) {
         let is_keyword = word.starts_with(char::is_alphabetic) && !["λ", "Λ"].contains(&word);
-        self.output.token(if is_keyword { Role::Keyword } else { Role::Plain }, word);
+        self.output.token(if is_keyword { Role::Keyword } else { Role::Symbol }, word);
     }
 
     /// Prints a term that is not a solved unknown.

@@ -99,10 +99,8 @@ impl Presenter<'_> {
         indent: usize,
         figure: &mut Figure,
     ) -> Result<Option<Node>, Limit> {
-        // With no path, no part is marked as the redex.
-        let before = self.printable(calculation, None);
-        let Calculation::Pending { pattern, parts } = calculation else { return Ok(None) };
         if let [index, rest @ ..] = path {
+            let Calculation::Pending { pattern, parts } = calculation else { return Ok(None) };
             let reason = deep(|| self.rewrite(&mut parts[*index], rest, scope, indent, figure))?;
             let Some(reason) = reason else { return Ok(None) };
             let parts = std::mem::take(parts);
@@ -111,7 +109,10 @@ impl Presenter<'_> {
             return Ok(Some(reason));
         }
 
-        // The redex is this whole calculation. A built-in operation has a rule with no name.
+        // The redex is this whole calculation. With no path, no part is marked as the redex.
+        let before = self.printable(calculation, None);
+        let Calculation::Pending { pattern, parts } = calculation else { return Ok(None) };
+        // A built-in operation has a rule with no name.
         let mut reason = Node { rule: Some(String::new()), ..Node::default() };
         let mut result = None;
         if let Form::Call(function, _) = &*pattern.form {

@@ -11,6 +11,8 @@
 //! - Every way in which a program can run: `graph` and `outcomes`.
 //! - A term's structure: `syntax_tree`.
 //! - Rules: `rules` shows them as written, and `explicit` with all that is implicit filled in.
+//! - For print: `handout` sorts rules by judgment, `grammar` lists the sorts, and `lettering` says
+//!   how each word is set.
 //! - Errors: `diagnosis` chooses among `stuck` (no rule applies), `loops` and `undecided` (the
 //!   search gave up). `mistyped` and `unbound` word two common ways to be stuck.
 
@@ -20,11 +22,14 @@ mod equations;
 mod explicit;
 mod explicit_terms;
 mod failures;
+mod grammar;
 mod graph;
+mod handout;
 mod judgments;
 mod justification;
 mod leaf_spans;
 mod legend;
+mod lettering;
 mod linear;
 mod loops;
 mod mistyped;
@@ -48,8 +53,11 @@ mod undecided;
 
 pub use conditions::is_computation;
 pub use diagnosis::diagnose;
+pub use grammar::sort_definitions;
+pub use handout::sections;
 pub use judgments::JudgmentPart;
 pub use legend::is_large_map;
+pub use lettering::{check_tex_words, lettering, lettering_for_proofs};
 pub use options::{Components, Extent, FigureStyle, RuleForm, Syntax, View};
 pub use outcomes::{OutcomesOf, outcome_lines, stopped_early_line};
 pub use parameters::ParameterNames;

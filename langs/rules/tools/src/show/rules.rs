@@ -12,12 +12,13 @@ use lectern_syntax::grammar::{Relation, signs};
 use lectern_syntax::written::{Definition, Rule};
 use lectern_terms::rule::Judgment;
 
-use super::source::{SourceReplacement, typeset, typeset_with};
+use super::source::{SourceReplacement, typeset_with};
 
 /// A rule as a tree whose root, `nodes[0]`, is the conclusion, and whose leaves are the premises.
 /// Each is *typeset*: copied from the file, with a sign such as `->` written as `→`.
 pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
     let grammar = &definition.grammar;
+    let typeset = |span| typeset_with(grammar, span, &[], &[]);
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
     // A function's equation on one line, such as `f(x) = 0 otherwise`, is quoted whole. A tree has
     // no place for the `otherwise`.
@@ -25,7 +26,9 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
         && rule.body.premises.iter().all(|premise| source.last_line.contains(premise.span))
         && definition.is_equation(rule)
     {
-        return DrawnTree { nodes: vec![node(None, typeset(grammar, source.last_line))] };
+        let connective = connective(rule, source.last_line);
+        let equation = typeset_with(grammar, source.last_line, &[], connective.as_slice());
+        return DrawnTree { nodes: vec![node(None, equation)] };
     }
 
     let disjunctions = rule.source.as_ref().map_or(&[][..], |source| &source.disjunctions);
@@ -40,16 +43,29 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
             if !is_first {
                 continue;
             }
-            Above::Condition(typeset(grammar, disjunction))
+            Above::Condition(typeset(disjunction))
         } else if let Some(judgment) = premise.kind.judgment() {
             nodes.push(node(None, typeset_judgment(definition, premise.span, judgment)));
             Above::Premise(nodes.len() - 1)
         } else {
-            Above::Condition(typeset(grammar, premise.span))
+            Above::Condition(typeset(premise.span))
         };
         nodes[0].above.push(above);
     }
     DrawnTree { nodes }
+}
+
+/// The word that leads from an equation to its conditions. It is prose, even if the language has a
+/// keyword `if`.
+fn connective(equation: &Rule, line: Span) -> Option<SourceReplacement> {
+    let source = line.source().filter(|_| line.contains(equation.conclusion.span))?;
+    let start = source.bytes(equation.conclusion.span).end;
+    let rest = &source.text()[start..source.bytes(line).end];
+    let word =
+        rest.split_whitespace().next().filter(|word| word.chars().all(char::is_alphabetic))?;
+    let end = start + rest.find(word)? + word.len();
+    let text = Text::of(Role::Faint, format!(" {word}"));
+    Some(SourceReplacement { span: source.span_of(start..end), text })
 }
 
 /// Typesets `span`, which holds the judgment and perhaps more, such as `for each i`.

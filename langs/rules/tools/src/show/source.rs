@@ -25,12 +25,13 @@ struct TypesetToken<'t> {
     text: &'t str,
 }
 
-/// Typesets `span` as one term, with nothing replaced.
+/// Typesets `span` as one term, with nothing replaced. An unknown name in it is taken for a
+/// program's, as it is in a proof.
 pub fn typeset(grammar: &Grammar, span: Span) -> Text {
-    typeset_with(grammar, span, &[], &[])
+    typeset_tokens(grammar, span, &[], &[], Role::Plain)
 }
 
-/// Typesets `span`, with `replacements` that are in order and do not overlap.
+/// Typesets `span` of a rule file, with `replacements` that are in order and do not overlap.
 ///
 /// `terms` are the parts of the span that are terms of the language. There the language's own signs
 /// stay as they are: if it has `->`, that does not become `→`. If `terms` is empty, the whole span
@@ -40,6 +41,17 @@ pub fn typeset_with(
     span: Span,
     terms: &[Span],
     replacements: &[SourceReplacement],
+) -> Text {
+    typeset_tokens(grammar, span, terms, replacements, Role::Symbol)
+}
+
+/// `other_names` is the role of a name that is neither a metavariable nor a keyword.
+fn typeset_tokens(
+    grammar: &Grammar,
+    span: Span,
+    terms: &[Span],
+    replacements: &[SourceReplacement],
+    other_names: Role,
 ) -> Text {
     let Some(source) = span.source() else { return Text::default() };
     let bytes = source.bytes(span);
@@ -60,7 +72,7 @@ pub fn typeset_with(
         };
         let is_in_term =
             terms.is_empty() || terms.iter().any(|term| source.bytes(*term).contains(&offset));
-        let token = first_token(grammar, &source.text()[offset..end], is_in_term);
+        let token = first_token(grammar, &source.text()[offset..end], is_in_term, other_names);
         text.push(token.role, token.text);
         offset += token.length;
     }
@@ -69,7 +81,12 @@ pub fn typeset_with(
 
 /// The token that `text` starts with. A *word* is a keyword or sign of the language, and counts
 /// only inside a term.
-fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> TypesetToken<'t> {
+fn first_token<'t>(
+    grammar: &Grammar,
+    text: &'t str,
+    is_in_term: bool,
+    other_names: Role,
+) -> TypesetToken<'t> {
     let length_while = |belongs: fn(char) -> bool| text.find(|c| !belongs(c)).unwrap_or(text.len());
     let verbatim = |length: usize, role| TypesetToken { length, role, text: &text[..length] };
     let word_length = if is_in_term { language_word_length(grammar, text) } else { 0 };
@@ -81,12 +98,21 @@ fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> Typese
         '"' => verbatim(string_literal_length(text), Role::Plain),
         '0'..='9' => verbatim(length_while(|c| c.is_ascii_digit()), Role::Number),
         // The `λ` of `λx` is a word of the language, though it is a letter.
-        _ if !first.is_ascii() && word_length > 0 => verbatim(word_length, Role::Plain),
+        _ if !first.is_ascii() && word_length > 0 => verbatim(word_length, Role::Symbol),
         _ if first.is_alphabetic() => {
             let name = &text[..length_while(is_name_part)];
-            verbatim(name.len(), role_of_name(grammar, name, word_length))
+            // A keyword may have signs in it, as `let*` and `check-expect` do.
+            if word_length > name.len() && !text[word_length..].starts_with(is_name_part) {
+                return verbatim(word_length, Role::Keyword);
+            }
+            verbatim(name.len(), role_of_name(grammar, name, word_length).unwrap_or(other_names))
         }
         _ if text.starts_with("...") => verbatim("...".len(), Role::Notation),
+        _ if let Some(length) = long_arrow_length(text)
+            && length > word_length =>
+        {
+            verbatim(length, Role::Notation)
+        }
         _ => {
             // An ASCII spelling such as `|-` is replaced only if it is longer than any word of the
             // language that starts here. In a term, `[[` and `]]` are taken to be two brackets.
@@ -99,11 +125,18 @@ fn first_token<'t>(grammar: &Grammar, text: &'t str, is_in_term: bool) -> Typese
                 Some((spelling, sign)) => {
                     TypesetToken { length: spelling.len(), role: Role::Notation, text: sign }
                 }
-                None if word_length > 0 => verbatim(word_length, Role::Plain),
+                None if word_length > 0 => verbatim(word_length, Role::Symbol),
                 None => verbatim(first.len_utf8(), Role::Notation),
             }
         }
     }
+}
+
+/// The length of the arrow that `text` starts with, if that is `-->` or a longer one. Such an arrow
+/// is one word, and does not end in a `→`.
+fn long_arrow_length(text: &str) -> Option<usize> {
+    let head = text.strip_prefix("--")?.trim_start_matches('-');
+    Some(text.len() - head.strip_prefix('>')?.len())
 }
 
 /// The length of the longest keyword or sign of the language that `text` starts with, or 0.
@@ -125,7 +158,7 @@ fn string_literal_length(text: &str) -> usize {
 }
 
 /// `word_length` is the length of the longest word of the language that the name starts with.
-fn role_of_name(grammar: &Grammar, name: &str, word_length: usize) -> Role {
+fn role_of_name(grammar: &Grammar, name: &str, word_length: usize) -> Option<Role> {
     const INDEX_LETTERS: [char; 10] = ['i', 'j', 'k', 'm', 'n', 'ᵢ', 'ⱼ', 'ₖ', 'ₘ', 'ₙ'];
     // `ei'` is the metavariable `e` with an index and a prime, unless `ei'` is a keyword. `sort_of`
     // gives the sort of a metavariable, or `None` for any other name.
@@ -133,10 +166,8 @@ fn role_of_name(grammar: &Grammar, name: &str, word_length: usize) -> Role {
     let is_metavariable = grammar.sort_of(name).is_some()
         || (grammar.sort_of(stem).is_some() && word_length < name.len());
     if is_metavariable {
-        Role::Meta
-    } else if word_length == name.len() {
-        Role::Keyword
+        Some(Role::Meta)
     } else {
-        Role::Plain
+        (word_length == name.len()).then_some(Role::Keyword)
     }
 }

@@ -1,0 +1,51 @@
+//! Sorts rules under their judgments, as a handout prints them.
+
+use lectern_kit::handout::Section;
+use lectern_kit::{Role, Text};
+use lectern_syntax::grammar::{JudgmentForm, RelationStyle, RowSymbol};
+use lectern_syntax::written::Definition;
+
+/// A section for each judgment that has some of these rules, in the order of their first rules.
+/// The sections refer to the rules by their positions in `rules`.
+pub fn sections(definition: &Definition, rules: &[usize]) -> Vec<Section> {
+    let mut relations = Vec::new();
+    let mut sections = Vec::new();
+    for (position, &rule) in rules.iter().enumerate() {
+        let id = definition.rules[rule].conclusion.relation;
+        let index = relations.iter().position(|known| *known == id).unwrap_or_else(|| {
+            let relation = &definition[id];
+            // A later declaration of a shape replaces an earlier one.
+            let is_shown = |form: &&JudgmentForm| std::ptr::eq(*form, relation.form_of(form.shape));
+            let forms = relation.forms.iter().filter(is_shown).map(form_text).collect();
+            relations.push(id);
+            sections.push(Section { caption: caption(relation.style), forms, rules: Vec::new() });
+            sections.len() - 1
+        });
+        sections[index].rules.push(position);
+    }
+    sections
+}
+
+fn caption(style: RelationStyle) -> &'static str {
+    match style {
+        RelationStyle::SmallStep | RelationStyle::Closure(_) => "small steps",
+        RelationStyle::BigStep => "big steps",
+        RelationStyle::Typing => "typing",
+        RelationStyle::Function => "function",
+        RelationStyle::Auxiliary | RelationStyle::Final(_) => "relation",
+    }
+}
+
+fn form_text(form: &JudgmentForm) -> Text {
+    let mut text = Text::default();
+    for item in &form.row {
+        if !item.glued && !text.is_empty() {
+            text.push(Role::Plain, " ");
+        }
+        match item.symbol {
+            RowSymbol::Word(word) => text.push(Role::Notation, word),
+            RowSymbol::Metavariable(name, _) => text.push(Role::Meta, name.as_str()),
+        }
+    }
+    text
+}
