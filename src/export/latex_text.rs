@@ -4,7 +4,7 @@ use lectern_kit::Text;
 use lectern_kit::handout::Lettering;
 
 use super::latex_signs::symbol;
-use super::tokens::{Metavariable, Token, TokenKind, tokens, with_signs};
+use super::tokens::{Metavariable, Token, TokenKind, tokens, with_angle_brackets, with_signs};
 use crate::render::scripts::{subscript, superscript};
 
 /// The letters beyond ASCII that pdflatex can set with its default fonts.
@@ -16,7 +16,8 @@ pub const LONGEST_LINE: usize = 160;
 
 /// For math mode.
 pub fn math(text: &Text, lettering: &Lettering) -> String {
-    stack('l', broken(text).iter().map(|line| math_line(line, lettering)).collect())
+    let lines = broken(&with_angle_brackets(text, lettering));
+    stack('l', lines.iter().map(|line| math_line(line, lettering)).collect())
 }
 
 /// Lines of mathematics one over another, standing on the last.

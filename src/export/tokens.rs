@@ -63,6 +63,29 @@ pub fn tokens<'a>(text: &Text, line: &'a str, lettering: &Lettering) -> Vec<Toke
     cutter.tokens
 }
 
+/// The text with ⟨ and ⟩ for each `<` and `>` that is a bracket. A text that is to be broken into
+/// lines needs this first, since a pair may be parted.
+pub fn with_angle_brackets(text: &Text, lettering: &Lettering) -> Text {
+    let line = text.to_string();
+    let bracket = |token: Token| match token.kind {
+        TokenKind::Sign(sign @ ('⟨' | '⟩')) if token.tex.is_none() => {
+            Some((token.bytes.start, sign))
+        }
+        _ => None,
+    };
+    let mut brackets = tokens(text, &line, lettering).into_iter().filter_map(bracket).peekable();
+    let mut result = Text::default();
+    let mut offset = 0;
+    for piece in text.pieces() {
+        for c in piece.text.chars() {
+            let shown = brackets.next_if(|(at, _)| *at == offset).map_or(c, |(_, sign)| sign);
+            result.push(piece.role, shown.encode_utf8(&mut [0; 4]));
+            offset += c.len_utf8();
+        }
+    }
+    result
+}
+
 /// A rule's name with its signs spelled as in mathematics: `→I` for `->I`.
 pub fn with_signs(name: &str, lettering: &Lettering) -> String {
     let characters: Vec<char> = name.chars().collect();

@@ -50,7 +50,8 @@ fn the_grammar_has_what_rules_may_write_and_nothing_else() {
     assert_in_order(&grammar, ["(begin e*)", "(let ((x e)*) e)", "⦇l, ρ⦈"]);
     assert!(!grammar.contains("#primitive"), "{grammar}");
 
-    let child = "lectern 2\nlanguage Less\nextends stlc\nwithout forms \"fix\"\nType T ::= ... | \"Top\"";
+    let child =
+        "lectern 2\nlanguage Less\nextends stlc\nwithout forms \"fix\"\nType T ::= ... | \"Top\"";
     let grammar = Folder::with("less.lang", child).pipe(&["-l", "less.lang"], ":syntax").out;
     assert_in_order(&grammar, ["Bool", "Top", "iszero t"]);
     assert!(!grammar.contains("fix t"), "{grammar}");
@@ -58,7 +59,7 @@ fn the_grammar_has_what_rules_may_write_and_nothing_else() {
 
 #[test]
 fn forms_with_a_bar_of_their_own_have_a_line_each() {
-    assert_in_order(&typed("ccs", ":syntax").out, ["| P + P\n", "| P | P\n"]);
+    assert_in_order(&typed("ccs", ":syntax").out, ["| P + Q\n", "| P | Q\n"]);
 }
 
 #[test]
@@ -81,12 +82,14 @@ fn every_prefix_that_names_a_command_without_syntax_names_it_still() {
     let others: Vec<_> = others.split_whitespace().collect();
     let unique = others.iter().flat_map(|name| {
         let prefixes = (1..=name.len()).map(|length| &name[..length]);
-        let is_unique = |prefix: &&str| others.iter().filter(|it| it.starts_with(prefix)).count() == 1;
+        let is_unique =
+            |prefix: &&str| others.iter().filter(|it| it.starts_with(prefix)).count() == 1;
         prefixes.filter(is_unique).map(|prefix| (prefix, *name))
     });
     let settled = [("l", "load"), ("r", "reload"), ("h", "help"), ("t", "type"), ("c", "check")];
     let settled = settled.into_iter().chain([("g", "goto"), ("p", "play"), ("d", "derive")]);
-    let (prefixes, names): (Vec<_>, Vec<_>) = unique.chain(settled).chain([("sy", "syntax")]).unzip();
+    let (prefixes, names): (Vec<_>, Vec<_>) =
+        unique.chain(settled).chain([("sy", "syntax")]).unzip();
 
     let lines: String = prefixes.iter().map(|prefix| format!(":help :{prefix}\n")).collect();
     let help = typed("simple", &lines).out;
@@ -118,7 +121,8 @@ fn a_judgment_is_chosen_by_its_kind_or_its_arrow() {
 
 #[test]
 fn a_rules_name_comes_before_a_kind_or_an_arrow() {
-    let folder = mine("typing e : e'\nbig-step e => e'\n(A) x : x\n(Subtyping) s => s\n(=>B) s : s");
+    let folder =
+        mine("typing e : e'\nbig-step e => e'\n(A) x : x\n(Subtyping) s => s\n(=>B) s : s");
     let shown = |selector| folder.pipe(&["-l", "mine.lang"], format!(":rules {selector}"));
     shown("typing").printed("───── Subtyping\ns ⇒ s\n");
     shown("=>").printed("───── =>B\ns : s\n");
@@ -135,6 +139,8 @@ fn a_handout_has_the_grammar_and_then_each_judgment_over_its_rules() {
     assert_in_order(&part, [r"\sort{Term}", typing, "T-App"]);
     assert!(!part.contains("E-Sub"));
     assert_in_order(&latex("stlc", ":rules T-App"), [r"\begin{fittedpage}", "T-App"]);
+
+    assert_in_order(&latex("hoare", ":rules guess"), [r"{=}\;({P}^{\prime }{,}", r"{function}"]);
 
     let page = exported(&Folder::new(), "stlc", ":rules", "a.html");
     assert_in_order(&page, ["<h1>STLC", "<td>Term", "boxed", "<cite>E-Sub</cite><div>", "≥"]);
@@ -157,6 +163,7 @@ fn ascii_spellings_are_set_as_mathematics() {
         r"{\langle}{e}{,}\;{\Gamma}{\rangle}\;{\longrightarrow}\;{\langle}{e}^{\prime }",
         r"({\lambda}{x}.\;{e})",
         r"{\langle}{\langle}{e}{,}\;{e}{\rangle}{,}",
+        r"{e}_{8}{\rangle}{\rangle}{\rangle}{\rangle}",
         r"{r}{}^{*}\;{\Rightarrow}\;{\sim}{r}",
         r"\textsc{${\rightarrow}$E}",
     ] {
@@ -213,7 +220,10 @@ tex "\epsilon" for "e""#;
     let folder = mine(&format!("{SAME}\n{declarations}"));
     let term = r#"("unit" + units) + (e + fork)"#;
     let tree = exported(&folder, "mine.lang", &format!(":derive {term}"), "a.tex");
-    folder.write("a.proof", format!("language \"mine.lang\"\nexercise 1\n{term} ⇓ {term} by Same {{}}\n"));
+    folder.write(
+        "a.proof",
+        format!("language \"mine.lang\"\nexercise 1\n{term} ⇓ {term} by Same {{}}\n"),
+    );
     folder.pipe(&["-l", "mine.lang"], ":load a.proof\n:export b.tex");
     for set in [tree, folder.read("b.tex")] {
         assert_in_order(&set, [r#"\texttt{"unit"}"#, r"\textit{units}", "{e}", "{fork}"]);
@@ -244,11 +254,12 @@ fn faulty_tex_is_refused_where_it_is_declared() {
 #[test]
 fn a_file_may_use_tex_as_a_word_of_its_own() {
     let run = |lines, input| mine(lines).pipe(&["-l", "mine.lang"], input);
-    run("Exp e ::= ... | \"tex\" s\nbig-step e ⇓ e'\ntex \"a\" ⇓ unit", "tex \"a\"").printed("unit\n");
+    run("Exp e ::= ... | \"tex\" s\nbig-step e ⇓ e'\ntex \"a\" ⇓ unit", "tex \"a\"")
+        .printed("unit\n");
     run("Exp e, tex ::= ...\nbig-step e ⇓ e'\ntex ⇓ unit", "a").printed("unit\n");
-    run("big-step e for e'\ntex  \"a\" for \"b\"", "\"a\"").printed("\"b\"\n");
+    run("big-step e for e'\ntex  \"a\" for \"b\"", "\"a\"").printed("b\n");
     run("Exp e ::= ... | \"tex\" s\nbig-step e for e'\ntex \"a\" for \"b\"", "tex \"a\"")
-        .printed("\"b\"\n");
+        .printed("b\n");
 }
 
 #[test]

@@ -45,18 +45,18 @@ fn article(figure: &Figure, handout: &Handout) -> Result<String, Limit> {
     for section in &handout.sections {
         let forms: Vec<_> = section.forms.iter().map(|form| markup(form, lettering)).collect();
         html += &format!(
-            "<h2><span class=\"boxed\">{}</span> <i>{}</i></h2>\n",
+            "<h2><span class=\"handout-boxed\">{}</span> <i>{}</i></h2>\n",
             forms.join("<br>"),
             section.caption
         );
         for block in blocks(figure, section) {
             html += &match block {
                 Block::Equation(equation) => {
-                    format!("<p class=\"clause\">{}</p>\n", markup(equation, lettering))
+                    format!("<p class=\"handout-clause\">{}</p>\n", markup(equation, lettering))
                 }
                 Block::Inferences(rules) => {
                     let rules: String = rules.iter().map(|it| inference(it, lettering)).collect();
-                    format!("<div class=\"flow\">\n{rules}</div>\n")
+                    format!("<div class=\"handout-flow\">\n{rules}</div>\n")
                 }
             };
             check(&html)?;
@@ -68,7 +68,10 @@ fn article(figure: &Figure, handout: &Handout) -> Result<String, Limit> {
 fn sort(sort: &SortDefinition, lettering: &Lettering) -> String {
     let form = |(index, form)| {
         let bar = if index == 0 { "::=" } else { "|" };
-        format!("<span class=\"alternative\"><b>{bar}</b>{}</span>", markup(form, lettering))
+        format!(
+            "<span class=\"handout-alternative\"><b>{bar}</b>{}</span>",
+            markup(form, lettering)
+        )
     };
     let forms: Vec<_> = sort.forms.iter().enumerate().map(form).collect();
     format!(
@@ -83,14 +86,14 @@ fn inference(rule: &Inference, lettering: &Lettering) -> String {
     let each = |texts: &[&Text]| -> String {
         texts.iter().map(|text| format!("<div>{}</div>", markup(text, lettering))).collect()
     };
-    format!(
-        "<div class=\"inference\"><div><div class=\"over\">{}</div><div class=\"under\">{}</div></div>\
-         <div class=\"beside\">{}{}</div></div>\n",
-        each(&rule.premises),
-        markup(rule.conclusion, lettering),
-        rule_name(rule.name, lettering),
-        each(&rule.conditions),
-    )
+    let over = division("over", &each(&rule.premises));
+    let under = division("under", &markup(rule.conclusion, lettering));
+    let beside = division("beside", &(rule_name(rule.name, lettering) + &each(&rule.conditions)));
+    division("inference", &format!("<div>{over}{under}</div>{beside}")) + "\n"
+}
+
+fn division(class: &str, html: &str) -> String {
+    format!("<div class=\"handout-{class}\">{html}</div>")
 }
 
 fn rule_name(name: &str, lettering: &Lettering) -> String {

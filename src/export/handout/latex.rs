@@ -9,6 +9,7 @@ use lectern_kit::{Limit, Text};
 
 use super::{Block, Inference, blocks};
 use crate::export::latex_text::{math, prose, rule_name, stack};
+use crate::export::tokens::with_angle_brackets;
 use crate::export::writing::check;
 use crate::render::{spaces, wrap};
 
@@ -46,7 +47,11 @@ pub fn document(figure: &Figure, handout: &Handout) -> Result<String, Limit> {
 }
 
 fn sort(sort: &SortDefinition, lettering: &Lettering) -> String {
-    let form = |form| format!("\\form{{{}}}", broken(form, FORM_COLUMNS, lettering));
+    let form = |form| {
+        let lines = lines(form, FORM_COLUMNS, lettering).into_iter();
+        let lines: Vec<_> = lines.map(|it| format!("\\form{{{}}}", math(&it, lettering))).collect();
+        lines.join("\n  \\continued ")
+    };
     let forms: Vec<_> = sort.forms.iter().map(form).collect();
     let bar = if sort.needs_line_per_form { "\n  \\altline " } else { "\n  \\alt " };
     let metavariables = math(&sort.metavariables, lettering);
@@ -57,7 +62,8 @@ fn proof_tree(rule: &Inference, lettering: &Lettering) -> String {
     let judgments = rule.premises.iter().chain([&rule.conclusion]);
     let widest_judgment = judgments.map(|text| text.width()).max().unwrap_or(0);
     let label_room = PAGE_COLUMNS.saturating_sub(widest_judgment).max(LABEL_COLUMNS);
-    let conditions: Vec<_> = rule.conditions.iter().flat_map(|it| lines(it, label_room)).collect();
+    let conditions: Vec<_> =
+        rule.conditions.iter().flat_map(|it| lines(it, label_room, lettering)).collect();
     let label_width = conditions.iter().map(Text::width).fold(rule.name.len(), usize::max);
     let room = PAGE_COLUMNS - label_width.min(label_room).min(PAGE_COLUMNS / 2);
 
@@ -70,8 +76,11 @@ fn proof_tree(rule: &Inference, lettering: &Lettering) -> String {
         _ => vec![stack('c', rows.iter().map(|row| row.join(r"\qquad ")).collect())],
     };
     let above: String = hypotheses.iter().map(|it| format!("  \\hypo{{{it}}}\n")).collect();
+    let label_lines = usize::from(!rule.name.is_empty()) + conditions.len();
+    let conclusion_lines = lines(rule.conclusion, room, lettering).len();
+    let strut = format!(r"\labelstrut{{{label_lines}}}{{{conclusion_lines}}}");
     format!(
-        "\\fit{{\\begin{{prooftree}}\n{above}  \\infer{{{}}}{}{{{}}}\n\\end{{prooftree}}}}\n",
+        "\\fit{{\\begin{{prooftree}}\n{above}  \\infer{{{}}}{}{{{}}}\n\\end{{prooftree}}{strut}}}\n",
         hypotheses.len(),
         label(rule.name, &conditions, lettering),
         broken(rule.conclusion, room, lettering),
@@ -109,10 +118,10 @@ fn rows_of<'a>(premises: &[&'a Text], room: usize) -> Vec<Vec<&'a Text>> {
 
 /// The text as mathematics, on several lines if it is wider than `room`.
 fn broken(text: &Text, room: usize, lettering: &Lettering) -> String {
-    stack('l', lines(text, room).iter().map(|line| math(line, lettering)).collect())
+    stack('l', lines(text, room, lettering).iter().map(|line| math(line, lettering)).collect())
 }
 
-fn lines(text: &Text, room: usize) -> Vec<Text> {
+fn lines(text: &Text, room: usize, lettering: &Lettering) -> Vec<Text> {
     const INDENT: usize = 6;
-    wrap(text, room, &spaces(INDENT))
+    wrap(&with_angle_brackets(text, lettering), room, &spaces(INDENT))
 }

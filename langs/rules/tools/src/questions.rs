@@ -14,7 +14,7 @@
 
 use lectern_engine::modes::ModedRule;
 use lectern_engine::{
-    Engine, Execution, ExecutionOptions, Goal, Halt, Purpose, Scope, State, StatementError,
+    Engine, Execution, ExecutionOptions, Goal, Halt, Purpose, Reason, Scope, State, StatementError,
 };
 use lectern_kit::figure::Step;
 use lectern_kit::{Diagnostic, Limit, Settings, Span, Text, limit};
@@ -235,14 +235,7 @@ impl RuleLanguage {
     ) -> Result<(), QueryFailure> {
         let engine = execution.engine;
         let failure_of = |statement_error| QueryFailure {
-            progress: match statement_error {
-                StatementError::Halt {
-                    halt:
-                        Halt::Loops { .. } | Halt::Limit(Limit::Fuel | Limit::Depth | Limit::Memory, _),
-                    ..
-                } => Progress::Endless,
-                _ => Progress::Ends,
-            },
+            progress: progress_of(&statement_error),
             error: statement_diagnostic(engine, statement_error, query),
         };
         let Some(question) = &query.question else {
@@ -292,6 +285,21 @@ impl RuleLanguage {
             let left_side = &judgment.places[..relation.left_places];
             has_skipped_choices && left_side.iter().any(|place| !place.variables().is_empty())
         })
+    }
+}
+
+fn progress_of(statement_error: &StatementError) -> Progress {
+    let StatementError::Halt { halt, .. } = statement_error else { return Progress::Ends };
+    match halt {
+        Halt::Loops { .. } | Halt::Limit(Limit::Fuel | Limit::Depth | Limit::Memory, _) => {
+            Progress::Endless
+        }
+        Halt::Undecided(undecided)
+            if matches!(undecided.reason, Reason::NeedsItself | Reason::Unending(_)) =>
+        {
+            Progress::Endless
+        }
+        _ => Progress::Ends,
     }
 }
 

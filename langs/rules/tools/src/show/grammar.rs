@@ -14,7 +14,7 @@ use lectern_syntax::grammar::{
 };
 use lectern_syntax::outline::Outline;
 use lectern_syntax::written::Definition;
-use lectern_terms::grammar::{Meaning, Production, Repetition, Shape, SpecialRole};
+use lectern_terms::grammar::{Item, Meaning, Production, Repetition, Shape, SpecialRole};
 use lectern_terms::term::ConstructorId;
 
 /// The sorts that the rule file and its parents define, in the order of their first definitions.
@@ -117,14 +117,21 @@ fn repeated(element: Text, repetition: Repetition) -> Text {
 }
 
 /// The form whose spacing the items at `span` follow: their own, or the wider form that they narrow,
-/// as `v "□"` does `t t`. Brackets and the forms of lists have none.
+/// as `v "□"` does `t t`. If no rule shows that form, one that looks like it and is shown serves
+/// instead. Brackets and the forms of lists have none.
 fn spacing_model(definition: &Definition, span: Span, item_count: usize) -> Option<ConstructorId> {
-    match production_at(definition, span)?.meaning {
-        Meaning::Builds(id) | Meaning::Pattern(Shape::Node(id, _)) => {
-            (definition.grammar[id].items.len() == item_count).then_some(id)
-        }
-        _ => None,
-    }
+    let grammar = &definition.grammar;
+    let (Meaning::Builds(id) | Meaning::Pattern(Shape::Node(id, _))) =
+        production_at(definition, span)?.meaning
+    else {
+        return None;
+    };
+    let is_shown_alike = |other: &ConstructorId| {
+        definition.analysis.spacing.glued.contains_key(other)
+            && grammar[*other].matches_item_by_item(&grammar[id], Item::resembles)
+    };
+    let model = [id].into_iter().chain(grammar.constructors()).find(is_shown_alike).unwrap_or(id);
+    (grammar[model].items.len() == item_count).then_some(model)
 }
 
 fn usually_touch(previous: &WrittenItem, next: &WrittenItem) -> bool {

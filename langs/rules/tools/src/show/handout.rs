@@ -5,6 +5,8 @@ use lectern_kit::{Role, Text};
 use lectern_syntax::grammar::{JudgmentForm, RelationStyle, RowSymbol};
 use lectern_syntax::written::Definition;
 
+use super::source::typeset_with;
+
 /// A section for each judgment that has some of these rules, in the order of their first rules.
 /// The sections refer to the rules by their positions in `rules`.
 pub fn sections(definition: &Definition, rules: &[usize]) -> Vec<Section> {
@@ -16,7 +18,12 @@ pub fn sections(definition: &Definition, rules: &[usize]) -> Vec<Section> {
             let relation = &definition[id];
             // A later declaration of a shape replaces an earlier one.
             let is_shown = |form: &&JudgmentForm| std::ptr::eq(*form, relation.form_of(form.shape));
-            let forms = relation.forms.iter().filter(is_shown).map(form_text).collect();
+            let forms = relation
+                .forms
+                .iter()
+                .filter(is_shown)
+                .map(|form| form_text(definition, form))
+                .collect();
             relations.push(id);
             sections.push(Section { caption: caption(relation.style), forms, rules: Vec::new() });
             sections.len() - 1
@@ -36,7 +43,7 @@ fn caption(style: RelationStyle) -> &'static str {
     }
 }
 
-fn form_text(form: &JudgmentForm) -> Text {
+fn form_text(definition: &Definition, form: &JudgmentForm) -> Text {
     let mut text = Text::default();
     for item in &form.row {
         if !item.glued && !text.is_empty() {
@@ -44,6 +51,10 @@ fn form_text(form: &JudgmentForm) -> Text {
         }
         match item.symbol {
             RowSymbol::Word(word) => text.push(Role::Notation, word),
+            // A tuple or a list, such as `(P, Q)`, is one item, of a sort that has no name.
+            RowSymbol::Metavariable(_, sort) if definition.grammar[sort].is_implicit => {
+                text.append(&typeset_with(&definition.grammar, item.span, &[], &[]))
+            }
             RowSymbol::Metavariable(name, _) => text.push(Role::Meta, name.as_str()),
         }
     }

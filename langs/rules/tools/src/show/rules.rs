@@ -77,7 +77,22 @@ fn typeset_judgment(definition: &Definition, span: Span, judgment: &Judgment) ->
         judgment.patterns().map(|pattern| pattern.span).chain([after_judgment]).collect();
     let signs = signs_in_use(&definition[judgment.relation]);
     let brackets = angle_brackets(&source, judgment.span, &terms, &signs);
-    typeset_with(&definition.grammar, span, &terms, &brackets)
+    let replacements: Vec<_> =
+        gap_after_quantifier(&source, span, judgment.span).into_iter().chain(brackets).collect();
+    typeset_with(&definition.grammar, span, &terms, &replacements)
+}
+
+/// The space that sets `for each i` off from the judgment after it. Print widens a faint space.
+fn gap_after_quantifier(
+    source: &Source,
+    premise: Span,
+    judgment: Span,
+) -> Option<SourceReplacement> {
+    let start = source.bytes(premise).start;
+    let before = source.text().get(start..source.bytes(judgment).start)?;
+    let gap = start + before.trim_end().len()..start + before.len();
+    let text = Text::of(Role::Faint, " ");
+    (!gap.is_empty()).then(|| SourceReplacement { span: source.span_of(gap), text })
 }
 
 /// The signs that may have a `<` or `>` that is no bracket: the relation's own words as its file
