@@ -102,15 +102,20 @@ for (const [name, leastType] of [["slide-if", 18], ["slide-twice", 18], ["slide-
       open(`${name}.html`, async (page) => {
         await page.getByRole("button", { name: "Present" }).click();
         await page.screenshot({ path: `${name}-${colorScheme}.png` });
-        const seen = await page.locator(".presenting").evaluate((root) => ({
-          type: parseFloat(getComputedStyle(root).fontSize),
-          clipped: [...root.children].filter((pane) => pane.scrollWidth > pane.clientWidth || pane.scrollHeight > pane.clientHeight).map((pane) => pane.className),
-        }));
+        const seen = await page.locator(".slide").evaluate((slide) => {
+          const stage = slide.parentElement.getBoundingClientRect();
+          const isClipped = ({ left, right, top, bottom }) => left < 0 || top < 0 || right > stage.right || bottom > stage.bottom + 1;
+          const text = slide.querySelector(".concluded, .state text");
+          return {
+            type: parseFloat(getComputedStyle(text).fontSize) * (text.getScreenCTM?.().a ?? 1),
+            clipped: [...slide.children].filter((part) => isClipped(part.getBoundingClientRect())).map((part) => part.className),
+          };
+        });
         assert.deepEqual(seen.clipped, []);
         assert.ok(seen.type >= leastType, `${seen.type}px`);
-        assert.equal(await page.locator(".outline").count(), 0);
+        assert.equal(await page.locator(".overview").count(), 0);
         await page.keyboard.press("Escape");
-        assert.equal(await page.locator(".presenting").count(), 0);
+        await page.locator(".presenting").waitFor({ state: "detached" });
       }, { viewport: { width: 1280, height: 720 }, colorScheme }));
   }
 }

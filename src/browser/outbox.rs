@@ -63,7 +63,8 @@ impl Screen for Outbox {
             }
             Event::Picture(mut figure) => {
                 figure.rewrite(printable);
-                match html::data(&figure) {
+                let data = if style.ascii { html::ascii_data(figure) } else { html::data(&figure) };
+                match data {
                     Ok(data) => (self.post)(&format!("{{\"kind\":\"figure\",\"figure\":{data}}}")),
                     Err(limit) => self.show(Event::Warning(&limit.message()), appearance),
                 }

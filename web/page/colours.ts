@@ -3,7 +3,7 @@ import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/
 import { type Extension, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, ViewPlugin } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
-import type { Pieces } from "../../src/export/figure.js";
+import type { Pieces } from "../../src/export/figure/elements.js";
 
 const LONGEST = 200_000;
 

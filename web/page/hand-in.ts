@@ -1,5 +1,5 @@
 // The part of the sheet view that moves answers out of the page, and into it.
-import { button } from "../../src/export/figure.js";
+import { button } from "../../src/export/figure/elements.js";
 import { byId, part } from "./controls.ts";
 import { isProof } from "./editor.ts";
 import { type Chosen, replaceFile, stemOf } from "./files.ts";

@@ -3,7 +3,7 @@ import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
 import { history, historyKeymap, standardKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { EditorView, keymap, placeholder } from "@codemirror/view";
-import { button, element } from "../../src/export/figure.js";
+import { button, element } from "../../src/export/figure/elements.js";
 import { completeSign } from "./signs.ts";
 
 /** A button beside the line, and what it does with the text. */

@@ -1,6 +1,6 @@
 // Starts the page, and connects its controls.
 import { EditorView } from "@codemirror/view";
-import { appearanceButtons } from "../../src/export/figure.js";
+import { appearanceButtons } from "../../src/export/figure/appearance.js";
 import { byId, isNarrow, onSelect, part, showEditor } from "./controls.ts";
 import { connectDivider } from "./divider.ts";
 import { isRuleFile } from "./editor.ts";

@@ -1,5 +1,6 @@
 // The trees of a proof that is being typed. A click on an open goal picks its rule, and a hole can be typed into.
-import { button, element, type Figure, FigureView } from "../../src/export/figure.js";
+import { button, element } from "../../src/export/figure/elements.js";
+import { type Figure, FigureView } from "../../src/export/figure.js";
 import { byId, part } from "./controls.ts";
 import { LineInput } from "./line-input.ts";
 import type { Change, Drawing, Edit, Hole, Refinement } from "./protocol.ts";

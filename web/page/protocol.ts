@@ -1,5 +1,6 @@
 // What passes between the page and the session. `src/browser` is the other half.
-import type { Figure, Pieces } from "../../src/export/figure.js";
+import type { Pieces } from "../../src/export/figure/elements.js";
+import type { Figure } from "../../src/export/figure.js";
 
 export type Files = Record<string, string>;
 

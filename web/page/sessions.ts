@@ -1,5 +1,5 @@
 // The list of the sessions that the browser keeps.
-import { button, element } from "../../src/export/figure.js";
+import { button, element } from "../../src/export/figure/elements.js";
 import { part } from "./controls.ts";
 import { bytesKept, choose, discard, isPersistent, keep, keptSessions } from "./shelf.ts";
 import { newWork, type Work } from "./work.ts";

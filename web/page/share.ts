@@ -1,5 +1,5 @@
 // The Share dialog: it lists what a link carries, and lets any of that be left out.
-import { element } from "../../src/export/figure.js";
+import { element } from "../../src/export/figure/elements.js";
 import { byId, part } from "./controls.ts";
 import { isProof } from "./editor.ts";
 import { lastPart } from "./files.ts";

@@ -1,5 +1,5 @@
 // The words of the sheet view: questions, points and advice.
-import { element } from "../../src/export/figure.js";
+import { element } from "../../src/export/figure/elements.js";
 import type { AnswerForm, ExerciseMark, SheetExercise } from "./protocol.ts";
 
 /** A sheet's comments are shown as prose, and its other lines as they are written. */

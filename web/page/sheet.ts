@@ -1,5 +1,6 @@
 // The view for homework: a sheet's exercises with their marks, the one in hand, and its rules.
-import { button, element, FigureView, text } from "../../src/export/figure.js";
+import { button, element, text } from "../../src/export/figure/elements.js";
+import { FigureView } from "../../src/export/figure.js";
 import { part } from "./controls.ts";
 import { Editor } from "./editor.ts";
 import { type Chosen, lastPart, stemOf } from "./files.ts";

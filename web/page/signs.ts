@@ -1,7 +1,7 @@
 // Signs that keyboards lack: by their LaTeX names, or from a row of buttons.
 import type { CompletionContext, CompletionResult } from "@codemirror/autocomplete";
 import type { EditorView } from "@codemirror/view";
-import { button } from "../../src/export/figure.js";
+import { button } from "../../src/export/figure/elements.js";
 
 const COMMON = {
   lambda: "λ",

@@ -1,5 +1,6 @@
 // The inputs so far, and their answers. Whatever they hold is shown as text.
-import { button, element, FigureView, type Pieces, text } from "../../src/export/figure.js";
+import { button, element, type Pieces, text } from "../../src/export/figure/elements.js";
+import { FigureView } from "../../src/export/figure.js";
 import type { Shown } from "./protocol.ts";
 import type { Exchange } from "./work.ts";
 

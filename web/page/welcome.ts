@@ -1,5 +1,5 @@
 // What a first visit offers.
-import { button, element } from "../../src/export/figure.js";
+import { button, element } from "../../src/export/figure/elements.js";
 
 const TRIES: [title: string, inputs: string[]][] = [
   ["Watch a program step", [":load simple", ":step let x = 1 sum 2 in x sum x end"]],

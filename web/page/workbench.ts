@@ -1,5 +1,5 @@
 // The files beside the REPL: which one the editor shows, and what an edit leads to.
-import { button, element } from "../../src/export/figure.js";
+import { button, element } from "../../src/export/figure/elements.js";
 import { dropDown, fillSelect, isNarrow, onSelect, part, showEditor } from "./controls.ts";
 import { Editor, isProgram, isProof, isRuleFile, type ShownMark } from "./editor.ts";
 import { type Chosen, freeName, loadCommand, replaceFile } from "./files.ts";

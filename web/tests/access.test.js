@@ -24,6 +24,17 @@ for (const colorScheme of ["light", "dark"]) {
         await look("welcome");
         await tab.enter(":help", "1 sum )", ":step 1 sum 2 sum 3", ":load race", ":graph x := 1 par x := 2");
         await look("graph");
+        for (const [name, input] of [
+          ["slide-graph", ":graph x := 1 par x := 2"],
+          ["slide-part", `:derive x := ${Array(24).fill(1).join(" + ")}`],
+        ]) {
+          await tab.enter(input);
+          await tab.button("Present").last().click();
+          await tab.page.keyboard.press("Space");
+          await look(name);
+          await tab.page.keyboard.press("Escape");
+          await tab.page.locator(".presentation").waitFor({ state: "detached" });
+        }
         await tab.open([
           file("hw.proof", "language stlc\n⊢ iszero (1 * 2) : Bool   by T-IsZero\n  ⊢ 1 * 2 : Nat   by ?\n"),
         ]);

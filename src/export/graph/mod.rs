@@ -12,13 +12,13 @@ use lectern_kit::figure::{Ending, Transition};
 use lectern_kit::{Role, Text};
 
 /// What is written on an arrow: the rule, and then the label.
-fn caption(step: &Transition) -> Text {
+pub fn caption(step: &Transition) -> Text {
     let gap = if step.rule.is_empty() || step.label.is_empty() { "" } else { ": " };
     Text::of(Role::Rule, step.rules()).and(Role::Notation, gap).then(&step.label)
 }
 
 /// What is written under a state that no arrow leaves.
-fn remark(ending: Ending) -> Text {
+pub fn remark(ending: Ending) -> Text {
     match ending {
         Ending::Final => Text::of(Role::Rule, "final"),
         Ending::Stuck => Text::of(Role::Failure, "stuck"),
