@@ -3,7 +3,7 @@
 
 import { button, element, signsOf, text } from "./figure/elements.js";
 import { Legend } from "./figure/legend.js";
-import { Presentation } from "./figure/presentation.js";
+import { BACK_KEYS, FORWARD_KEYS, Presentation } from "./figure/presentation.js";
 import { NODES_AT_FIRST, Tree } from "./figure/tree.js";
 
 /** @import { Pieces } from "./figure/elements.js" */
@@ -109,9 +109,13 @@ export class FigureView {
   fitWidth() {
     const isTooWide = () => this.figure.kind !== "rules" && this.pane.scrollWidth > this.pane.clientWidth;
     while (isTooWide() && this.stacked < MOST_STACKED && this.stackWidest()) this.stacked++;
-    if (!isTooWide()) return;
-    this.stacked = 0;
-    this.switchLayout();
+    if (isTooWide()) {
+      this.stacked = 0;
+      this.switchLayout();
+    } else if (this.stacked > 0) {
+      // The tree has grown taller, and its conclusion must come back into view.
+      this.draw();
+    }
   }
 
   /** Says whether any premises were still side by side. */
@@ -123,30 +127,22 @@ export class FigureView {
 
   /** The figure stays as it is behind its presentation, and afterwards goes to the step that was reached. */
   present() {
-    new Presentation(this, (position) => position === this.position || this.go(position));
+    new Presentation(this, (position) => {
+      if (position !== this.position) this.go(position);
+    });
   }
 
   /** @param {KeyboardEvent} event */
   press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const position = this.positionAfter(event.key, this.position);
-    if (position !== undefined) this.go(position);
+    if (FORWARD_KEYS.includes(event.key)) this.go(this.next(this.position));
+    else if (BACK_KEYS.includes(event.key)) this.go(this.previous(this.position));
+    else if (event.key === "Home") this.go(0);
+    else if (event.key === "End") this.go(this.count - 1);
     else if (event.key === "f") this.present();
     else if (event.key === "Escape") this.go(null);
     else return;
     event.preventDefault();
-  }
-
-  /**
-   * Where a key leads, if it is one that steps. A presenter's clicker sends Page Up and Page Down.
-   * @param {string} key @param {number | null} position
-   */
-  positionAfter(key, position) {
-    if (["ArrowRight", "ArrowDown", "PageDown"].includes(key)) return this.next(position);
-    if (["ArrowLeft", "ArrowUp", "PageUp"].includes(key)) return this.previous(position);
-    if (key === "Home") return 0;
-    if (key === "End") return Math.max(0, this.count - 1);
-    return undefined;
   }
 
   /** @param {number | null} position */

@@ -17,7 +17,8 @@ const INDENT = "  ";
 const LEAST_FILL = 0.4;
 /** A longer word may be cut in two. */
 const LONGEST_WORD = 20;
-const RELATION_SIGNS = "⇓→⇒⟶↝⊢▷=:";
+const ARROWS = "⇓→⇒⟶↝";
+const RELATION_SIGNS = `${ARROWS}⊢▷=:`;
 
 const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 /** @type {Map<string, Glyph>} */
@@ -92,18 +93,32 @@ function totalWidth(glyphs) {
 }
 
 /**
- * Keeps the start, the end and the start of any redex.
+ * Keeps the start, the end, and what is around the start of the redex or else the judgment's arrow.
  * @param {Glyph[]} glyphs @param {number} kept @param {Glyph[]} gap
  */
 function shortened(glyphs, kept, gap) {
   const third = Math.floor(kept / 3);
   const end = glyphs.length - third;
   const redex = glyphs.findIndex((glyph) => glyph.role === "redex");
-  const middle = redex - Math.floor(third / 2);
+  const middle = (redex >= 0 ? redex : outerArrow(glyphs, third)) - Math.floor(third / 2);
   const words = (/** @type {number} */ from, /** @type {number} */ to) => wholeWords(glyphs, from, to);
   if (middle < third) return [...words(0, 2 * third), ...gap, ...words(end, glyphs.length)];
   if (middle + third >= end) return [...words(0, third), ...gap, ...words(end - third, glyphs.length)];
   return [...words(0, third), ...gap, ...words(middle, middle + third), ...gap, ...words(end, glyphs.length)];
+}
+
+/** The index of the first arrow after `from` that is in no brackets, or -1. @param {Glyph[]} glyphs @param {number} from */
+function outerArrow(glyphs, from) {
+  let depth = 0;
+  return glyphs.findIndex(({ character }, index) => {
+    depth += nesting(character);
+    return depth === 0 && index > from && ARROWS.includes(character);
+  });
+}
+
+/** How much deeper in brackets the text is after a character. @param {string} character */
+function nesting(character) {
+  return Number("([{⟨⦇".includes(character)) - Number(")]}⟩⦈".includes(character));
 }
 
 /** A slice without its broken words, since half of `119` reads as `11`. @param {Glyph[]} glyphs @param {number} from @param {number} to */
@@ -145,8 +160,7 @@ function endOfLine(glyphs, start, room) {
       const cost = isJoint ? depth - 0.5 : depth;
       if (cost <= best.cost) best = { end, cost };
     }
-    if ("([{⟨⦇".includes(character)) depth++;
-    if (")]}⟩⦈".includes(character)) depth--;
+    depth += nesting(character);
     width += glyphs[end].width;
     if (width > room) return best.end > start ? best.end : Math.max(end, start + 1);
   }

@@ -3,13 +3,17 @@
 // root of another part. Parts are made only when they are asked for, so a huge tree costs no more than a small one.
 import { fitsIn, LEAST_SIZE, LINE_HEIGHT, mostThatFit } from "./boxes.js";
 import { layOut, shownNodes } from "./inferences.js";
+import { widthOf } from "./lines.js";
 
 /** @import { Box, Room, Type } from "./boxes.js" */
 /** @import { Signs } from "./elements.js" */
 /** @import { Excerpt, Links } from "./inferences.js" */
 /** @import { Tree } from "./tree.js" */
 
-/** @typedef {{ excerpt: Excerpt, type: Type, box: Box }} Part */
+/**
+ * @typedef {{ excerpt: Excerpt, type: Type, box: Box }} Part
+ * @typedef {{ node: number, place: number }} Spot A place above a node's bar.
+ */
 
 export const SIZES = [48, 44, 40, 36, 32, 30, 28, 26, 24, 22, 21, 20, 19, 18, 17, LEAST_SIZE];
 /** A part is filled in the first of these sizes at which its root and premises fit. */
@@ -34,6 +38,12 @@ const PLACES_PER_START = 200;
  */
 export function wholeTree(tree, room, signs, links, largest) {
   if (tree.nodes.length > MOST_NODES_IN_VIEW) return undefined;
+  // For speed: text that could not fit even if it covered the room is not broken into lines.
+  let area = room.width * room.height;
+  for (const { text } of tree.nodes) {
+    area -= widthOf(text) * LEAST_SIZE * LINE_HEIGHT * LEAST_SIZE;
+    if (area < 0) return undefined;
+  }
   const whole = new Parts(tree, room, signs, links).bestLooking(wholeExcerpt(tree), largest);
   return whole && whole.box.clutter <= MOST_CLUTTER.whole ? whole : undefined;
 }
@@ -71,6 +81,28 @@ export class Parts {
       if (nodes[next].above.length > 0 && !part.excerpt.opened.has(next)) part = partAt(level);
     }
     return part;
+  }
+
+  /**
+   * The parts before and after the part at a spot, if each is followed by those that it has folded.
+   * @param {Spot} spot @returns {{ previous?: Spot, next?: Spot }}
+   */
+  neighbours(spot) {
+    const { nodes } = this.tree;
+    const present = this.holding(spot.node, spot.place);
+    const pending = [{ node: 0, place: 0 }];
+    let previous;
+    for (let start = pending.pop(); start; start = pending.pop()) {
+      const part = this.at(start.node, start.place);
+      const { root, to, opened } = part.excerpt;
+      if (to < nodes[root].above.length) pending.push({ node: root, place: to });
+      const shown = shownNodes(this.tree, part.excerpt);
+      const folded = shown.filter((node) => nodes[node].above.length > 0 && !opened.has(node));
+      pending.push(...folded.sort((a, b) => b - a).map((node) => ({ node, place: 0 })));
+      if (part === present) break;
+      previous = start;
+    }
+    return { previous, next: pending.pop() };
   }
 
   /** @param {number} node */

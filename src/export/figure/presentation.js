@@ -3,8 +3,12 @@ import { button, element, text } from "./elements.js";
 import { Slides } from "./slides.js";
 
 /** @import { FigureView } from "../figure.js" */
-/** @import { PartLinks, Spot } from "./slides.js" */
+/** @import { Spot } from "./parts.js" */
+/** @import { PartLinks } from "./slides.js" */
 
+// A presenter's clicker sends Page Up and Page Down.
+export const FORWARD_KEYS = ["ArrowRight", "ArrowDown", "PageDown"];
+export const BACK_KEYS = ["ArrowLeft", "ArrowUp", "PageUp"];
 /** A larger screen gets the same slides, magnified. */
 const PROJECTOR = { width: 1280, height: 720 };
 // In pixels.
@@ -19,7 +23,7 @@ export class Presentation {
   stage = element("div", "stage", this.slide);
   status = Object.assign(element("span", "status"), { role: "status" });
   zoom = 1;
-  /** Where a click has led, until the next step. @type {Spot | undefined} */
+  /** The part that is shown in place of the one with the node in hand, until the next step. @type {Spot | undefined} */
   detour;
   /** Folded subtrees are numbered as they come into view. @type {Map<number, number>} */
   subtreeNumbers = new Map();
@@ -78,11 +82,11 @@ export class Presentation {
     event.stopPropagation();
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const { key } = event;
-    const position = this.view.positionAfter(key, this.position);
     const isSpace = key === " " && !(event.target instanceof HTMLButtonElement);
-    if (position !== undefined) this.go(position);
-    else if (isSpace && event.shiftKey) this.back();
-    else if (isSpace) this.forward();
+    if (BACK_KEYS.includes(key) || (isSpace && event.shiftKey)) this.back();
+    else if (FORWARD_KEYS.includes(key) || isSpace) this.forward();
+    else if (key === "Home") this.go(0);
+    else if (key === "End") this.go(Math.max(0, this.view.count - 1));
     else if (key === "f" || key === "Escape") this.dialog.close();
     else if (key === "+" || key === "=") this.setZoom(this.zoom * ZOOM.factor);
     else if (key === "-") this.setZoom(this.zoom / ZOOM.factor);
@@ -119,11 +123,22 @@ export class Presentation {
   }
 
   forward() {
-    this.go(this.view.next(this.position));
+    const part = this.fitted?.slides.neighbouringParts(this.position, this.detour).next;
+    const position = this.view.next(this.position);
+    if (part) this.showPart(part);
+    else if (position !== this.position) this.go(position);
   }
 
   back() {
-    this.go(this.view.previous(this.position));
+    const part = this.fitted?.slides.neighbouringParts(this.position, this.detour).previous;
+    if (part) this.showPart(part);
+    else this.go(this.view.previous(this.position));
+  }
+
+  /** @param {Spot} spot */
+  showPart(spot) {
+    this.detour = spot;
+    this.draw();
   }
 
   /** @param {number} position */
@@ -171,10 +186,7 @@ export class Presentation {
   /** @returns {PartLinks} */
   links() {
     const link = (/** @type {Node | string} */ label, /** @type {Spot} */ spot) => {
-      const made = button("", () => {
-        this.detour = spot;
-        this.draw();
-      });
+      const made = button("", () => this.showPart(spot));
       made.append(label);
       return made;
     };

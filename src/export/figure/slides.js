@@ -12,12 +12,11 @@ import { Rows } from "./rows.js";
 /** @import { Pieces } from "./elements.js" */
 /** @import { Links } from "./inferences.js" */
 /** @import { Link } from "./overview.js" */
-/** @import { Part } from "./parts.js" */
+/** @import { Part, Spot } from "./parts.js" */
 /** @import { Row } from "./rows.js" */
 /** @import { Tree } from "./tree.js" */
 
 /**
- * @typedef {{ node: number, place: number }} Spot A place above a node's bar.
  * @typedef {Links & { heading: (root: number) => HTMLElement }} PartLinks
  * @typedef {{ box: Box, isWhole: boolean }} Slide
  * @typedef {{ box: Box, terms: Pieces[], map?: Box }} RunInView
@@ -67,6 +66,16 @@ export class Slides {
     // A walk comes to a node after its last premise.
     const place = view.figure.kind === "walk" && position !== null ? view.trees[0].nodes[node].above.length - 1 : 0;
     return this.derivation(view.trees[0], detour ?? { node, place: Math.max(0, place) });
+  }
+
+  /**
+   * A rule, or a step's derivation that has the slide to itself, is gone through part by part.
+   * @param {number | null} position that of the last slide @param {Spot} [spot]
+   */
+  neighbouringParts(position, spot = { node: 0, place: 0 }) {
+    const { figure, revealsNodes } = this.view;
+    const isAlone = !revealsNodes && position !== null && figure.steps.length === 0 && !figure.graph;
+    return isAlone && this.fitted && !this.fitted.whole ? this.fitted.parts.neighbours(spot) : {};
   }
 
   /** @param {Tree | undefined} tree @param {Spot} [spot] @param {RunInView} [run] what stands above it @returns {Slide} */
