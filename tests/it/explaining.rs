@@ -137,7 +137,12 @@ fn every_figure_fits_its_width_and_loses_nothing() {
     for (language, lines) in cases {
         for flags in [&["-l", language][..], &["-l", language, "--ascii"]] {
             let at = |width: usize| {
-                Folder::new().pipe(flags, format!(":set lines 0\n:set width {width}\n{lines}")).out
+                Folder::new()
+                    .pipe(
+                        flags,
+                        format!(":set lines 0\n:set show all\n:set width {width}\n{lines}"),
+                    )
+                    .out
             };
             let letters = |text: &str| {
                 let mut letters: Vec<_> = text.chars().filter(|c| c.is_alphabetic()).collect();
@@ -158,8 +163,8 @@ fn every_figure_fits_its_width_and_loses_nothing() {
 fn an_outlines_guides_run_past_its_wrapped_lines() {
     let outline = typed("impcore", ":set width 40\n:set show all\n:derive (+ (begin 1000) 2)").out;
     let expected = "\
-ApplyAdd  ⟨(+ (begin 1000) 2), {}, φ,
-│ {}⟩ ⇓ ⟨1002, {}, φ, {}⟩
+ApplyAdd  ⟨(+ (begin 1000) 2), ξ, φ, ρ⟩
+│ ⇓ ⟨1002, ξ, φ, ρ⟩
 ";
     assert!(outline.starts_with(expected), "{outline}");
 }
@@ -184,7 +189,7 @@ fn side_conditions_keep_their_places_among_the_premises() {
         let shown = folder
             .pipe(&["-l", "impcore"], format!(":set show all\n:set width {width}\n{input}"))
             .out;
-        assert_in_order(&shown, ["primitive +", "⟨2, {}", "⟨3, {}", "int32"]);
+        assert_in_order(&shown, ["primitive +", "⟨2, ξ", "⟨3, ξ", "int32"]);
     }
     assert_in_order(&folder.read("a.tex"), ["primitive", "Literal", "Literal", "int32"]);
     let picture = folder.read("a.svg");
@@ -224,10 +229,12 @@ fn a_wide_tree_sets_subtrees_apart_before_it_becomes_an_outline() {
 }
 
 #[test]
-fn short_contexts_and_stores_stand_in_the_judgment() {
-    let typing = typed("stlc", ":derive-type \\x:Nat. x").out;
-    assert!(typing.contains("x:Nat ⊢ x : Nat") && !typing.contains("where"), "{typing}");
-    assert_in_order(&typed("while", "x := 4\n:derive x").out, ["⟨x, {x ↦ 4}⟩"]);
+fn a_short_context_stands_in_its_judgment_unless_it_is_repeated() {
+    let once = typed("stlc", ":derive-type \\x:Nat. 0").out;
+    assert!(once.contains("x:Nat ⊢ 0 : Nat") && !once.contains("where"), "{once}");
+    let twice = typed("stlc", ":derive-type \\x:Nat. x").out;
+    assert_in_order(&twice, ["x:Nat ∈ Γ", "Γ ⊢ x : Nat", "where Γ = x:Nat"]);
+    assert_in_order(&typed("while", "x := 4\n:derive x").out, ["⟨x, σ⟩", "where σ = {x ↦ 4}"]);
     let long = typed("while", "a := 1; b := 2; c := 3; d := 4\n:derive a").out;
     assert_in_order(&long, ["⟨a, ", "\nwhere ", "{a ↦ 1, b ↦ 2, c ↦ 3, d ↦ 4}"]);
 }
@@ -235,8 +242,8 @@ fn short_contexts_and_stores_stand_in_the_judgment() {
 #[test]
 fn components_that_never_change_are_hidden_if_that_makes_a_tree_fit() {
     let shown = |settings: &str| typed("impcore", &format!("{settings}\n:derive (+ 2 3)")).out;
-    assert!(shown(":set width 200").contains("⟨2, {}, φ, {}⟩"));
-    assert!(shown(":set width 80\n:set show all").contains("⟨2, {}, φ, {}⟩"));
+    assert!(shown(":set width 200").contains("⟨2, ξ, φ, ρ⟩"));
+    assert!(shown(":set width 80\n:set show all").contains("⟨2, ξ, φ, ρ⟩"));
     for settings in [":set width 80", ":set width 200\n:set show changing"] {
         assert_in_order(&shown(settings), [" (+ 2 3) ⇓ 5\n", "where ξ = {} throughout"]);
     }

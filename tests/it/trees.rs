@@ -88,7 +88,7 @@ fn contexts_are_numbered_as_they_arise_and_given_by_their_changes() {
 
 #[test]
 fn a_run_still_writes_its_short_stores_out() {
-    assert_in_order(&drawn("while", ":step x := 1; skip; skip"), ["{x ↦ 1}", "{x ↦ 1}"]);
+    assert_in_order(&drawn("while", ":step x := 1; done; done"), ["{x ↦ 1}", "{x ↦ 1}"]);
 }
 
 #[test]

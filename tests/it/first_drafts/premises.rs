@@ -292,7 +292,8 @@ fn a_larger_store_typing_is_found() {
     let lines = ":derive {ℓ₀ ↦ Nat}; {ℓ₀ ↦ 1} ⊢ ref ℓ₀ keeps ?
 :derive {ℓ₀ ↦ Nat}; {ℓ₀ ↦ 1} ⊢ ℓ₀ := true keeps unit\n";
     let ran = run(&l3, &format!("\n{rules}"), lines);
-    assert_in_order(&ran.out, ["keeps Nat ref ref", "{ℓ₀ ↦ Nat} ⊆ {ℓ₀ ↦ Nat, ℓ₁ ↦ Nat ref}"]);
+    let legend = ["Σ = {ℓ₀ ↦ Nat}", "Σ₁ = Σ[ℓ₁ ↦ Nat ref]"];
+    assert_in_order(&ran.out, ["Σ ⊆ Σ₁", "keeps Nat ref ref"].into_iter().chain(legend));
     // The second step changes the type of a cell, so no larger store typing fits.
     assert_eq!(ran.err.matches("Error").count(), 1, "{}", ran.err);
     ran.complained(&["input 2"]);

@@ -6,7 +6,7 @@
 //! stands for its term just as it is written, so a binder around the name binds what it would have
 //! bound in the term.
 
-use lectern_terms::term::{ConstructorId, SortId, Term};
+use lectern_terms::term::{ConstructorId, Fuel, SortId, Term};
 
 use super::printer::Printer;
 
@@ -15,7 +15,7 @@ impl Printer<'_> {
     /// is to be written out.
     pub(super) fn abbreviation_for(&mut self, term: &Term, expected: SortId) -> Option<String> {
         if self.prefers_names {
-            return Some(self.legend.as_ref()?.known_name(expected, term)?.into());
+            return Some(self.legend.as_ref()?.known_name(expected, &self.settled(term))?.into());
         }
         let Term::Node(node) = term else { return None };
         if !self.legend.as_ref()?.abbreviates(term) {
@@ -40,6 +40,15 @@ impl Printer<'_> {
             if grammar.is_surely_within(sort, narrowest) { sort } else { narrowest }
         })?;
         Some(self.name_in_legend(sort, term))
+    }
+
+    /// A map or a list with its solved unknowns filled in, so that equal contexts get one name. Any
+    /// other term is left as it is, which saves going through it at every level.
+    pub fn settled(&self, term: &Term) -> Term {
+        let term = self.solution.resolve(term);
+        let is_collection = matches!(term, Term::Map(_)) || term.as_list().is_some();
+        let filled = is_collection.then(|| self.solution.apply(term, &Fuel::unlimited()).ok());
+        filled.flatten().unwrap_or_else(|| term.clone())
     }
 
     /// Whether the rule file gives the sort a letter, which tells how to read a definition.

@@ -19,7 +19,7 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{Key, Map, Solution, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::show::is_large_map;
+use crate::show::{count_changes, is_large_map};
 
 /// A term this deep is named even if it occurs once, so that no line nests too deeply to be read.
 const DEEPEST_UNNAMED: usize = 64;
@@ -274,15 +274,6 @@ impl DistinctTerm {
         let term = term.clone();
         DistinctTerm { term, parts: Vec::new(), own_size: 1, plain_size: 1, uses: 0, basis: None }
     }
-}
-
-/// How many entries must be added to `basis`, or replaced, to give `map`. `None` if that takes
-/// `too_many`, or cannot be done since `map` lacks a key of `basis`.
-pub fn count_changes(basis: &Map, map: &Map, too_many: usize) -> Option<usize> {
-    let changed_keys: Vec<_> = map.changed_since(basis).take(too_many).collect();
-    let new_keys = changed_keys.iter().filter(|key| basis.get(**key).is_none()).count();
-    let keeps_every_key = basis.len() + new_keys == map.len();
-    (changed_keys.len() < too_many && keeps_every_key).then_some(changed_keys.len())
 }
 
 fn is_large(term: &Term) -> bool {

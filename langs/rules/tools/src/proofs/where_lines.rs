@@ -18,8 +18,8 @@ use lectern_syntax::print::LegendEntry;
 use lectern_terms::term::{Map, SortId, Term};
 use rustc_hash::FxHashSet;
 
-use super::sharing::{ListExtension, Sharing, count_changes};
-use crate::show::{Presenter, is_large_map};
+use super::sharing::{ListExtension, Sharing};
+use crate::show::{Presenter, count_changes, is_large_map};
 
 /// Something that remains to be done, to write definitions in an order that can be read back.
 enum DefinitionTask {

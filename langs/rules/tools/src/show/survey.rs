@@ -78,7 +78,10 @@ impl<'a> Presenter<'a> {
         position: Position,
         is_before_turnstile: bool,
     ) {
-        let term = self.printer.solution.resolve(term);
+        if !self.printer.prefers_names {
+            return;
+        }
+        let term = &self.printer.settled(term);
         let is_context = match term {
             // An empty typing context is left blank.
             Term::Map(map) if map.len() == 0 && self.printer.is_context(sort) => false,
@@ -86,7 +89,7 @@ impl<'a> Presenter<'a> {
             _ if term.fields().is_empty() => false,
             _ => is_before_turnstile || self.sightings.has_context(sort, term),
         };
-        if is_context && self.printer.prefers_names && self.printer.has_metavariables(sort) {
+        if is_context && self.printer.has_metavariables(sort) {
             self.sightings.note_context(sort, term, position);
         }
     }
