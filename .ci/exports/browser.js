@@ -68,7 +68,7 @@ test("premises fold and unfold", () =>
 test("side conditions keep their places among the premises", () =>
   open("sum.html", async (page) => {
     const texts = await page.locator(".above .judgment").allTextContents();
-    assert.deepEqual(texts.map((text) => text.slice(0, 2)), ["φ(", "2 ", "2 ", "4 "]);
+    assert.deepEqual(texts.map((text) => text.slice(0, 2)), ["φ(", "⟨2", "⟨2", "4 "]);
   }));
 
 test("the legend is in sight, and a judgment narrows it to its own environments", () =>
@@ -79,7 +79,7 @@ test("the legend is in sight, and a judgment narrows it to its own environments"
   }));
 
 test("the arrow keys reveal a tree from its root, and a walk in the order of evaluation", async () => {
-  for (const [file, first] of [["sum.html", /^\(\+ 2 2\)/], ["walk.html", /^1 ⇓/]]) {
+  for (const [file, first] of [["sum.html", /^⟨\(\+ 2 2\),/], ["walk.html", /^1 ⇓/]]) {
     await open(file, async (page) => {
       await page.keyboard.press("ArrowRight");
       assert.match(await shown(page).textContent(), first);
@@ -95,7 +95,7 @@ test("the arrow keys walk the steps", () =>
   open("steps.html", async (page) => {
     for (let press = 0; press < 9; press++) await page.keyboard.press("ArrowRight");
     assert.equal(await status(page), "step 5 of 5");
-    assert.equal(await shown(page).textContent(), "{} ⊢ let x = 10 in 20 end → 20");
+    assert.equal(await shown(page).textContent(), "ρ ⊢ let x = 10 in 20 end → 20");
   }));
 
 test("a tree too wide for the screen is made to fit, and can be switched", () =>

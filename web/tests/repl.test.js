@@ -41,7 +41,7 @@ test("figures fold and step, by keyboard alone", () =>
     await tab.enter(":load simple", ":step 1 sum 2 sum 3");
     await keyboard.press("Shift+Tab");
     await keyboard.press("ArrowRight");
-    assert.equal(await judgments.textContent(), "{} ⊢ 3 sum 3 → 6");
+    assert.equal(await judgments.textContent(), "ρ ⊢ 3 sum 3 → 6");
     await tab.enter(":load race", ":graph x := 1 par x := 2");
     await tab.answer.locator(".edge text").last().click();
     assert.equal(await tab.answer.locator(".status").textContent(), "step 4 of 4");
