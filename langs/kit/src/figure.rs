@@ -177,6 +177,7 @@ impl Figure {
         self.graph.states.iter_mut().for_each(|state| rewrite(&mut state.text));
         for transition in &mut self.graph.transitions {
             rename(&mut transition.rule);
+            rename(&mut transition.under);
             rewrite(&mut transition.label);
         }
         if let Some(Handout { title, grammar, sections }) = &mut self.handout {
