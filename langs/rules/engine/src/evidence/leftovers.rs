@@ -1,10 +1,16 @@
 //! Chooses values for the unknowns that no rule determines, in a derivation that is built one rule
 //! at a time.
 //!
-//! A rule such as `ℓ ∉ dom σ` leaves its `ℓ` unknown, in case the rest of the derivation has a
-//! location in mind. If nothing has, any new location will do, and likewise any new name. Both are
-//! *keys*, since they index maps. Other unknowns that a side condition waits for are *labelled*:
-//! their possible values are tried in turn.
+//! A side condition such as `ℓ ∉ dom σ` waits while `ℓ` is unknown, since another node of the
+//! derivation may yet say which location `ℓ` is. The unknowns that no node solves are *leftovers*.
+//! There are two ways to solve one:
+//!
+//! - A name or a location is a *key*, since it indexes maps. It can be given a new value.
+//! - An unknown that a side condition waits for can be *labelled*: its values are tried in turn.
+//!
+//! New keys are tried first, and what still waits is labelled. That suits `ℓ ∉ dom σ`, but not
+//! `x ∈ dom Γ`, which needs an old name. So the second attempt labels first, and gives new keys to
+//! what is left. If those keys fail too, the labelled state is kept without them.
 
 use lectern_kit::Limit;
 use lectern_terms::rule::Operation;
@@ -22,8 +28,8 @@ struct AwaitedKey<'s> {
 }
 
 impl Engine<'_> {
-    /// A state in which no side condition waits. `terms` are all the terms of the derivation. `None`
-    /// if no such state can be found.
+    /// Solves the leftovers, and returns a state in which no side condition waits. `terms` are all
+    /// the terms of the derivation. `None` does not show that no such state exists.
     pub fn settle_leftovers(&self, state: &State, terms: &[Term]) -> Result<Option<State>, Limit> {
         let label = |state: State| Interpreter::new(self).first_labelling(state).ok().flatten();
         if let Some(settled) = self.with_new_keys(state.clone(), terms)?.and_then(label) {
@@ -54,7 +60,7 @@ impl Engine<'_> {
             !unknown.is_parameter()
                 && (grammar.is_name_sort(sort) || grammar.is_subsort(sort, SortId::LOCATION))
         };
-        // The supply of names remembers each name that it hands out.
+        // This starts a supply of names that avoids those of the derivation, and repeats none.
         state.start_derivation(&[state.apply(&Term::list(terms.iter().cloned()))?]);
         loop {
             if let Some((_, allocated)) = self.allocate_location(&state) {
@@ -84,6 +90,7 @@ impl Engine<'_> {
         unknown: Unknown,
         avoided: &[&Term],
     ) -> Option<(Term, State)> {
+        // One key is wanted and not a list, with no name to copy the spelling from.
         let no_count = &Term::NOTHING;
         let no_model = &Term::NOTHING;
         let key = self
@@ -91,6 +98,7 @@ impl Engine<'_> {
             .new_keys(unknown.sort(), no_count, no_model, avoided, &mut state)
             .ok()?;
         state.solution_mut().solve(unknown, key.clone());
+        // Waking runs the side conditions that waited for the key.
         Some((key, Interpreter::new(self).wake(state).ok()?.into_iter().next()?))
     }
 }

@@ -5,6 +5,7 @@
 //! Whatever its kind, a goal of such a relation gets up to three *passes*, each with a budget (see
 //! `../budget.rs`). A pass runs only if the pass before it was *undecided* (gave up, with the goal
 //! neither proved nor refuted), and an answer that an earlier pass has given is not given again.
+//! But if the answer must be the first in the order of the rules, there is one pass, depth first.
 //! Any other goal, such as a call or an ordinary big step, is followed depth first for as long as
 //! there is *fuel*: the number of rules that a statement may still apply.
 //!

@@ -1,10 +1,21 @@
-//! Finds the metavariables for which a search may invent a new name or location, and adds the
+//! Finds the metavariables for which the engine may invent a new name or location, and adds the
 //! conditions that say what each new name must differ from.
 //!
 //! | The rule has | It gets |
 //! |---|---|
 //! | `ℓ1, ..., ℓn ∉ dom σ` | `distinct([ℓ1, ..., ℓn])` |
 //! | `fresh y` | `y` is *apart* from (not used by) each term that does not depend on `y` |
+//!
+//! A term *depends* on `y` if it stands under a binder of `y`, or is found by a premise that is
+//! given `y`. Such a term may use `y`. For example:
+//!
+//! ```text
+//! if fresh y and e[x := y] ⇓ v then new x. e ⇓ v     y is apart from e, but v may use y
+//! if fresh y and Γ ⊢ A[x := y] then Γ ⊢ ∀x. A        y is apart from Γ and from A
+//! ```
+//!
+//! In the second rule, `y` is an *eigenvariable*: it only replaces a bound name, and must not
+//! escape. So `A` counts as given, although it is on the right of the conclusion.
 //!
 //! An `Occurrence` is one use of a metavariable: on the `Left` of the conclusion (its inputs), on
 //! the `Right` (its outputs), or in a premise.
@@ -76,6 +87,7 @@ impl ClauseDraft<'_> {
         // As a part of a list, a new name is `x`, and a list of new names is `x...`.
         let as_part_of_list = |occurrence: &Occurrence| {
             let whole = occurrence.whole();
+            // The one part of the list `[x...]` is `x...`. A single name has no parts.
             let ellipsis = whole.parts().next().cloned();
             ellipsis.unwrap_or(whole)
         };
@@ -134,12 +146,14 @@ impl ClauseDraft<'_> {
         let is_search = self.role.is_search();
         let is_eigenvariable =
             is_search && !is_free_in(RulePart::Right) && self.any(&substitutes_fresh_name);
-        // Whether the right of the conclusion counts as having its values before the premises run.
+        // The premises usually find the right of the conclusion, which may then use `y`. It counts as
+        // given if `y` is an eigenvariable, or is a binder in a typing or a plain relation.
         let right_is_given = is_eigenvariable || (is_search && is_binder(fresh.name));
         // `scope.outside` has the metavariables that get their values with no regard to `y`.
         let scope = self.scope_of(fresh.name, occurrences, right_is_given);
         for outer in occurrences.iter().filter(|usage| scope.outside.contains(&usage.name)) {
             let is_component = grammar[outer.variable.sort].component.is_some();
+            // A metavariable that is only in premises counts if it is an environment or a store.
             if !is_binder(outer.name) && (is_component || outer.is_in_conclusion()) {
                 self.keep_apart(fresh, Apartness::Unused, outer);
             }
@@ -173,6 +187,8 @@ impl ClauseDraft<'_> {
                 usage.is_in_conclusion() && usage.is_free_use_of(name) && !usage.is_computed
             });
         }
+        // Unification can solve a name that stands in a judgment. But a computation, such as
+        // `σ[ℓ ↦ v]`, needs the name first.
         let judgments = self.premises.iter().filter_map(|premise| premise.kind.judgment());
         let mut places = judgments.flat_map(|judgment| &judgment.places);
         let is_in_judgment = uses().any(Occurrence::is_in_conclusion)
