@@ -139,6 +139,7 @@ fn form(form: AnswerForm) -> Value {
                 "maySkipSteps": may_skip_steps,
             })
         }
+        AnswerForm::Proof { start } => json!({ "kind": "proof", "start": start }),
         AnswerForm::Terms { shape } => json!({ "kind": "terms", "shape": shape }),
         AnswerForm::File { name } => json!({ "kind": "file", "name": name }),
     }

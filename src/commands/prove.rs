@@ -1,4 +1,4 @@
-//! `:prove` and `:by`.
+//! `:prove`, `:by` and `:cases`.
 
 use std::rc::Rc;
 
@@ -18,6 +18,17 @@ pub fn prove(session: &mut Session, call: Invocation) -> CommandResult {
     draw(session, &draft, DraftPart::Whole, call)?;
     session.output.notice("`:by RULE` applies a rule, and `:by` lists those that fit.");
     session.keep_draft(draft, call.span);
+    Ok(())
+}
+
+pub fn cases(session: &mut Session, call: Invocation) -> CommandResult {
+    let span = |part: &str| span_in(call, part.trim());
+    let (name, subject) = match call.text.split_once(" on ") {
+        Some((name, subject)) => (span(name), Some(span(subject))),
+        None => (call.span, None),
+    };
+    let lines = session.workspace().rules().proof_skeleton(name, subject)?;
+    session.output.lines(lines.into_iter().map(Text::plain));
     Ok(())
 }
 

@@ -33,6 +33,9 @@ pub static COMMANDS: &[Command] = &[
         .help("Build a derivation yourself, one `:by RULE` at a time", "Open goals are numbered. With no judgment, draws the derivation again.\n`:undo` takes back a rule, and `:export FILE.proof` writes what there is."),
     changes("by", "[N] [RULE]", ArgumentKind::FittingRule, prove::by).minor()
         .help("Apply a rule to the first open goal, or to goal N", "With no rule, lists those whose conclusions fit.\n`:by RULE with X = TERM and Y = TERM` gives metavariables their terms."),
+    looks("cases", "THEOREM [on JUDGMENT]", ArgumentKind::Theorem, prove::cases).minor()
+        .help("Print the cases of a proof by induction, to be filled in", "Each case has its facts and its goal as comments. Paste them into a .proof file, and `:load` that.
+The induction may also be on a parameter, as in `:cases Progress on t`."),
     draws("check", "[NAME]", ArgumentKind::Theorem, check::check).short("c").minor()
         .help("Look for a counterexample to each theorem", "A language that states none is checked for determinism, progress and preservation.\n`:check --longer` searches ten times as long, and `--longer=N` N times.\n`--seed=N` tries other cases."),
     looks("compare", "NAME|FILE", ArgumentKind::LanguageOrPath, check::compare).minor()

@@ -73,7 +73,7 @@ impl Marker {
                     };
                     task.check_names(model.standard(exercise)).map(|()| model)
                 }
-                Task::Derivation(_) | Task::Witness(_) => Ok(Equipment::None),
+                Task::Derivation(_) | Task::Witness(_) | Task::Theorem(_) => Ok(Equipment::None),
             };
             equipment.push(equipped.map_err(|error| session.report(error)).ok()?);
         }
@@ -246,7 +246,7 @@ impl Equipment {
 fn may_search(task: &Task) -> bool {
     match task {
         Task::Derivation(_) | Task::Program(_) => false,
-        Task::Witness(_) | Task::Rules(_) => true,
+        Task::Witness(_) | Task::Theorem(_) | Task::Rules(_) => true,
     }
 }
 

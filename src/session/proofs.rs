@@ -59,7 +59,7 @@ impl Session {
         else {
             return Ok(());
         };
-        let CheckedFile { grades, derivations, notes } =
+        let CheckedFile { grades, derivations, notes, .. } =
             file.check(self.settings).map_err(|limit| limit.at(source.span().after()))?;
         if grades.is_empty() {
             return Err(Diagnostic::new(
@@ -75,8 +75,11 @@ impl Session {
                 self.output.warn(format!("{name} has {untold}, not shown"));
             }
         }
+        let has_derivations = !derivations.is_empty();
         let marked = file.language().explain_marks(derivations.into());
-        self.output.picture(&marked, source.span())?;
+        if has_derivations {
+            self.output.picture(&marked, source.span())?;
+        }
         notes.iter().for_each(|note| self.output.notice(format!("Lectern {note}.")));
         // The verdicts come last, so that they stay on the screen.
         self.output.lines(grades.iter().map(|(name, grade)| {

@@ -13,9 +13,11 @@
 //! - `assumptions.rs` and `symbolic/` are for derivations with *parameters*, which stand for
 //!   arbitrary terms.
 //! - `schemes.rs` is for polymorphic types.
+//! - `induction/` is for proofs of theorems about the rules. Nothing else here uses it.
 //! - `trust.rs` has what the kernel asks of its caller and does not check.
 
 mod assumptions;
+pub mod induction;
 mod instance;
 mod proved;
 mod rejection;

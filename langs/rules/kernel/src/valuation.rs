@@ -190,7 +190,8 @@ impl<'a> Valuation<'a> {
             && let Some(elements) = list.as_list()
             && repeated.over == [name]
         {
-            return match elements.iter().find(|element| !self.has_sort(element, body.sort)) {
+            return match elements.iter().find(|element| !self.symbolic.has_sort(element, body.sort))
+            {
                 None => Ok(list.clone()),
                 // A parameter that is not surely of the sort may still stand for a term of the sort.
                 Some(misfit) if misfit.has_unknowns() => Err(Rejection::Undecided),
@@ -269,26 +270,13 @@ impl<'a> Valuation<'a> {
     /// some of the terms that the value stands for might still pass, so the rejection is
     /// [`Rejection::Undecided`].
     fn require_sort(&self, value: &Term, sort: SortId) -> Checked {
-        if self.has_sort(value, sort) && !value.is_segment() {
+        if self.symbolic.has_sort(value, sort) && !value.is_segment() {
             Ok(())
         } else if value.has_unknowns() {
             Err(Rejection::Undecided)
         } else {
             Err(Rejection::DoesNotFit)
         }
-    }
-
-    /// Whether the value is of the sort, whatever its parameters stand for.
-    fn has_sort(&self, value: &Term, sort: SortId) -> bool {
-        let primitives = self.symbolic.primitives;
-        // A term is an evaluation context if one way to split it as `E[e]` has the hole itself as
-        // `e`.
-        let has_split_at_hole = |splits: Term| {
-            splits.fields().iter().any(|split| split.fields()[1].is_identical(&Term::HOLE))
-        };
-        primitives.grammar.admits(sort, value)
-            || (primitives.grammar.is_context(sort)
-                && primitives.splits(sort, value).is_ok_and(has_split_at_hole))
     }
 }
 

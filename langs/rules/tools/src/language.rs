@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 use lectern_engine::{Semantics, State};
 use lectern_kit::syntax::{Mode, Statements};
-use lectern_kit::{Diagnostic, Language, Recording, Severity, Source};
+use lectern_kit::{Diagnostic, Language, Recording, Severity, Source, Span};
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{FoundPlaces, Hints, read_signature};
 use lectern_syntax::outline::{self, Declaration, Keyword, Outline, Parent};
@@ -141,6 +141,16 @@ impl RuleLanguage {
         }
         Ok(state)
     }
+}
+
+/// The error for a name that none of the `known` theorems has.
+pub fn unknown_theorem(name: &str, span: Span, mut known: Vec<&str>) -> Diagnostic {
+    known.dedup();
+    let label = match &known[..] {
+        [] => "the language states none".into(),
+        _ => format!("there are {}", known.join(", ")),
+    };
+    Diagnostic::new(format!("no theorem is named `{name}`"), span, label).suggest(name, known)
 }
 
 /// A big-step judgment with no arrow, such as `c changes σ1 to σ2`, does not say which of its terms

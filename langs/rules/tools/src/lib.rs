@@ -12,6 +12,7 @@
 //! - `check` looks for counterexamples, for `:check` and `:compare`.
 //! - `show` turns rules, derivations and failures into text, figures and errors.
 //! - `proofs` reads, marks and builds the derivations that people write. It uses `show`.
+//! - `induction` checks the proofs of theorems that people write.
 //! - `sheets` marks a student's answers against a teacher's exercises, with `proofs` and `check`.
 //! - `explanation` keeps whatever a command found, and draws it with `show` and `proofs`.
 
@@ -22,6 +23,7 @@ mod derivation;
 mod environment;
 mod explanation;
 mod explore;
+mod induction;
 mod language;
 mod listings;
 mod migrate;
@@ -39,6 +41,7 @@ pub use check::{Likeness, SearchOptions};
 pub use check_command::CheckOutput;
 pub use compare_command::CompareOutput;
 pub use explanation::Explanation;
+pub use induction::{CheckedTheorem, MissingCase, Situation};
 pub use language::RuleLanguage;
 pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;
@@ -51,7 +54,7 @@ pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;
 pub use sheets::{
-    AnswerForm, Answers, CheckedFile, Grade, ProgramTask, Review, RulesTask, RunForm, Sheet,
-    SheetExercise, Standard, Task,
+    AnswerForm, Answers, CheckedFile, CheckedProofs, Grade, ProgramTask, Review, RulesTask,
+    RunForm, Sheet, SheetExercise, Standard, Task,
 };
 pub use show::{Components, Extent, FigureStyle, RuleForm, Syntax, View};

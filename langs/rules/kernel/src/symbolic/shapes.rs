@@ -13,11 +13,24 @@
 use lectern_kit::deep;
 use lectern_terms::grammar::Shape;
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
-use lectern_terms::term::Term;
+use lectern_terms::term::{SortId, Term};
 
 use super::Symbolic;
 
 impl Symbolic<'_> {
+    /// Whether the value is of the sort, whatever its parameters stand for.
+    pub fn has_sort(&self, value: &Term, sort: SortId) -> bool {
+        let primitives = self.primitives;
+        // A term is an evaluation context if one way to split it as `E[e]` has the hole itself as
+        // `e`.
+        let has_split_at_hole = |splits: Term| {
+            splits.fields().iter().any(|split| split.fields()[1].is_identical(&Term::HOLE))
+        };
+        primitives.grammar.admits(sort, value)
+            || (primitives.grammar.is_context(sort)
+                && primitives.splits(sort, value).is_ok_and(has_split_at_hole))
+    }
+
     /// Whether the term lacks the shape. Waits if that depends on the parameters.
     pub(super) fn is_unlike(&self, term: &Term, shape: &Shape) -> Computed<bool> {
         if !self.may_have_shape(term, shape) {

@@ -186,7 +186,7 @@ impl CoreLanguage {
         Ok(self.elaborate(&mut draft, &input.body))
     }
 
-    fn core_theorem(&self, signature: &Signature, theorem: &Theorem) -> CoreTheorem {
+    pub fn core_theorem(&self, signature: &Signature, theorem: &Theorem) -> CoreTheorem {
         let if_lines = theorem.hypothesis.premises.iter();
         let chosen_freely: Vec<_> =
             if_lines.map(|line| freely_chosen_terms(signature, line)).collect();

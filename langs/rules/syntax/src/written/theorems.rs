@@ -6,6 +6,8 @@
 //!   then t = v             the first conclusion, which may go on with `and` lines
 //!   or t → t'              another conclusion; one of them must hold
 //! ```
+//!
+//! `then impossible` gives a theorem with no conclusion, which says that its hypothesis never holds.
 
 use std::rc::Rc;
 
@@ -13,6 +15,7 @@ use lectern_kit::{Diagnostic, Span};
 use lectern_terms::rule::{
     Judgment, Metavariable, MetavariableKind, Pattern, Position, Premise, PremiseKind,
 };
+use lectern_terms::term::SortId;
 
 use super::default_theorems::default_theorems;
 use super::definition::Definition;
@@ -158,6 +161,33 @@ impl TheoremReader<'_> {
         Ok(alternatives(&premises).into_iter().map(theorem).collect())
     }
 
+    /// Reads a line of a proof, as the premises on each side of its `or`s. `impossible` has no
+    /// side. The `known` metavariables have values, so `n1 + n2` is a sum if it has only those.
+    pub fn fact(
+        &self,
+        line: Span,
+        known: &[Metavariable],
+    ) -> Result<Vec<Vec<Premise>>, Diagnostic> {
+        if says_impossible(self.reader, line) {
+            return Ok(Vec::new());
+        }
+        let premises = self.reader.premises(line, Position::Above)?;
+        let as_pattern = |name: &Metavariable| Pattern::variable(*name, SortId::ANY, line);
+        let mut known: Vec<_> = known.iter().map(as_pattern).collect();
+        let body = self.resolver.resolve_body(known.iter_mut().collect(), premises, Vec::new())?;
+        let premises: Vec<_> = body.premises.iter().map(|it| Premise::clone(it)).collect();
+        Ok(alternatives(&premises))
+    }
+
+    /// Reads a term of a proof that is to be matched, such as the form of a case. It is read at the
+    /// sort, if there is one and that is possible.
+    pub fn form(&self, span: Span, sort: Option<SortId>) -> Result<Pattern, Diagnostic> {
+        let at_sort = sort.and_then(|sort| self.reader.term(span, sort).ok());
+        let mut form = at_sort.map_or_else(|| self.reader.any_term(span), Ok)?;
+        self.resolver.resolve_body(vec![&mut form], Vec::new(), Vec::new())?;
+        Ok(form)
+    }
+
     /// The lines of a theorem share their metavariables, so they are resolved together. The result
     /// also quantifies over the stores that the lines leave out.
     fn resolve(
@@ -204,6 +234,9 @@ fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic
             "then" => {
                 theorem.hypothesis_length = theorem.premises.len();
                 theorem.then_line = Some(*line);
+                if index + 1 == lines.len() && says_impossible(reader, rest) {
+                    continue;
+                }
             }
             "or" => return Err(or_in_hypothesis(*line)),
             _ => return Err(malformed(*line, "expected `if`, `and` or `then`")),
@@ -225,6 +258,12 @@ fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic
         theorem.premises.extend(premises);
     }
     Ok(theorem)
+}
+
+fn says_impossible(reader: Reader, text: Span) -> bool {
+    const WORD: &str = "impossible";
+    before_comment(&text.text()).trim() == WORD
+        && !reader.vocabulary.signature.grammar.has_word(WORD)
 }
 
 fn malformed(span: Span, label: &str) -> Diagnostic {

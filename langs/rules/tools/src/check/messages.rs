@@ -80,10 +80,7 @@ pub fn counterexample_error(
 ) -> Diagnostic {
     let definition = engine.definition;
     let grammar = &definition.grammar;
-    let mut presenter = Presenter::new(engine, counterexample.scope.state.solution(), LONGEST_TERM);
-    // With no legend, a map is written out, and not given a short name such as `ρ₁`.
-    presenter.printer.legend = None;
-    let mut printer = CounterexamplePrinter { presenter, grammar, initial };
+    let mut printer = CounterexamplePrinter::new(engine, counterexample, initial);
 
     let mut inputs = Vec::new();
     for ((_, sort), term) in moded.inputs.iter().zip(&counterexample.inputs) {
@@ -111,6 +108,17 @@ pub fn counterexample_error(
     Diagnostic::new(message, theorem.span, label).note(note)
 }
 
+/// A text such as `T = Nat` for each metavariable of a counterexample.
+pub fn values_in(
+    engine: &Engine,
+    theorem: &Theorem,
+    counterexample: &Counterexample,
+    initial: &State,
+) -> Vec<String> {
+    CounterexamplePrinter::new(engine, counterexample, initial)
+        .metavariables(theorem, counterexample)
+}
+
 /// Prints the terms of one counterexample, so that an unknown has one name throughout.
 struct CounterexamplePrinter<'a> {
     presenter: Presenter<'a>,
@@ -118,7 +126,15 @@ struct CounterexamplePrinter<'a> {
     initial: &'a State,
 }
 
-impl CounterexamplePrinter<'_> {
+impl<'a> CounterexamplePrinter<'a> {
+    fn new(engine: &'a Engine<'a>, counterexample: &Counterexample, initial: &'a State) -> Self {
+        let solution = counterexample.scope.state.solution();
+        let mut presenter = Presenter::new(engine, solution, LONGEST_TERM);
+        // With no legend, a map is written out, and not given a short name such as `ρ₁`.
+        presenter.printer.legend = None;
+        CounterexamplePrinter { presenter, grammar: &engine.definition.grammar, initial }
+    }
+
     /// Prints a term. Of a large environment or store, only what differs from the start is shown.
     fn term(&mut self, sort: SortId, term: &Term) -> Text {
         if let Term::Map(map) = term

@@ -6,10 +6,11 @@
 
 use lectern_engine::Engine;
 use lectern_kit::{Diagnostic, Limit, Settings, Severity, interrupt};
+use lectern_syntax::written::Abbreviation;
 
 use super::checker::ProofChecker;
 use super::exercise::{Exercise, LineMark, MarkedLine, ProofClaim, ProofVerdict};
-use super::outline::{RunPolicy, WrittenDerivation};
+use super::outline::{DefineLine, RunPolicy, WrittenDerivation};
 use super::reading::ProofReader;
 use super::runs::RunDemands;
 use crate::derivation::Derivation;
@@ -26,6 +27,17 @@ impl RuleLanguage {
         let engine = Engine::new(&self.semantics, settings);
         let mut prompt = self.initial_prompt();
         work(&mut ProofReader::new(&engine, &mut prompt, &self.initial))
+    }
+
+    /// What some `define` lines abbreviate, for the reader of theorems.
+    pub(crate) fn defined_names(
+        &self,
+        lines: &[DefineLine],
+    ) -> Result<Vec<Abbreviation>, Diagnostic> {
+        self.with_proof_reader(Settings::default(), |reader| {
+            reader.read_definitions(lines)?;
+            Ok(reader.prompt.abbreviations().to_vec())
+        })
     }
 }
 

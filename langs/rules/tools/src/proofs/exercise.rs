@@ -101,22 +101,29 @@ impl Exercise {
 
     /// The verdict with the lines that earned it, such as "wrong at lines 14, 17".
     pub fn summary(&self) -> String {
-        const MOST_LISTED: usize = 50;
-        let verdict = self.verdict();
-        let worst = self.marks().filter(|mark| mark.verdict == verdict);
-        let mut numbers: Vec<_> = worst.filter_map(LineMark::line_number).collect();
-        numbers.sort_unstable();
-        numbers.dedup();
-        let mut listed: Vec<_> = numbers.iter().take(MOST_LISTED).map(usize::to_string).collect();
-        if numbers.len() > MOST_LISTED {
-            listed.push("...".into());
-        }
-        let word = verdict.word();
-        match &listed[..] {
-            [] => word.into(),
-            [number] => format!("{word} at line {number}"),
-            _ => format!("{word} at lines {}", listed.join(", ")),
-        }
+        verdict_with_lines(self.verdict(), self.marks())
+    }
+}
+
+/// A verdict, and the lines of those marks that have it.
+pub(crate) fn verdict_with_lines<'m>(
+    verdict: ProofVerdict,
+    marks: impl IntoIterator<Item = &'m LineMark>,
+) -> String {
+    const MOST_LISTED: usize = 50;
+    let worst = marks.into_iter().filter(|mark| mark.verdict == verdict);
+    let mut numbers: Vec<_> = worst.filter_map(LineMark::line_number).collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    let mut listed: Vec<_> = numbers.iter().take(MOST_LISTED).map(usize::to_string).collect();
+    if numbers.len() > MOST_LISTED {
+        listed.push("...".into());
+    }
+    let word = verdict.word();
+    match &listed[..] {
+        [] => word.into(),
+        [number] => format!("{word} at line {number}"),
+        _ => format!("{word} at lines {}", listed.join(", ")),
     }
 }
 

@@ -54,7 +54,8 @@ pub use outline::{LanguageLine, ProofFile, language_line};
 pub use refining::{Edit, Refinement, Refiner};
 
 pub(crate) use checking::check_derivation;
+pub(crate) use exercise::verdict_with_lines;
 pub(crate) use reading::{NamedUnknowns, OmittedInputs, ProofReader, StatedJudgment};
-pub(crate) use rule_names::rules_named;
+pub(crate) use rule_names::{cited_name, rules_named};
 pub(crate) use runs::RunDemands;
 pub(crate) use steps::steps_from;

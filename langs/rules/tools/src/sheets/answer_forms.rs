@@ -12,6 +12,8 @@ pub enum AnswerForm {
     Tree { start: String },
     /// A *run*: a sequence of small steps, such as `1 + 2 + 3 → 3 + 3 → 6`.
     Run(RunForm),
+    /// The proof of a theorem, which starts as the theorem with `by ?`.
+    Proof { start: String },
     /// Terms, as `shape` describes them.
     Terms { shape: String },
     /// A program or a rule file.
@@ -39,6 +41,7 @@ impl SheetExercise {
                     None => AnswerForm::Tree { start: question.span().text() + "   by ?" },
                 }
             }
+            Task::Theorem(task) => AnswerForm::Proof { start: task.start_of_answer() },
             Task::Witness(task) => AnswerForm::Terms { shape: task.shape_of_answer() },
             Task::Program(task) => AnswerForm::File { name: task.file.clone() },
             Task::Rules(task) => AnswerForm::File { name: task.file.clone() },

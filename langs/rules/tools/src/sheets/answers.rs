@@ -14,6 +14,7 @@ use lectern_kit::{Diagnostic, Limit, Settings, Source, Span};
 use super::derivations::{CheckedAnswer, check_answer};
 use super::grade::{Grade, passed_over_note};
 use super::sheet::{Sheet, SheetExercise, Task};
+use super::theorems::{Attempt, CheckedProofs};
 use super::witnesses::WitnessTask;
 use crate::language::RuleLanguage;
 use crate::proofs::outline::{
@@ -101,6 +102,7 @@ impl<'s> Answers<'s> {
         let grade = match &exercise.task {
             Task::Derivation(question) => self.mark_derivations(index, exercise, question)?,
             Task::Witness(task) => self.mark_witness(index, task)?,
+            Task::Theorem(_) => self.check_proofs(index, None)?.as_ref().map(CheckedProofs::grade),
             Task::Program(_) | Task::Rules(_) => None,
         };
         // A misspelt heading is the likely reason that an answer is missing.
@@ -133,6 +135,74 @@ impl<'s> Answers<'s> {
             let exercise = check_answer(reader, question, derivation)?.exercise;
             work(Refiner { file, derivation, exercise, reader }).map(Some)
         })
+    }
+
+    /// Checks the answer to an exercise that is a theorem, with the lemmas that it cites. `cursor`
+    /// is an offset in the answer's file, at which to note the situation.
+    pub fn check_proofs(
+        &self,
+        index: usize,
+        cursor: Option<usize>,
+    ) -> Result<Option<CheckedProofs>, Limit> {
+        let Task::Theorem(task) = &self.sheet.exercises[index].task else { return Ok(None) };
+        // A copy of the question is no answer while there is another.
+        let mut chosen: Option<(Vec<Attempt>, bool)> = None;
+        for answer_file in &self.files {
+            let mut attempts =
+                self.attempts_in(answer_file, &self.sheet.exercises[index].language)?;
+            let is_open = |at: &usize| attempts[*at].answer.is_only_a_question();
+            let answers =
+                (0..attempts.len()).filter(|at| attempts[*at].question.line == task.question.line);
+            let Some(last) = answers.max_by_key(|at| !is_open(at)) else { continue };
+            let is_only_a_question = is_open(&last);
+            attempts.truncate(last + 1);
+            if !is_only_a_question || chosen.as_ref().is_none_or(|(_, was_open)| *was_open) {
+                chosen = Some((attempts, is_only_a_question));
+            }
+        }
+        chosen.map(|(attempts, _)| task.check(&attempts, cursor)).transpose()
+    }
+
+    /// The theorems of a file that are in a language. One that answers an exercise, by its heading or
+    /// else by its name, is paired with the sheet's question.
+    fn attempts_in(
+        &self,
+        answer_file: &AnswerFile,
+        language: &RuleLanguage,
+    ) -> Result<Vec<Attempt>, Limit> {
+        let AnswerFile { file, top, exercises } = answer_file;
+        let task_of = |exercise: &'s SheetExercise| match &exercise.task {
+            Task::Theorem(task) if exercise.language.is_same_as(language) => Some(task),
+            _ => None,
+        };
+        let mut attempts = Vec::new();
+        for (section, exercise) in exercises.iter().enumerate() {
+            if section > 0 && !file.sections[section].language.is_same_as(language) {
+                continue;
+            }
+            // A sheet with one exercise needs no heading.
+            let only = (exercises.len() == 1 && self.sheet.exercises.len() == 1).then_some(0);
+            let of_heading = exercise.or(only).and_then(|it| task_of(&self.sheet.exercises[it]));
+            let expected = if of_heading.is_some() { Expected::Proof } else { Expected::Anything };
+            let theorems =
+                file.contents(section, Some(top).filter(|_| section > 0), expected)?.theorems;
+            let answer = of_heading.and_then(|task| task.answer_among(&theorems));
+            for (index, theorem) in theorems.iter().enumerate() {
+                let by_name = || {
+                    let mut tasks = self.sheet.exercises.iter().filter_map(task_of);
+                    tasks.find(|task| task.has_name_of(theorem))
+                };
+                let mut attempt = Attempt::of(theorem);
+                if let Some(task) = of_heading.filter(|_| answer == Some(index)).or_else(by_name) {
+                    attempt.question = task.question.clone();
+                    if theorem.definitions.is_empty() {
+                        attempt.answer.definitions = task.question.definitions.clone();
+                    }
+                }
+                attempts.push(attempt);
+            }
+        }
+        Ok(attempts)
     }
 
     fn last_section(&self, index: usize) -> Option<(&AnswerFile, usize)> {

@@ -2,7 +2,8 @@
 
 use lectern_kit::{Diagnostic, Span, count};
 
-use crate::proofs::{Exercise, ProofVerdict};
+use crate::induction::CheckedTheorem;
+use crate::proofs::{Exercise, LineMark, ProofVerdict};
 
 /// How many faults of one answer the student is shown.
 const MOST_FAULTS_TOLD: usize = 10;
@@ -53,6 +54,22 @@ impl Grade {
 
     pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.faults.iter().map(|(_, error)| error)
+    }
+
+    pub(super) fn and_marks<'m>(mut self, marks: impl IntoIterator<Item = &'m LineMark>) -> Grade {
+        let mut marks = marks.into_iter();
+        let told = marks.by_ref().take(MOST_FAULTS_TOLD - self.faults.len());
+        self.faults.extend(told.map(|mark| (mark.verdict, mark.error.clone())));
+        self.untold_faults += marks.count();
+        self
+    }
+
+    pub(super) fn of_theorem(checked: &CheckedTheorem) -> Grade {
+        let mut marks: Vec<_> = checked.all_marks().collect();
+        if marks.len() > MOST_FAULTS_TOLD {
+            marks.sort_by_key(|mark| std::cmp::Reverse(mark.verdict));
+        }
+        Grade { summary: checked.summary(), ..Grade::new(checked.verdict()) }.and_marks(marks)
     }
 
     pub fn of_derivation(checked: &Exercise) -> Grade {

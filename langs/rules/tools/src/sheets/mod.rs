@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | `J   by ?` | `derivations` | The checker of proofs, and a comparison of the roots |
 //! | `find`, `refute` | `witnesses` | A test of a theorem on the student's terms, or `:check` |
+//! | `theorem`, `prove` | `theorems` | The checker of proofs by induction |
 //! | `rules` | `rule_files` | `:compare` and `:check` |
 //! | `program` | The caller, which has the native languages | The sheet's unit tests |
 //!
@@ -21,6 +22,7 @@ mod review;
 mod rule_files;
 mod sheet;
 mod standalone;
+mod theorems;
 mod witness_messages;
 mod witnesses;
 
@@ -31,3 +33,4 @@ pub use review::Review;
 pub use rule_files::{RulesTask, Standard};
 pub use sheet::{ProgramTask, Sheet, SheetExercise, Task};
 pub use standalone::CheckedFile;
+pub use theorems::CheckedProofs;

@@ -51,6 +51,7 @@ impl SheetExercise {
                 Some(answer) => format!("has an answer, such as {answer}"),
                 None => "no answer was found, so `none` passes".into(),
             })),
+            Task::Theorem(task) => Some(task.review()?),
             Task::Program(_) | Task::Rules(_) => None,
         })
     }

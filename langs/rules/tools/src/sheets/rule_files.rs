@@ -15,13 +15,12 @@ use lectern_syntax::written::{Definition, ProgramNames, Theorem, TheoremReader, 
 
 use super::grade::Grade;
 use super::sheet::file_name;
-use super::witnesses::unknown_theorem;
 use crate::check::{
     Comparison, Difference, GivenTerms, RuleStatus, SearchOptions, SharedPrograms, TheoremReport,
     check, compare, messages,
 };
 use crate::compare_command::describe_behaviours;
-use crate::language::RuleLanguage;
+use crate::language::{RuleLanguage, unknown_theorem};
 use crate::proofs::outline::Block;
 use crate::proofs::{LanguageLine, ProofVerdict};
 

@@ -14,9 +14,12 @@ use lectern_kit::{Diagnostic, Settings, Severity, Source, Span};
 
 use super::derivations::read_goal;
 use super::rule_files::RulesTask;
+use super::theorems::{TheoremTask, questions_among, without_proof};
 use super::witnesses::WitnessTask;
 use crate::language::RuleLanguage;
-use crate::proofs::outline::{Block, BlockKind, Section, SectionContents, WrittenDerivation};
+use crate::proofs::outline::{
+    Block, BlockKind, Section, SectionContents, WrittenDerivation, WrittenTheorem,
+};
 use crate::proofs::{LanguageLine, ProofFile, language_line};
 
 pub struct Sheet {
@@ -50,6 +53,7 @@ pub enum Task {
     Derivation(WrittenDerivation),
     /// `find` or `refute`
     Witness(WitnessTask),
+    Theorem(TheoremTask),
     Program(ProgramTask),
     Rules(RulesTask),
 }
@@ -73,6 +77,7 @@ impl Sheet {
             has_points: false,
             warnings: Vec::new(),
         };
+        let mut earlier_theorems = Vec::new();
         for (section, contents) in file.sections.iter().zip(&all_contents) {
             let mut points = section.heading.as_ref().and_then(|(heading, _)| heading.points);
             sheet.has_points |= points.is_some();
@@ -81,11 +86,12 @@ impl Sheet {
                     .help("a comment starts with `# `")
                     .severity(Severity::Warning)
             }));
-            let tasks = tasks_of(section, contents, &all_contents[0])?;
+            let mut tasks = tasks_of(section, contents, &all_contents[0])?;
+            tasks.extend(theorem_tasks(file, section, contents, &mut earlier_theorems)?);
             if tasks.is_empty() && section.heading.is_none() {
                 sheet.introduction = Some(section.body);
             }
-            let wordings = wordings(file, section, contents);
+            let wordings = wordings(file, section, &tasks);
             for ((name, span, task), wording) in tasks.into_iter().zip(wordings) {
                 if sheet.names().contains(&name.as_str()) {
                     let label = "an earlier one has this one's name";
@@ -104,6 +110,7 @@ impl Sheet {
                     wording,
                     shows_answer: match &task {
                         Task::Derivation(derivation) => derivation.cites_a_rule(),
+                        Task::Theorem(task) => !task.question.is_only_a_question(),
                         _ => contents.witness.is_some(),
                     },
                     task,
@@ -111,7 +118,8 @@ impl Sheet {
             }
         }
         if sheet.exercises.is_empty() {
-            let label = "expected `JUDGMENT   by ?`, `find`, `refute`, `program` or `rules`";
+            let label =
+                "expected `JUDGMENT   by ?`, `prove`, `find`, `refute`, `program` or `rules`";
             return Err(Diagnostic::new("this sheet has no exercise", end, label));
         }
         Ok(sheet)
@@ -133,7 +141,7 @@ impl Task {
     /// The name of the file that answers the exercise, unless the answer is in a `.proof` file.
     pub fn file(&self) -> Option<&str> {
         match self {
-            Task::Derivation(_) | Task::Witness(_) => None,
+            Task::Derivation(_) | Task::Witness(_) | Task::Theorem(_) => None,
             Task::Program(task) => Some(&task.file),
             Task::Rules(task) => Some(&task.file),
         }
@@ -192,12 +200,49 @@ fn tasks_of(
     contents.derivations.iter().map(task).collect()
 }
 
-/// Divides a section among its exercises. Each but the last ends with its derivation.
-fn wordings(file: &ProofFile, section: &Section, contents: &SectionContents) -> Vec<Span> {
+/// As [`tasks_of`], for the theorems. `earlier` has the sheet's theorems so far, with their languages.
+fn theorem_tasks<'f>(
+    file: &ProofFile,
+    section: &'f Section,
+    contents: &SectionContents,
+    earlier: &mut Vec<(WrittenTheorem, &'f RuleLanguage)>,
+) -> Result<Vec<(String, Span, Task)>, Diagnostic> {
+    let mut questions =
+        questions_among(&contents.theorems, section.heading.is_some(), file.sections.len() > 1);
+    // Beside another question, a theorem with no `by ?` is only there to be named.
+    let has_other_question = contents.question().is_some() || !contents.derivations.is_empty();
+    questions.retain(|index| !has_other_question || !contents.theorems[*index].has_no_proof());
+    let heading_name = section.name().filter(|_| questions.len() == 1 && !has_other_question);
+    let mut tasks = Vec::new();
+    for (index, theorem) in contents.theorems.iter().enumerate() {
+        if !questions.contains(&index) {
+            earlier.push((theorem.clone(), &section.language));
+            continue;
+        }
+        let citable = earlier.iter().filter(|(_, language)| language.is_same_as(&section.language));
+        let citable = citable.map(|(theorem, _)| theorem.clone()).collect();
+        let task = TheoremTask::read(theorem, citable, &section.language)?;
+        let name = heading_name.map_or_else(|| theorem.name(), String::from);
+        tasks.push((name, theorem.line, Task::Theorem(task)));
+        earlier.push((without_proof(theorem), &section.language));
+    }
+    Ok(tasks)
+}
+
+/// Divides a section among its exercises. Each but the last ends with its derivation or its proof.
+fn wordings(file: &ProofFile, section: &Section, tasks: &[(String, Span, Task)]) -> Vec<Span> {
     let body = file.source.bytes(section.body);
     let mut bounds = vec![body.start];
-    bounds.extend(contents.derivations.iter().map(|derivation| derivation.end));
-    bounds.truncate(contents.derivations.len().max(1));
+    for (_, line, task) in tasks {
+        let end = match task {
+            Task::Derivation(derivation) => derivation.end,
+            Task::Theorem(task) => task.question.end,
+            _ => file.source.bytes(*line).end,
+        };
+        // The tasks of one section come by kind, which need not be the order of the file.
+        bounds.push(end.max(bounds[bounds.len() - 1]));
+    }
+    bounds.truncate(tasks.len().max(1));
     bounds.push(body.end);
     bounds.windows(2).map(|pair| file.source.span_of(pair[0]..pair[1])).collect()
 }

@@ -6,6 +6,7 @@
 //! | In the section | Its grade |
 //! |---|---|
 //! | A derivation | Whether it follows the rules, whatever judgment it proves |
+//! | A theorem | Whether its proof is right. It may cite the theorems above it |
 //! | A `find` or `refute` question | Whether the *witness* below it is right |
 //! | A `program` or `rules` question | Unfinished, since the answer is another file |
 //!
@@ -16,8 +17,9 @@ use lectern_kit::{Diagnostic, Limit, Settings};
 
 use super::grade::{Grade, passed_over_note};
 use super::sheet::Task;
+use crate::induction::{CheckedTheorem, Situation};
 use crate::language::RuleLanguage;
-use crate::proofs::outline::{Block, SectionContents};
+use crate::proofs::outline::{Block, BlockKind, SectionContents, TheoremKind, WrittenTheorem};
 use crate::proofs::{Exercise, ProofFile, ProofVerdict};
 
 #[derive(Default)]
@@ -26,6 +28,8 @@ pub struct CheckedFile {
     pub grades: Vec<(String, Grade)>,
     /// Those answers that are derivations, to be drawn.
     pub derivations: Vec<Exercise>,
+    /// Those answers that are proofs of theorems, each with its language.
+    pub theorems: Vec<(CheckedTheorem, RuleLanguage)>,
     /// Remarks on text that is no part of any answer, and on characters that were corrected.
     pub notes: Vec<String>,
 }
@@ -35,7 +39,9 @@ impl ProofFile {
     pub fn check(&self, settings: Settings) -> Result<CheckedFile, Limit> {
         let all_contents = self.all_contents()?;
         let mut checked = CheckedFile::default();
-        for (section, contents) in self.sections.iter().zip(&all_contents) {
+        let theorems = self.check_theorems(&all_contents, None)?.0;
+        for ((section, contents), theorems) in self.sections.iter().zip(&all_contents).zip(theorems)
+        {
             if let Some(block) = contents.question() {
                 let top = &all_contents[0];
                 let grade = mark_question(block, &section.language, contents, top)?;
@@ -50,6 +56,10 @@ impl ProofFile {
                 checked.grades.push((exercise.name.clone(), Grade::of_derivation(&exercise)));
                 checked.derivations.push(exercise);
             }
+            for theorem in theorems {
+                checked.grades.push((theorem.name.clone(), Grade::of_theorem(&theorem)));
+                checked.theorems.push((theorem, section.language.clone()));
+            }
         }
         let passed_over: Vec<_> =
             all_contents.into_iter().flat_map(|contents| contents.passed_over).collect();
@@ -57,6 +67,52 @@ impl ProofFile {
         checked.notes.extend(passed_over_note(&passed_over));
         checked.notes.extend(typography_note);
         Ok(checked)
+    }
+
+    /// What is known and what is to be shown after the line of a proof that has this offset in
+    /// [`ProofFile::source`].
+    pub fn situation_at(&self, offset: usize) -> Result<Option<Situation>, Limit> {
+        Ok(self.check_theorems(&self.all_contents()?, Some(offset))?.1)
+    }
+
+    /// The checked theorems of each section, and the situation at the cursor.
+    fn check_theorems(
+        &self,
+        all_contents: &[SectionContents],
+        cursor: Option<usize>,
+    ) -> Result<(Vec<Vec<CheckedTheorem>>, Option<Situation>), Limit> {
+        let may_name_theorems =
+            |block: &Block| matches!(block.kind, BlockKind::Refute | BlockKind::Rules);
+        let names_theorems = all_contents.iter().flat_map(|it| &it.blocks).any(may_name_theorems);
+        let is_only_stated = |it: &WrittenTheorem| {
+            names_theorems && it.kind == TheoremKind::Theorem && it.has_no_proof()
+        };
+        let mut checked = vec![Vec::new(); all_contents.len()];
+        let mut situation = None;
+        let mut pending: Vec<_> =
+            (0..all_contents.len()).filter(|it| !all_contents[*it].theorems.is_empty()).collect();
+        while let Some(first) = pending.first() {
+            let language = &self.sections[*first].language;
+            let in_language: Vec<_>;
+            (in_language, pending) =
+                pending.iter().partition(|it| self.sections[**it].language.is_same_as(language));
+            language.with_prover(|prover| {
+                if cursor.is_some() {
+                    prover.tests_left = 0;
+                }
+                for section in in_language {
+                    for theorem in
+                        all_contents[section].theorems.iter().filter(|it| !is_only_stated(it))
+                    {
+                        prover.cursor = cursor.filter(|it| theorem.covers(*it));
+                        checked[section].push(prover.check(theorem)?);
+                    }
+                }
+                situation = prover.situation.take().or(situation.take());
+                Ok::<_, Limit>(())
+            })?;
+        }
+        Ok((checked, situation))
     }
 
     /// A note that the file's typography was corrected, or `None` if it needed no correction.

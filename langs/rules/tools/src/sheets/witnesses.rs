@@ -16,7 +16,7 @@ use std::cell::OnceCell;
 
 use lectern_engine::modes::ModedTheorem;
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Span};
-use lectern_syntax::written::{Abbreviation, Definition, ProgramNames, Theorem, theorem_name};
+use lectern_syntax::written::{Definition, ProgramNames, Theorem, theorem_name};
 use lectern_terms::rule::{Metavariable, MetavariableKind, Pattern};
 use lectern_terms::term::{SortId, Term};
 
@@ -25,7 +25,7 @@ use super::witness_messages::{no_such_terms_error, shortfall_error};
 use crate::check::{
     GivenTerms, Refutation, StartState, could_be_written, refutation_from, subject_among,
 };
-use crate::language::RuleLanguage;
+use crate::language::{RuleLanguage, unknown_theorem};
 use crate::proofs::outline::{
     Block, BlockKind, DefineLine, SectionContents, WhereLine, WrittenWitness,
 };
@@ -145,11 +145,7 @@ impl WitnessTask {
 
     /// The theorems that an answer must refute one of.
     fn theorems(&self, definition: &mut Definition) -> Result<Vec<Theorem>, Diagnostic> {
-        let defined: Vec<Abbreviation> =
-            self.language.with_proof_reader(Settings::default(), |reader| {
-                reader.read_definitions(&self.definitions)?;
-                Ok::<_, Diagnostic>(reader.prompt.abbreviations().to_vec())
-            })?;
+        let defined = self.language.defined_names(&self.definitions)?;
         let Block { kind, rest, indented, .. } = &self.block;
         if *kind == BlockKind::Find {
             return definition.with_theorem_reader(&defined, ProgramNames::Bare, |reader| {
@@ -306,12 +302,6 @@ impl WitnessTask {
             }
         })
     }
-}
-
-pub(super) fn unknown_theorem(name: &str, span: Span, mut known: Vec<&str>) -> Diagnostic {
-    known.dedup();
-    let label = format!("there are {}", known.join(", "));
-    Diagnostic::new(format!("no theorem is named `{name}`"), span, label).suggest(name, known)
 }
 
 fn read_term(reader: &mut ProofReader, span: Span, sort: SortId) -> Result<Term, Grade> {

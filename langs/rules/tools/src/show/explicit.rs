@@ -217,9 +217,8 @@ impl Presenter<'_> {
         text
     }
 
-    /// Prints a judgment, followed by any components that it reads or changes but that its notation
-    /// does not show.
-    fn explicit_judgment(&mut self, judgment: &Judgment) -> Text {
+    /// Prints a judgment that mentions every component, with only those that its notation shows.
+    pub fn judgment_in_notation(&mut self, judgment: &Judgment) -> Text {
         let as_terms = |components: &[(usize, Pattern)]| {
             components.iter().map(|(_, pattern)| self.pattern_as_term(pattern)).collect()
         };
@@ -230,7 +229,7 @@ impl Presenter<'_> {
             after: as_terms(&judgment.outputs),
         };
         let relation = &self.definition[judgment.relation];
-        let mut text = if relation.style == RelationStyle::Function {
+        if relation.style == RelationStyle::Function {
             let (arguments, results) = statement.places.split_at(relation.left_places);
             let call = self.printer.term(&call_template(relation, arguments.into()));
             let result = self.printer.term_of(relation.places[relation.left_places], &results[0]);
@@ -238,7 +237,14 @@ impl Presenter<'_> {
         } else {
             let (goal, answer) = as_goal_and_answer(&statement);
             self.judgment(&goal, Some(&answer))
-        };
+        }
+    }
+
+    /// Prints a judgment, followed by any components that it reads or changes but that its notation
+    /// does not show.
+    fn explicit_judgment(&mut self, judgment: &Judgment) -> Text {
+        let relation = &self.definition[judgment.relation];
+        let mut text = self.judgment_in_notation(judgment);
         for component in 0..judgment.inputs.len() {
             let (_, before) = &judgment.inputs[component];
             let (_, after) = &judgment.outputs[component];

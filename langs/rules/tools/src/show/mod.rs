@@ -62,7 +62,8 @@ pub use options::{Components, Extent, FigureStyle, RuleForm, Syntax, View};
 pub use outcomes::{OutcomesOf, outcome_lines, stopped_early_line};
 pub use parameters::ParameterNames;
 pub use presenter::{
-    INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_QUOTED_TERM, Presenter,
+    INLINE_ENTRIES_IN_LINES, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_QUOTED_TERM,
+    LONGEST_TERM_IN_FULL, Presenter,
 };
 pub use rules::written_rule;
 pub use source::typeset;

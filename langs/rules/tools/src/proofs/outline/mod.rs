@@ -9,6 +9,7 @@
 //! | `indented`, `braced` | One derivation, whose premises are indented or in braces |
 //! | `declarations` | The lines around a derivation: `for all`, `assume`, `define` and `where` |
 //! | `questions` | `find`, `refute`, `program` and `rules`, and the terms that answer the first two |
+//! | `theorems` | `theorem`, `lemma` and `prove`, and the lines and cases of their proofs |
 //! | `prose` | Sentences, names and `QED`, which are passed over |
 //! | `cursor`, `written` | The position in the text, and the types of the result |
 
@@ -21,6 +22,7 @@ mod indented;
 mod prose;
 mod questions;
 mod section;
+mod theorems;
 mod typography;
 mod written;
 
@@ -28,6 +30,9 @@ pub use file::{LanguageLine, ProofFile, Section, SectionReader, language_line};
 pub use headings::Heading;
 pub use questions::{Block, BlockKind, WrittenWitness};
 pub use section::{Expected, SectionContents};
+pub use theorems::{
+    SplitKind, TheoremKind, WrittenCase, WrittenProof, WrittenSplit, WrittenStep, WrittenTheorem,
+};
 pub use written::{
-    Citation, DefineLine, Preamble, RunPolicy, WhereLine, WrittenDerivation, WrittenLine,
+    ByClause, Citation, DefineLine, Preamble, RunPolicy, WhereLine, WrittenDerivation, WrittenLine,
 };

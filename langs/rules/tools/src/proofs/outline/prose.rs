@@ -74,7 +74,7 @@ impl ProofCursor<'_> {
 }
 
 /// Whether a line starts as a sentence or a caption does, or is a rule of dashes.
-fn is_wordy(line: &str) -> bool {
+pub(super) fn is_wordy(line: &str) -> bool {
     let is_word = |word: &str| {
         word.trim_end_matches([',', '.', ':', ';']).chars().all(|c| c.is_alphabetic() || c == '\'')
     };

@@ -34,12 +34,11 @@ pub enum BlockKind {
     Theorem,
 }
 
-const KEYWORDS: [(&str, BlockKind); 5] = [
+const KEYWORDS: [(&str, BlockKind); 4] = [
     ("find", BlockKind::Find),
     ("refute", BlockKind::Refute),
     ("program", BlockKind::Program),
     ("rules", BlockKind::Rules),
-    ("theorem", BlockKind::Theorem),
 ];
 
 /// An answer to `find` or `refute`.
@@ -59,16 +58,13 @@ impl ProofCursor<'_> {
             Some((after_keyword(self.text_of(line), keyword)?, *kind))
         })?;
         let names_file = matches!(kind, BlockKind::Program | BlockKind::Rules);
-        let indented: Vec<_> = self.lines_under(line).collect();
-        let end = indented.last().map_or(line.end, |last| last.end);
-        let root_end = self.offsets_of_by(line.start..end).next();
-        let is_derivation = root_end.is_some_and(|by| self.is_readable(self.span(line.start..by)))
-            || self
-                .line_from(line.end)
-                .is_some_and(|next| self.starts_with_arrow(&next) || self.starts_with_by(&next));
-        if is_derivation || (names_file && !rest.contains('.') && !rest.starts_with('"')) {
+        if self.starts_derivation_with_keyword(line)
+            || (names_file && !rest.contains('.') && !rest.starts_with('"'))
+        {
             return None;
         }
+        let indented: Vec<_> = self.lines_under(line).collect();
+        let end = indented.last().map_or(line.end, |last| last.end);
         let block = Block {
             kind,
             line: self.span(line.clone()),
@@ -77,6 +73,15 @@ impl ProofCursor<'_> {
         };
         self.offset = end;
         Some(block)
+    }
+
+    /// Whether a line starts a derivation, although its first word is one of the file's keywords.
+    pub(super) fn starts_derivation_with_keyword(&self, line: &Range<usize>) -> bool {
+        let root_end = self.offsets_of_by(line.start..self.end_of_lines_under(line)).next();
+        root_end.is_some_and(|by| self.is_readable(self.span(line.start..by)))
+            || self
+                .line_from(line.end)
+                .is_some_and(|next| self.starts_with_arrow(&next) || self.starts_with_by(&next))
     }
 
     /// If `line` is `none` or `NAME = TERM`, moves past it and makes it part of the witness.

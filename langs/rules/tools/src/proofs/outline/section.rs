@@ -6,6 +6,7 @@
 //! for all n, assume, ...    belongs to the *preamble* of the next derivation
 //! where ρ1 = TERM           gives an abbreviation to the last derivation, or else to the next
 //! find t, refute, ...       starts a block
+//! theorem, lemma, prove     starts a theorem, which goes on to the end of its proof
 //! ```
 //!
 //! Any other line is prose, or starts a derivation. What stands above the first heading holds for
@@ -18,6 +19,7 @@ use lectern_kit::{Diagnostic, Limit, Span, interrupt};
 use super::cursor::ProofCursor;
 use super::file::ProofFile;
 use super::questions::{Block, BlockKind, WrittenWitness};
+use super::theorems::WrittenTheorem;
 use super::written::{Preamble, WhereLine, WrittenDerivation};
 
 const MOST_DERIVATIONS: usize = 10_000;
@@ -26,6 +28,7 @@ const MOST_DERIVATIONS: usize = 10_000;
 pub struct SectionContents {
     pub derivations: Vec<WrittenDerivation>,
     pub blocks: Vec<Block>,
+    pub theorems: Vec<WrittenTheorem>,
     pub witness: Option<WrittenWitness>,
     /// The declarations that no derivation has taken. `define` lines always stay here too.
     pub preamble: Preamble,
@@ -42,6 +45,8 @@ pub enum Expected<'a> {
     /// Whatever the section's own lines ask for.
     Anything,
     Derivation,
+    /// A proof, which need not repeat its theorem.
+    Proof,
     /// Terms for this `find` or `refute` of a sheet.
     Witness(&'a Block),
 }
@@ -54,7 +59,9 @@ impl ProofFile {
         let mut count: usize = 0;
         for (index, section) in self.sections.iter().enumerate() {
             let mut contents = self.contents(index, all.first(), Expected::Anything)?;
-            let has_answer = !contents.derivations.is_empty() || !contents.blocks.is_empty();
+            let has_answer = !contents.derivations.is_empty()
+                || !contents.blocks.is_empty()
+                || !contents.theorems.is_empty();
             let is_title = index == 0 && self.sections.len() > 1;
             if !has_answer && !is_title {
                 contents.derivations.extend(contents.prose.take());
@@ -149,11 +156,17 @@ impl SectionWalk<'_> {
             self.read_where(line.start);
         } else if cursor.add_to_preamble(&line, &mut contents.preamble) {
             // The cursor has moved past the declaration.
+        } else if let Some(theorem) = cursor.theorem_heading(&line) {
+            self.read_proof_of(theorem);
         } else if let Some(block) = cursor.block(&line) {
             if let Expected::Witness(asked) = self.expected {
                 cursor.return_to_answer_in(&block, asked);
             }
             contents.blocks.push(block);
+        } else if matches!(self.expected, Expected::Proof) && !cursor.is_sentence(&line) {
+            cursor.offset = line.start;
+            let unstated = WrittenTheorem::unstated(cursor.span(line));
+            self.read_proof_of(unstated);
         } else if !self.expects_witness() {
             self.read_derivation(line);
         } else if !self.cursor.add_to_witness(&line, &mut self.contents.witness) {
@@ -166,7 +179,7 @@ impl SectionWalk<'_> {
             |block: &Block| matches!(block.kind, BlockKind::Find | BlockKind::Refute);
         match self.expected {
             Expected::Anything => self.contents.question().is_some_and(asks_for_terms),
-            Expected::Derivation => false,
+            Expected::Derivation | Expected::Proof => false,
             Expected::Witness(_) => true,
         }
     }
@@ -174,6 +187,18 @@ impl SectionWalk<'_> {
     fn pass_over(&mut self, line: Range<usize>) {
         self.contents.passed_over.push(self.cursor.span(line.clone()));
         self.cursor.offset = line.end;
+    }
+
+    fn read_proof_of(&mut self, mut theorem: WrittenTheorem) {
+        // Terms for a `refute` may come after the theorem that it names.
+        if !self.expects_witness() || theorem.as_block().is_none() {
+            let is_answer = matches!(self.expected, Expected::Proof);
+            theorem.proof = self.cursor.proof(is_answer, &mut self.contents.passed_over);
+        }
+        theorem.definitions = self.contents.preamble.definitions.clone();
+        theorem.end = self.cursor.start + self.cursor.offset;
+        self.contents.blocks.extend(theorem.as_block());
+        self.contents.theorems.push(theorem);
     }
 
     fn read_where(&mut self, keyword: usize) {

@@ -1,0 +1,149 @@
+//! Splits a goal into cases that together cover it.
+//!
+//! ```text
+//! the fact  succ t : T       a case for each typing rule; only that of T-Succ is possible
+//! the term  v                the cases true, false, 0 and succ nv
+//! the fact  t = v or t → t'  a case for each side
+//! ```
+//!
+//! A case that cannot arise is returned too. Its facts are impossible, so it can be closed at once.
+
+use lectern_terms::grammar::Shape;
+use lectern_terms::term::{ConstructorId, SortId, Term, head};
+
+use super::facts::{Facts, Height};
+use super::formula::{Atom, Names};
+use super::goal::{Goal, Refusal, Split};
+use super::logic::{Logic, Obstacle};
+use super::unification::has_list;
+use crate::statement::Statement;
+
+pub struct Cases {
+    pub split: Split,
+    pub cases: Vec<Case>,
+}
+
+pub struct Case {
+    /// The index of the case's rule, if a judgment was split.
+    pub rule: Option<usize>,
+    pub goal: Goal,
+    /// What that rule calls the case's terms.
+    pub names: Names,
+}
+
+/// The built-in sort that has exactly the terms with each head.
+const SORTS_OF_LEAVES: [(usize, SortId); 6] = [
+    (head::INTEGER, SortId::INTEGER),
+    (head::FRACTION, SortId::DECIMAL),
+    (head::NAME, SortId::NAME),
+    (head::MAP, SortId::MAP),
+    (head::STRING, SortId::STRING),
+    (head::LOCATION, SortId::LOCATION),
+];
+
+impl Goal {
+    /// Considers each rule that may end the shortest derivation of a fact. An error has the rule at
+    /// fault, if there is one.
+    pub fn cases_of_judgment(
+        &self,
+        logic: &Logic,
+        judgment: &Statement,
+    ) -> Result<Cases, (Refusal, Option<usize>)> {
+        let fact = Atom::Judgment(judgment.clone());
+        if !self.facts().contains(logic, &fact) {
+            return Err((Refusal::DoesNotFollow, None));
+        }
+        let height_of_premises = match self.facts().height_of(&fact) {
+            Height::Unrelated => Height::Unrelated,
+            Height::Same | Height::Smaller => Height::Smaller,
+        };
+        let mut cases = Vec::new();
+        for (index, core_rule) in logic.kernel.rules.iter().enumerate() {
+            if core_rule.relation != judgment.relation {
+                continue;
+            }
+            let rule = logic.rule(index);
+            let renaming = logic.renaming(&rule.claim.parameters);
+            let equations = (rule.conclusion.terms().zip(judgment.terms()))
+                .map(|(of_rule, of_fact)| Atom::Equal(renaming.apply(of_rule), of_fact.clone()));
+            let premises =
+                rule.claim.hypotheses.iter().map(|it| it.map(|term| renaming.apply(term)));
+            let mut facts = self.facts().clone();
+            let unsolved = facts.add(logic, equations, Height::Unrelated);
+            facts.add(logic, premises, height_of_premises);
+            if let Some(obstacle) = rule.ambiguity.or(rule.obstacle).or(unsolved)
+                && !facts.is_impossible()
+            {
+                return Err((Refusal::Unsupported(obstacle), Some(index)));
+            }
+            let names = rule.claim.names_under(&renaming);
+            cases.push(Case { rule: Some(index), goal: self.part(facts), names });
+        }
+        Ok(self.with_cases(cases))
+    }
+
+    /// Considers each form that a term may have. A term that has a form already has only that case.
+    pub fn cases_of_term(&self, logic: &Logic, term: &Term) -> Result<Cases, Obstacle> {
+        let term = self.facts().resolve(term);
+        let Term::Unknown(variable) = term else {
+            return Ok(self.with_facts([self.facts().clone()]));
+        };
+        let with_shape = |shape: &Shape| {
+            let mut facts = self.facts().clone();
+            facts.refine(logic, |_, unifier| unifier.require_shape(&term, shape));
+            facts
+        };
+        Ok(self.with_facts(shapes_of(logic, variable.sort())?.iter().map(with_shape)))
+    }
+
+    /// Considers each alternative of the disjunction with this index among the facts.
+    pub fn cases_of_disjunction(&self, logic: &Logic, index: usize) -> Cases {
+        let mut other_facts = self.facts().clone();
+        let disjunction = other_facts.take_disjunction(index);
+        self.with_facts(disjunction.alternatives.into_iter().map(|atoms| {
+            let mut facts = other_facts.clone();
+            facts.add(logic, atoms, Height::Unrelated);
+            facts
+        }))
+    }
+
+    fn with_facts(&self, cases: impl IntoIterator<Item = Facts>) -> Cases {
+        let case = |facts| Case { rule: None, goal: self.part(facts), names: Names::new() };
+        self.with_cases(cases.into_iter().map(case).collect())
+    }
+
+    fn with_cases(&self, cases: Vec<Case>) -> Cases {
+        Cases { split: self.split_into(cases.iter().map(|case| &case.goal)), cases }
+    }
+}
+
+/// Shapes that between them have every term of the sort.
+fn shapes_of(logic: &Logic, sort: SortId) -> Result<Vec<Shape>, Obstacle> {
+    let grammar = logic.grammar();
+    if grammar.is_context(sort) {
+        return Err(Obstacle::EvaluationContext);
+    }
+    let mut shapes = Vec::new();
+    for head in (0..grammar.head_count()).filter(|head| grammar.may_admit(sort, *head)) {
+        if let Some(narrowing) = grammar.narrowing(sort, head) {
+            shapes.extend_from_slice(narrowing);
+        } else if let Some(index) = head.checked_sub(head::FIRST_CONSTRUCTOR) {
+            let constructor = ConstructorId(index as u64);
+            shapes.push(grammar[constructor].shape_as(constructor));
+        } else {
+            let leaf = SORTS_OF_LEAVES.iter().find(|(leaf, _)| *leaf == head);
+            // Only the sort of all terms has a head that is not in the table.
+            shapes.push(Shape::Any(leaf.ok_or(Obstacle::NoForms)?.1));
+        }
+    }
+    if shapes.iter().any(has_list) {
+        Err(Obstacle::ListPattern)
+    } else if shapes
+        .iter()
+        .any(|it| matches!(it, Shape::Any(leaf) if grammar.is_subsort(sort, *leaf)))
+    {
+        Err(Obstacle::NoForms)
+    } else {
+        Ok(shapes)
+    }
+}

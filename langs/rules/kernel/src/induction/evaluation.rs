@@ -1,0 +1,144 @@
+//! Works out what operations give, from what is known of the results of others.
+//!
+//! ```text
+//! known                       asked        answer
+//!                             2 + 3        5
+//!                             n + 1        some integer
+//! σ[X ↦ n] = σ1               σ1(X)        n
+//! n ≤ m = true                n > m        false
+//! ```
+//!
+//! [`Symbolic`] does the work. It has a *derived* parameter of its own for a result that it cannot
+//! tell, so each variable that stands for such a result is translated to that parameter, and back.
+
+use lectern_terms::primitives::{Computed, PrimitiveFailure};
+use lectern_terms::rule::{Operation, RelationId};
+use lectern_terms::term::{SortId, Term, Unknown};
+
+use super::formula::{Application, Substitution, variables_in};
+use super::logic::Logic;
+use super::unification::Clash;
+use crate::assumptions::{Assumptions, Operator};
+use crate::symbolic::Symbolic;
+use crate::trust::FunctionCall;
+
+pub enum Outcome {
+    Value(Term),
+    /// There surely is a value, of this sort.
+    SomeValue(SortId),
+    NoValue,
+    Undecided,
+}
+
+pub struct Evaluator<'l> {
+    logic: &'l Logic<'l>,
+    assumptions: Assumptions,
+    /// The variables that stand for results, each with its derived parameter.
+    derived: Vec<(Unknown, Term)>,
+}
+
+impl<'l> Evaluator<'l> {
+    pub fn new(logic: &'l Logic<'l>) -> Self {
+        Evaluator { logic, assumptions: Assumptions::default(), derived: Vec::new() }
+    }
+
+    pub fn evaluate(&self, application: &Application) -> Outcome {
+        let Application { operator, operands, sorts } = application;
+        let computed = match *operator {
+            Operator::Primitive(operation) => {
+                self.symbolic().compute(operation, sorts, &self.translated(operands))
+            }
+            Operator::Function(function) => self.call(function, operands),
+        };
+        match computed {
+            Ok(value) => self.in_terms_of_variables(value, *operator),
+            Err(PrimitiveFailure::Refused(_)) => Outcome::NoValue,
+            Err(PrimitiveFailure::Waits | PrimitiveFailure::Limit(_)) => Outcome::Undecided,
+        }
+    }
+
+    /// Takes note of a result, for later evaluations.
+    pub fn learn(&mut self, application: &Application, value: &Term) -> Result<(), Clash> {
+        let Operator::Primitive(operation) = application.operator else { return Ok(()) };
+        let operands = self.translated(&application.operands);
+        let value = &self.translated(std::slice::from_ref(value))[0];
+        let symbolic = self.symbolic();
+        if let Term::Unknown(variable) = value
+            && self.logic.has_made(*variable)
+            && let Ok(result @ Term::Unknown(parameter)) =
+                symbolic.compute(operation, &application.sorts, &operands)
+            && !self.logic.has_made(parameter)
+        {
+            self.derived.push((*variable, result));
+            return Ok(());
+        }
+        match symbolic.assume(operation, &application.sorts, &operands, value) {
+            Ok(false) => Err(Clash),
+            Ok(true) | Err(_) => Ok(()),
+        }
+    }
+
+    fn symbolic(&self) -> Symbolic<'_> {
+        Symbolic { primitives: self.logic.kernel.primitives, assumptions: &self.assumptions }
+    }
+
+    fn translated(&self, terms: &[Term]) -> Vec<Term> {
+        let translation = Substitution::from_iter(self.derived.iter().cloned());
+        terms.iter().map(|term| translation.apply(term)).collect()
+    }
+
+    fn call(&self, function: RelationId, arguments: &[Term]) -> Computed {
+        // The operands have only some of the components, and a call would need them all.
+        if self.logic.relations[function.0].uses != Default::default() {
+            return Err(PrimitiveFailure::Waits);
+        }
+        let call = FunctionCall { function, arguments, components: &[], expected: None };
+        Ok(self.logic.kernel.functions.call(call)?.value)
+    }
+
+    fn in_terms_of_variables(&self, value: Term, operator: Operator) -> Outcome {
+        // The engine, which evaluates calls, numbers its derived parameters by itself.
+        let derived = if let Operator::Primitive(_) = operator { &self.derived[..] } else { &[] };
+        let variable_for = |(variable, parameter): &(Unknown, Term)| match parameter {
+            Term::Unknown(parameter) => Some((*parameter, Term::Unknown(*variable))),
+            _ => None,
+        };
+        let translated =
+            Substitution::from_iter(derived.iter().rev().filter_map(variable_for)).apply(&value);
+        let keeps_order = !self.logic.grammar().has_sets()
+            && matches!(
+                operator,
+                Operator::Primitive(
+                    Operation::Plug
+                        | Operation::Cast(_)
+                        | Operation::Substitute
+                        | Operation::Concatenate
+                )
+            );
+        let has_only_variables =
+            variables_in([&translated]).iter().all(|it| self.logic.has_made(*it));
+        match value {
+            _ if has_only_variables && is_first_order(&translated, keeps_order) => {
+                Outcome::Value(translated)
+            }
+            Term::Unknown(parameter) => Outcome::SomeValue(parameter.sort()),
+            Term::Map(_) => Outcome::SomeValue(SortId::MAP),
+            _ => Outcome::SomeValue(SortId::ANY),
+        }
+    }
+}
+
+/// Whether no variable is inside a map, where unification would not find it. Nor may one be inside a
+/// list, unless `allows_lists`: the list may be a set, whose order depends on the variable.
+fn is_first_order(term: &Term, allows_lists: bool) -> bool {
+    let mut pending = vec![term];
+    while let Some(term) = pending.pop() {
+        if term.has_unknowns() {
+            if matches!(term, Term::Map(_)) || (term.as_list().is_some() && !allows_lists) {
+                return false;
+            }
+            pending.extend(term.fields());
+        }
+    }
+    true
+}

@@ -1,0 +1,280 @@
+//! [`Lemma`], and the steps that lead to one.
+//!
+//! ```text
+//! (theorem, goal) = Theorem::start(claim)
+//! (split, [side, rest]) = goal.cut(formula)
+//! side.apply(rule, values)
+//! lemma = theorem.finish(split.conclude([side.close(..), rest.close(..)]))
+//! ```
+//!
+//! Each goal carries an [`Obligation`], and closing the goal gives a [`Solved`] for that obligation
+//! alone. A goal may be copied, to try several ways of solving it. No other file can make an
+//! obligation, or change a goal.
+
+use std::rc::Rc;
+
+use lectern_kit::interrupt;
+use lectern_terms::rule::CoreRule;
+use lectern_terms::term::{Term, Unknown};
+
+use super::facts::{Facts, Height};
+use super::formula::{Application, Atom, Claim, Formula, Substitution, variables_in};
+use super::logic::{Logic, Obstacle};
+
+/// A claim that has been proved.
+#[derive(Clone)]
+pub struct Lemma {
+    claim: Claim,
+    /// The address of the rules, which is only ever compared.
+    rules: *const CoreRule,
+}
+
+/// A claim whose proof has begun.
+pub struct Theorem {
+    lemma: Lemma,
+    obligation: Obligation,
+}
+
+/// What an induction is on.
+#[derive(Clone, Copy)]
+pub enum Measure {
+    /// The height of the shortest derivation of the claim's hypothesis with this index.
+    Derivation(usize),
+    /// The size of this parameter's term.
+    Structure(Unknown),
+}
+
+/// For all values of its variables, the facts are to imply the target.
+#[derive(Clone)]
+pub struct Goal {
+    obligation: Obligation,
+    facts: Facts,
+    target: Formula,
+    induction: Option<Rc<(Claim, Measure)>>,
+}
+
+/// A goal that has been reduced to others.
+pub struct Split {
+    whole: Obligation,
+    parts: Vec<Obligation>,
+}
+
+/// Evidence that a goal is true.
+pub struct Solved(Obligation);
+
+/// Equal only to its copies.
+#[derive(Clone, Default)]
+struct Obligation(Rc<()>);
+
+/// Why a claim may be used.
+#[derive(Clone, Copy)]
+pub enum Authority<'a> {
+    /// It is the core rule with this index.
+    Rule(usize),
+    Lemma(&'a Lemma),
+    InductionHypothesis,
+    /// For no reason. The proof can go on, but cannot be finished.
+    Conjecture(&'a Claim),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Refusal {
+    /// With the proposed values, something is no fact.
+    DoesNotFollow,
+    /// The induction hypothesis was to be used of something that is not known to be smaller.
+    NotSmaller,
+    Unsupported(Obstacle),
+}
+
+impl Theorem {
+    /// `None` if the claim has a variable that it does not declare, or the measure is not the claim's.
+    pub fn start(logic: &Logic, claim: Claim, measure: Option<Measure>) -> Option<(Theorem, Goal)> {
+        let Claim { parameters, hypotheses, conclusion, .. } = &claim;
+        let is_parameter = |variable: &Unknown| parameters.contains(variable);
+        let is_declared = |it: &Unknown| is_parameter(it) != conclusion.witnesses.contains(it);
+        let is_closed =
+            variables_in(hypotheses.iter().flat_map(Atom::terms)).iter().all(is_parameter)
+                && variables_in(conclusion.atoms().flat_map(Atom::terms)).iter().all(is_declared);
+        let mut facts = Facts::default();
+        facts.add(logic, hypotheses.iter().cloned(), Height::Unrelated);
+        match measure {
+            Some(Measure::Derivation(index)) => {
+                let judgment =
+                    hypotheses.get(index).filter(|it| matches!(it, Atom::Judgment(_)))?;
+                facts.add(logic, [judgment.clone()], Height::Same);
+            }
+            Some(Measure::Structure(variable)) if !is_parameter(&variable) => return None,
+            Some(Measure::Structure(_)) | None => {}
+        }
+        let obligation = Obligation::default();
+        let goal = Goal {
+            obligation: obligation.clone(),
+            facts,
+            target: conclusion.clone(),
+            induction: measure.map(|measure| Rc::new((claim.clone(), measure))),
+        };
+        let lemma = Lemma { claim, rules: logic.kernel.rules.as_ptr() };
+        is_closed.then_some((Theorem { lemma, obligation }, goal))
+    }
+
+    pub fn finish(self, solved: &Solved) -> Option<Lemma> {
+        (solved.0 == self.obligation && interrupt::check().is_ok()).then_some(self.lemma)
+    }
+}
+
+impl Goal {
+    pub fn facts(&self) -> &Facts {
+        &self.facts
+    }
+
+    pub fn target(&self) -> &Formula {
+        &self.target
+    }
+
+    /// The claim that an authority stands for. Its variables are the same every time.
+    pub fn claim_of<'c>(
+        &'c self,
+        logic: &'c Logic,
+        authority: Authority<'c>,
+    ) -> Result<&'c Claim, Refusal> {
+        match authority {
+            Authority::Rule(index) => {
+                let rule = logic.rule(index);
+                rule.obstacle
+                    .map_or(Ok(&rule.claim), |obstacle| Err(Refusal::Unsupported(obstacle)))
+            }
+            Authority::Lemma(lemma) if lemma.rules == logic.kernel.rules.as_ptr() => {
+                Ok(&lemma.claim)
+            }
+            Authority::InductionHypothesis if let Some(induction) = &self.induction => {
+                Ok(&induction.0)
+            }
+            Authority::Conjecture(claim) => Ok(claim),
+            Authority::Lemma(_) | Authority::InductionHypothesis => Err(Refusal::DoesNotFollow),
+        }
+    }
+
+    /// Adds the conclusion of a claim, with these values for its parameters.
+    pub fn apply(
+        &self,
+        logic: &Logic,
+        authority: Authority,
+        values: &Substitution,
+    ) -> Result<Goal, Refusal> {
+        let claim = self.claim_of(logic, authority)?;
+        let instance = self.instance(logic, &claim.parameters, values, &claim.hypotheses)?;
+        let mut goal = self.clone();
+        match authority {
+            Authority::InductionHypothesis if !self.is_smaller(&instance) => {
+                return Err(Refusal::NotSmaller);
+            }
+            Authority::Conjecture(_) => goal.obligation = Obligation::default(),
+            _ => {}
+        }
+        // Nothing is known of a witness but what the conclusion says.
+        let renaming = logic.renaming(&claim.conclusion.witnesses);
+        let conclusion = claim.conclusion.map(|term| instance.apply(&renaming.apply(term)));
+        goal.facts.add_formula(logic, &conclusion);
+        Ok(goal)
+    }
+
+    /// The value of an operation or a call, if it surely has one.
+    pub fn define(&mut self, logic: &Logic, application: &Application) -> Option<Term> {
+        self.facts.define(logic, application)
+    }
+
+    /// Gives the goal of showing the formula, and then this goal with the formula as a fact. In that
+    /// fact, the returned renaming puts new variables for the witnesses.
+    pub fn cut(&self, logic: &Logic, formula: &Formula) -> (Split, [Goal; 2], Substitution) {
+        let renaming = logic.renaming(&formula.witnesses);
+        let mut facts = self.facts.clone();
+        facts.add_formula(logic, &formula.map(|term| renaming.apply(term)));
+        let side = Goal { target: formula.clone(), ..self.part(self.facts.clone()) };
+        let goals = [side, self.part(facts)];
+        (self.split_into(&goals), goals, renaming)
+    }
+
+    /// Shows one alternative of the target, with these values for its witnesses.
+    pub fn close(
+        &self,
+        logic: &Logic,
+        alternative: usize,
+        values: &Substitution,
+    ) -> Result<Solved, Refusal> {
+        let atoms = self.target.alternatives.get(alternative).ok_or(Refusal::DoesNotFollow)?;
+        self.instance(logic, &self.target.witnesses, values, atoms)?;
+        Ok(Solved(self.obligation.clone()))
+    }
+
+    /// Anything follows from facts that contradict each other.
+    pub fn close_as_impossible(&self) -> Option<Solved> {
+        self.facts.is_impossible().then(|| Solved(self.obligation.clone()))
+    }
+
+    /// This goal with other facts, as a part of a split.
+    pub(super) fn part(&self, facts: Facts) -> Goal {
+        let induction = self.induction.clone();
+        Goal { obligation: Obligation::default(), facts, target: self.target.clone(), induction }
+    }
+
+    pub(super) fn split_into<'g>(&self, parts: impl IntoIterator<Item = &'g Goal>) -> Split {
+        let parts = parts.into_iter().map(|part| part.obligation.clone()).collect();
+        Split { whole: self.obligation.clone(), parts }
+    }
+
+    /// Checks that with these values the variables have their sorts, and the atoms are facts. Returns
+    /// the values of just those variables.
+    fn instance(
+        &self,
+        logic: &Logic,
+        variables: &[Unknown],
+        values: &Substitution,
+        atoms: &[Atom],
+    ) -> Result<Substitution, Refusal> {
+        let value_of = |variable: &Unknown| Some((*variable, values.get(*variable)?.clone()));
+        let pairs: Option<Vec<_>> = variables.iter().map(value_of).collect();
+        let pairs = pairs.ok_or(Refusal::DoesNotFollow)?;
+        let sorts =
+            pairs.iter().map(|(variable, term)| Atom::HasSort(term.clone(), variable.sort()));
+        let instance = Substitution::from_iter(pairs.iter().cloned());
+        let mut demands = sorts.chain(atoms.iter().map(|atom| atom.map(|it| instance.apply(it))));
+        let is_met = demands.all(|atom| self.facts.contains(logic, &atom));
+        if is_met { Ok(instance) } else { Err(Refusal::DoesNotFollow) }
+    }
+
+    /// Whether an instance of the claim that is being proved is smaller than the claim's own.
+    fn is_smaller(&self, instance: &Substitution) -> bool {
+        let Some((claim, measure)) = self.induction.as_deref() else { return false };
+        match *measure {
+            Measure::Derivation(index) => {
+                let judgment = claim.hypotheses[index].map(|term| instance.apply(term));
+                self.facts.height_of(&judgment) == Height::Smaller
+            }
+            Measure::Structure(variable) => {
+                let whole = self.facts.resolve(&Term::Unknown(variable));
+                let part = self.facts.resolve(&instance.apply(&Term::Unknown(variable)));
+                let mut pending: Vec<_> = whole.fields().iter().collect();
+                while let Some(term) = pending.pop().filter(|_| interrupt::check().is_ok()) {
+                    if *term == part {
+                        return true;
+                    }
+                    pending.extend(term.fields());
+                }
+                false
+            }
+        }
+    }
+}
+
+impl Split {
+    /// `parts` must be the evidence for the goals of the split, in order.
+    pub fn conclude(self, parts: &[Solved]) -> Option<Solved> {
+        self.parts.iter().eq(parts.iter().map(|part| &part.0)).then_some(Solved(self.whole))
+    }
+}
+
+impl PartialEq for Obligation {
+    fn eq(&self, other: &Obligation) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}

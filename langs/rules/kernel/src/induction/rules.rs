@@ -1,0 +1,47 @@
+//! The core rules as claims, for applying them and for splitting on them.
+
+use lectern_terms::rule::{CoreRule, Form, Judgment, Operation, Pattern};
+
+use super::formula::{Atom, Claim, Formula, variables_in};
+use super::logic::{Logic, Obstacle, TranslatedRule};
+use super::translation::Translator;
+
+impl Logic<'_> {
+    pub(super) fn rule(&self, index: usize) -> &TranslatedRule {
+        let translate = || TranslatedRule::of(self, &self.kernel.rules[index]);
+        self.translated_rules[index].get_or_init(translate)
+    }
+}
+
+impl TranslatedRule {
+    fn of(logic: &Logic, rule: &CoreRule) -> TranslatedRule {
+        let clause = &rule.clause;
+        let mut translator = Translator::new(logic, Vec::new());
+        clause.premises.iter().for_each(|premise| translator.premise(&premise.kind));
+        let conclusion = translator.judgment(&Judgment {
+            inputs: clause.before.iter().cloned().enumerate().collect(),
+            outputs: clause.after.iter().cloned().enumerate().collect(),
+            ..Judgment::new(rule.relation, clause.places.clone(), Default::default())
+        });
+        let Translator { atoms: hypotheses, obstacle, names, .. } = translator;
+        let parameters =
+            variables_in(hypotheses.iter().flat_map(Atom::terms).chain(conclusion.terms()));
+        let alternatives = vec![vec![Atom::Judgment(conclusion.clone())]];
+        let only_conclusion = Formula { witnesses: Vec::new(), alternatives };
+        let claim = Claim { parameters, hypotheses, conclusion: only_conclusion, names };
+        let mut ambiguity = None;
+        for pattern in clause.conclusion_patterns() {
+            pattern.visit(&mut |part| ambiguity = ambiguity.or(ambiguity_of(part)));
+        }
+        TranslatedRule { claim, conclusion, obstacle, ambiguity }
+    }
+}
+
+fn ambiguity_of(pattern: &Pattern) -> Option<Obstacle> {
+    match *pattern.form {
+        Form::Plug(..) => Some(Obstacle::EvaluationContext),
+        Form::Apply(Operation::AsSet | Operation::Union, _) => Some(Obstacle::Set),
+        Form::Ellipsis(..) | Form::Splice(_) => Some(Obstacle::ListPattern),
+        _ => None,
+    }
+}

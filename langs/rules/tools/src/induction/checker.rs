@@ -1,0 +1,196 @@
+//! Goes through the proof of one theorem, and gathers its faults and the kernel's evidence.
+//!
+//! After a line that does not follow, the line is taken for a fact all the same. So one slip gives
+//! one fault, and the rest is still checked.
+
+use lectern_kernel::induction::{self, Authority, Claim, Lemma};
+use lectern_kit::{Diagnostic, Severity, Span};
+use lectern_syntax::written::TheoremReader;
+
+use super::checked::MissingCase;
+use super::claims::StatedClaim;
+use super::context::{Assertion, Context};
+use super::prover::Prover;
+use super::tactics::{Evidence, conclude};
+use crate::proofs::outline::{SplitKind, WrittenProof, WrittenTheorem};
+use crate::proofs::{LineMark, ProofVerdict};
+
+pub struct TheoremChecker<'c> {
+    pub prover: &'c Prover<'c>,
+    pub reader: &'c TheoremReader<'c>,
+    /// The theorem's name, which its proof may not cite.
+    pub name: String,
+    /// The `induction on` line that starts the proof.
+    pub induction_line: Option<Span>,
+    pub findings: Findings,
+}
+
+#[derive(Default)]
+pub struct Findings {
+    pub faults: Vec<Fault>,
+    pub rests_on: Vec<(String, LineMark)>,
+    pub missing_cases: Vec<MissingCase>,
+    /// The last line that starts before the prover's cursor: its offset, and the context after it.
+    pub at_cursor: Option<(usize, Context)>,
+    #[cfg(test)]
+    pub accepted: Vec<TestableLine>,
+}
+
+pub struct Fault {
+    pub verdict: ProofVerdict,
+    /// A summary gives the line number of this span.
+    pub at: Span,
+    pub error: Diagnostic,
+    pub line_to_test: Option<Box<TestableLine>>,
+}
+
+/// A line, and the context before it.
+pub struct TestableLine {
+    pub context: Context,
+    pub assertion: Assertion,
+}
+
+impl<'c> TheoremChecker<'c> {
+    pub fn new(prover: &'c Prover<'c>, reader: &'c TheoremReader<'c>, name: String) -> Self {
+        TheoremChecker { prover, reader, name, induction_line: None, findings: Findings::default() }
+    }
+
+    pub fn theorem(&mut self, stated: &StatedClaim, written: &WrittenTheorem) -> Option<Lemma> {
+        let start =
+            |measure| induction::Theorem::start(self.prover.logic, stated.claim.clone(), measure);
+        let (mut theorem, mut goal) = start(None)?;
+        let proof =
+            self.noting(written.proof.as_ref().map_err(|it| Fault::unreadable(it.clone())))?;
+        if let Some(split) = proof.split.as_ref().filter(|_| proof.steps.is_empty())
+            && let SplitKind::Induction(subject) = split.kind
+        {
+            let measure = self.measure(&Context::new(goal, stated), &stated.claim, subject);
+            let measure = self.noting(measure)?;
+            (theorem, goal) =
+                induction::Theorem::start(self.prover.logic, stated.claim.clone(), Some(measure))?;
+            self.induction_line = Some(split.line);
+        }
+        let context = Context::new(goal, stated);
+        if written.has_no_proof() && !self.is_closed(&context) {
+            self.visit(written.line, &context);
+            self.findings.faults.push(self.still_open(&context, written.line));
+            return None;
+        }
+        theorem.finish(&self.proof(context, proof, written.line)?)
+    }
+
+    /// Proves the claim that a sheet has `asked` by one use of the claim that a student has stated.
+    pub fn consequence(
+        &mut self,
+        asked: &StatedClaim,
+        stated: &Claim,
+        proved: Option<&Lemma>,
+        line: Span,
+    ) -> Option<Lemma> {
+        let logic = self.prover.logic;
+        let (theorem, goal) = induction::Theorem::start(logic, asked.claim.clone(), None)?;
+        let context = Context::new(goal, asked);
+        let authority = proved.map_or(Authority::Conjecture(stated), Authority::Lemma);
+        let matcher = context.matcher(logic);
+        // What the sheet asks may be plainly true. The student's own theorem is then beside the point.
+        let shown = matcher.apply(&context.goal, authority).ok();
+        let shown =
+            shown.or_else(|| matcher.close_case(self.prover.engine.definition, &context.goal));
+        let shown = self.noting(shown.ok_or_else(|| self.another_theorem(&context, line)))?;
+        theorem.finish(&shown.evidence?)
+    }
+
+    /// Checks the proof of a theorem or of a case, which starts with the line `heading`.
+    pub fn proof(&mut self, mut context: Context, proof: &WrittenProof, heading: Span) -> Evidence {
+        self.visit(heading, &context);
+        let mut cuts = Vec::new();
+        let mut is_left_open = false;
+        for step in &proof.steps {
+            if step.leaves_rest_open() {
+                self.findings.faults.push(self.still_open(&context, step.line));
+                is_left_open = true;
+            } else {
+                // Later lines would lack the names of a line that cannot be understood.
+                let cut = self.step(&mut context, step);
+                cuts.push(self.noting(cut)?);
+            }
+            self.visit(step.line, &context);
+        }
+        let evidence = match &proof.split {
+            Some(split) => self.split(&context, split),
+            None if is_left_open => None,
+            None => self.close(&context, heading),
+        };
+        cuts.into_iter().rev().fold(evidence, |rest, (split, side)| conclude(split, [side, rest]))
+    }
+
+    /// The value, or else `None` once the fault has been noted.
+    pub fn noting<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.findings.faults.push(fault)).ok()
+    }
+
+    fn close(&mut self, context: &Context, heading: Span) -> Evidence {
+        let matcher = context.matcher(self.prover.logic);
+        let shown = matcher.close_case(self.prover.engine.definition, &context.goal);
+        self.noting(shown.ok_or_else(|| self.not_closed(context, &matcher, heading)))?.evidence
+    }
+
+    fn is_closed(&self, context: &Context) -> bool {
+        let matcher = context.matcher(self.prover.logic);
+        matcher.close_case(self.prover.engine.definition, &context.goal).is_some()
+    }
+
+    fn visit(&mut self, line: Span, context: &Context) {
+        let (Some(cursor), Some(source)) = (self.prover.cursor, line.source()) else { return };
+        let start = source.line(source.line_at(source.bytes(line).start)).start;
+        let nearest = self.findings.at_cursor.as_ref().map(|(nearest, _)| *nearest);
+        if start <= cursor && Some(start) >= nearest {
+            self.findings.at_cursor = Some((start, context.clone()));
+        }
+    }
+}
+
+impl Findings {
+    pub fn of(fault: Fault) -> Findings {
+        Findings { faults: vec![fault], ..Findings::default() }
+    }
+
+    /// Whether nothing stands in the way of `right`.
+    pub fn is_empty(&self) -> bool {
+        self.faults.is_empty() && self.rests_on.is_empty()
+    }
+
+    pub fn append(&mut self, later: Findings) {
+        self.faults.extend(later.faults);
+        later.rests_on.into_iter().for_each(|(name, mark)| self.rest_on(name, mark));
+        self.missing_cases.extend(later.missing_cases);
+        let both = self.at_cursor.take().into_iter().chain(later.at_cursor);
+        self.at_cursor = both.max_by_key(|(start, _)| *start);
+        #[cfg(test)]
+        self.accepted.extend(later.accepted);
+    }
+
+    pub fn rest_on(&mut self, name: String, mark: LineMark) {
+        if self.rests_on.iter().all(|(known, _)| *known != name) {
+            self.rests_on.push((name, mark));
+        }
+    }
+}
+
+impl Fault {
+    pub fn new(verdict: ProofVerdict, error: Diagnostic) -> Fault {
+        Fault { verdict, at: error.span(), error, line_to_test: None }
+    }
+
+    pub fn wrong(error: Diagnostic) -> Fault {
+        Fault::new(ProofVerdict::Wrong, error)
+    }
+
+    pub fn unreadable(error: Diagnostic) -> Fault {
+        Fault::new(ProofVerdict::Unreadable, error)
+    }
+
+    pub fn into_mark(self) -> LineMark {
+        LineMark { verdict: self.verdict, at: self.at, error: self.error.severity(Severity::Error) }
+    }
+}

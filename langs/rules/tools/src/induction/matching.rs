@@ -1,0 +1,287 @@
+//! Finds which facts a line uses. It only proposes values: the kernel checks them.
+//!
+//! ```text
+//! facts       t1 : Bool     t2 : Nat     t3 : Nat
+//! wanted      t1 : Bool     ?a : ?T      t3 : ?T
+//! found       ?a = t3 and ?T = Nat;  then ?a = t2 and ?T = Nat
+//! ```
+//!
+//! Only *open* variables, written with a `?` here, get values. The variables of the facts are fixed.
+
+use std::cell::{Cell, RefCell};
+
+use lectern_kernel::Operator;
+use lectern_kernel::induction::{Application, Atom, Goal, Logic, Substitution, variables_in};
+use lectern_kit::{deep, interrupt};
+use lectern_terms::rule::Operation;
+use lectern_terms::term::{Term, Unknown};
+
+/// A search for one line gives up after so many steps. A line of a textbook's proof takes dozens.
+const MOST_STEPS: usize = 50_000;
+
+pub struct Matcher<'l> {
+    pub logic: &'l Logic<'l>,
+    /// The variables that the writer has named. Facts with other variables are tried first, so that
+    /// `by assumption` gives names to a premise that has none yet.
+    named: Vec<Unknown>,
+    steps_left: Cell<usize>,
+    nearest_miss: RefCell<Option<Miss>>,
+}
+
+/// Values for some open variables.
+#[derive(Clone)]
+pub struct Guess {
+    /// Its facts grow by the values of the operations that have been worked out.
+    pub goal: Goal,
+    open: Vec<Unknown>,
+    values: Substitution,
+}
+
+/// A point at which a search found no fact.
+#[derive(Clone)]
+pub struct Miss {
+    pub guess: Guess,
+    pub atom: Atom,
+    /// Whether the atom is about an operation for which no value is known at all.
+    pub has_no_value: bool,
+    /// How many more atoms were wanted.
+    remaining: usize,
+}
+
+/// The order in which atoms are taken: those that leave no choice come first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Urgency {
+    Equation,
+    Evaluation,
+    Judgment,
+    ResultWithOpenOperands,
+    Sort,
+}
+
+impl Guess {
+    pub fn new(goal: &Goal) -> Guess {
+        Guess { goal: goal.clone(), open: Vec::new(), values: Substitution::default() }
+    }
+
+    /// Makes a new open variable for each of these, and returns that renaming.
+    pub fn open_up(&mut self, logic: &Logic, variables: &[Unknown]) -> Substitution {
+        let renaming = logic.renaming(variables);
+        self.open.extend(variables_in(variables.iter().filter_map(|it| renaming.get(*it))));
+        renaming
+    }
+
+    pub fn value(&self, term: &Term) -> Term {
+        self.goal.facts().resolve(&self.values.apply(term))
+    }
+
+    /// The value of each of the variables that `renaming` has opened. Any term will do for a variable
+    /// that is still open, and the variable itself is such a term.
+    pub fn values_of(&self, variables: &[Unknown], renaming: &Substitution) -> Substitution {
+        let value = |variable| self.value(&renaming.apply(&Term::Unknown(variable)));
+        variables.iter().map(|variable| (*variable, value(*variable))).collect()
+    }
+
+    pub fn is_known(&self, term: &Term) -> bool {
+        variables_in([&self.value(term)]).iter().all(|variable| !self.open.contains(variable))
+    }
+
+    /// This guess with more values, which make each pair of terms equal.
+    pub fn equating<'t>(
+        &self,
+        logic: &Logic,
+        pairs: impl IntoIterator<Item = (&'t Term, &'t Term)>,
+    ) -> Option<Guess> {
+        let mut guess = self.clone();
+        pairs.into_iter().all(|(a, b)| guess.unify(logic, a, b)).then_some(guess)
+    }
+
+    /// This guess with more values, which make two atoms say the same.
+    pub fn aligning(&self, logic: &Logic, a: &Atom, b: &Atom) -> Option<Guess> {
+        let are_alike = match (a, b) {
+            (Atom::Judgment(a), Atom::Judgment(b)) => a.relation == b.relation,
+            (Atom::Result(a, _), Atom::Result(b, _)) => logic.is_same_operator(a, b),
+            (Atom::Equal(..), Atom::Equal(..)) => true,
+            _ => false,
+        };
+        are_alike.then(|| self.equating(logic, a.terms().into_iter().zip(b.terms())))?
+    }
+
+    fn unify(&mut self, logic: &Logic, a: &Term, b: &Term) -> bool {
+        let a = self.value(a);
+        let b = self.value(b);
+        if a == b || (self.is_known(&a) && self.is_known(&b)) {
+            return self.goal.facts().contains(logic, &Atom::Equal(a, b));
+        }
+        match (&a, &b) {
+            // Of two open variables, the narrower stays.
+            (Term::Unknown(x), Term::Unknown(y))
+                if self.open.contains(y)
+                    && logic.grammar().is_surely_within(x.sort(), y.sort()) =>
+            {
+                self.bind(logic, *y, &a)
+            }
+            (Term::Unknown(x), term) | (term, Term::Unknown(x)) if self.open.contains(x) => {
+                self.bind(logic, *x, term)
+            }
+            _ => {
+                let mut fields = a.fields().iter().zip(b.fields());
+                a.constructor().is_some()
+                    && a.constructor() == b.constructor()
+                    && a.fields().len() == b.fields().len()
+                    && fields.all(|(a, b)| deep(|| self.unify(logic, a, b)))
+            }
+        }
+    }
+
+    fn bind(&mut self, logic: &Logic, variable: Unknown, term: &Term) -> bool {
+        let has_sort = Atom::HasSort(term.clone(), variable.sort());
+        let fits = if self.is_known(term) {
+            self.goal.facts().contains(logic, &has_sort)
+        } else {
+            !variables_in([term]).contains(&variable)
+        };
+        if fits {
+            self.values.solve(variable, term.clone());
+        }
+        fits
+    }
+
+    fn has_known_operands(&self, application: &Application) -> bool {
+        application.operands.iter().all(|operand| self.is_known(operand))
+    }
+
+    fn urgency(&self, atom: &Atom) -> Urgency {
+        match atom {
+            Atom::Equal(..) => Urgency::Equation,
+            Atom::Result(application, _) if self.has_known_operands(application) => {
+                Urgency::Evaluation
+            }
+            Atom::Judgment(_) => Urgency::Judgment,
+            Atom::Result(..) => Urgency::ResultWithOpenOperands,
+            Atom::HasSort(..) => Urgency::Sort,
+        }
+    }
+}
+
+impl<'l> Matcher<'l> {
+    pub fn new(logic: &'l Logic<'l>, named: Vec<Unknown>) -> Self {
+        Matcher {
+            logic,
+            named,
+            steps_left: Cell::new(MOST_STEPS),
+            nearest_miss: RefCell::new(None),
+        }
+    }
+
+    /// Offers `accept` each guess under which all the atoms are facts, until it takes one.
+    pub fn solve<T>(
+        &self,
+        guess: Guess,
+        wanted: &[Atom],
+        accept: &mut dyn FnMut(Guess) -> Option<T>,
+    ) -> Option<T> {
+        self.take_step()?;
+        let Some(next) = (0..wanted.len()).min_by_key(|at| guess.urgency(&wanted[*at])) else {
+            return accept(guess);
+        };
+        let mut rest = wanted.to_vec();
+        let atom = rest.remove(next).map(|term| guess.value(term));
+        let ways = self.ways_to_meet(&guess, &atom);
+        if ways.is_empty() {
+            let has_no_value = matches!(&atom, Atom::Result(application, _)
+                if guess.has_known_operands(application) && guess.goal.clone().define(self.logic, application).is_none());
+            self.note_miss(Miss { guess, atom, has_no_value, remaining: rest.len() });
+        }
+        ways.into_iter().find_map(|way| deep(|| self.solve(way, &rest, accept)))
+    }
+
+    /// `None` if the search must stop.
+    pub fn take_step(&self) -> Option<()> {
+        interrupt::check().ok()?;
+        self.steps_left.set(self.steps_left.get().checked_sub(1)?);
+        Some(())
+    }
+
+    pub fn has_given_up(&self) -> bool {
+        self.steps_left.get() == 0
+    }
+
+    /// Of the misses since the last call, the one with the fewest atoms still wanted.
+    pub fn take_nearest_miss(&self) -> Option<Miss> {
+        self.nearest_miss.take()
+    }
+
+    /// Does `work`, and forgets its misses.
+    pub fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
+        let earlier = self.take_nearest_miss();
+        let result = work();
+        self.nearest_miss.replace(earlier);
+        result
+    }
+
+    fn note_miss(&self, miss: Miss) {
+        let mut nearest = self.nearest_miss.borrow_mut();
+        if nearest.as_ref().is_none_or(|nearest| miss.remaining < nearest.remaining) {
+            *nearest = Some(miss);
+        }
+    }
+
+    fn ways_to_meet(&self, guess: &Guess, atom: &Atom) -> Vec<Guess> {
+        let logic = self.logic;
+        match atom {
+            Atom::Equal(a, b) => Vec::from_iter(guess.equating(logic, [(a, b)])),
+            Atom::HasSort(term, sort) => {
+                let mut guess = guess.clone();
+                let of_sort = logic.new_variable(*sort);
+                guess.open.push(of_sort);
+                Vec::from_iter(guess.equating(logic, [(term, &Term::Unknown(of_sort))]))
+            }
+            Atom::Result(application, value) if guess.has_known_operands(application) => {
+                let mut guess = guess.clone();
+                let result = guess.goal.define(logic, application);
+                Vec::from_iter(result.and_then(|it| guess.equating(logic, [(&it, value)])))
+            }
+            Atom::Result(application, value) => {
+                let mut ways = self.facts_like(guess, atom);
+                ways.extend(self.operands_giving(guess, application, value));
+                ways
+            }
+            Atom::Judgment(_) => self.facts_like(guess, atom),
+        }
+    }
+
+    /// The latest facts come first, as a writer most often means them.
+    fn facts_like(&self, guess: &Guess, atom: &Atom) -> Vec<Guess> {
+        let is_all_named =
+            |fact: &&Atom| variables_in(fact.terms()).iter().all(|it| self.named.contains(it));
+        let mut facts: Vec<_> = guess.goal.facts().atoms().rev().collect();
+        facts.sort_by_cached_key(is_all_named);
+        facts.into_iter().filter_map(|fact| guess.aligning(self.logic, atom, fact)).collect()
+    }
+
+    /// Runs a cast or an `E[e]` backwards. The operation is then worked out forwards, to be a fact.
+    fn operands_giving(
+        &self,
+        guess: &Guess,
+        application: &Application,
+        value: &Term,
+    ) -> Vec<Guess> {
+        let candidates = match application.operator {
+            _ if !guess.is_known(value) => return Vec::new(),
+            Operator::Primitive(Operation::Cast(_)) => Term::list([Term::list([value.clone()])]),
+            Operator::Primitive(Operation::Plug) => {
+                let splits = self.logic.kernel.primitives.splits(application.sorts[0], value);
+                splits.unwrap_or(Term::list([]))
+            }
+            _ => return Vec::new(),
+        };
+        let with_operands = |operands: &Term| {
+            guess.equating(self.logic, application.operands.iter().zip(operands.fields()))
+        };
+        let forwards = |guess: Guess| {
+            let atom = Atom::Result(application.clone(), value.clone());
+            self.ways_to_meet(&guess, &atom.map(|term| guess.value(term)))
+        };
+        candidates.fields().iter().filter_map(with_operands).flat_map(forwards).collect()
+    }
+}

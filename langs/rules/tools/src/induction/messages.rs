@@ -1,0 +1,366 @@
+//! Words the faults of a proof. A student who is stuck is shown what is known, what is to be shown,
+//! and what the reason needed.
+
+use lectern_kernel::induction::{Atom, Authority, Claim, Names, Obstacle, Refusal};
+use lectern_kernel::{Operator, Statement};
+use lectern_kit::{Diagnostic, Span};
+use lectern_terms::rule::Operation;
+
+use super::checked::MissingCase;
+use super::checker::{Fault, TestableLine, TheoremChecker};
+use super::context::{Assertion, Context};
+use super::matching::{Matcher, Miss};
+use super::steps::Reason;
+use super::tactics::{FailedInversion, Shortfall};
+use super::testing::TestResult;
+use super::wording::Wording;
+use crate::proofs::ProofVerdict;
+use crate::proofs::outline::{WrittenCase, WrittenSplit, WrittenStep};
+
+const UNDECIDED: &str = "undecided: Lectern cannot tell whether this follows";
+/// A message lists only the latest facts of a long proof.
+const MOST_FACTS_SHOWN: usize = 30;
+
+/// `owner` is what has the obstacle, such as a rule's name.
+pub fn unsupported(obstacle: Obstacle, span: Span, owner: &str) -> Fault {
+    let label = match obstacle {
+        Obstacle::TwoBinders => format!(
+            "the case of {owner} matches one binder against another, and their bound names may differ"
+        ),
+        Obstacle::ListPattern => format!("{owner} has a list of any length"),
+        Obstacle::EvaluationContext => {
+            format!("{owner} has an evaluation context, which can match a term in many ways")
+        }
+        Obstacle::Set => format!("{owner} has a set, which can match in many ways"),
+        Obstacle::Negation => format!("{owner} has a negation: say `then impossible` instead"),
+        Obstacle::ImpureOperation => {
+            format!("{owner} has an operation whose operands do not fix its result")
+        }
+        Obstacle::UndecidedRule => format!("{owner} says `undecided`"),
+        Obstacle::NoForms => format!("{owner} is a number, a name or a map, and has no forms"),
+    };
+    let message = "undecided: Lectern cannot check this kind of proof";
+    Fault::new(ProofVerdict::Unfinished, Diagnostic::new(message, span, label))
+}
+
+pub fn rests_on(name: &str, span: Span) -> Fault {
+    let message = format!("this rests on {name}, which is not proved");
+    let label = "a right proof of it must come before this theorem";
+    Fault::new(ProofVerdict::Unfinished, Diagnostic::new(message, span, label))
+}
+
+impl Fault {
+    /// A line that could not be decided is wrong after all, if it has a counterexample.
+    pub fn with_test_result(self, result: TestResult) -> Fault {
+        match result {
+            TestResult::NotTested => self,
+            TestResult::NoCounterexample if self.verdict != ProofVerdict::Wrong => self,
+            TestResult::NoCounterexample => {
+                let error = self.error.note("no counterexample was found, so try another reason");
+                Fault { error, ..self }
+            }
+            TestResult::Refuted(values) => {
+                let mut error = self.error.note(match &values[..] {
+                    [] => "this is false".into(),
+                    _ => format!("this is false when {}", values.join(",  ")),
+                });
+                if error.message == UNDECIDED {
+                    error.message = "this does not follow".into();
+                }
+                Fault { verdict: ProofVerdict::Wrong, error, ..self }
+            }
+        }
+    }
+}
+
+impl TheoremChecker<'_> {
+    pub fn still_open(&self, context: &Context, line: Span) -> Fault {
+        let error = Diagnostic::new("this is still open", line, "no reason is given");
+        Fault::new(ProofVerdict::Unfinished, with_situation(error, self.prover.wording(context)))
+    }
+
+    pub fn not_closed(&self, context: &Context, matcher: &Matcher, heading: Span) -> Fault {
+        let mut wording = self.prover.wording(context);
+        let label = format!("`{}` is not among its facts", wording.goal());
+        let error = Diagnostic::new("this is not closed", heading, label);
+        let mut fault = Fault::wrong(with_situation(error, wording));
+        if matcher.has_given_up() || matcher.take_nearest_miss().is_some_and(|it| is_undecided(&it))
+        {
+            fault.verdict = ProofVerdict::Unfinished;
+            fault.error.message = "undecided: Lectern cannot tell whether this is closed".into();
+        }
+        fault
+    }
+
+    pub fn another_theorem(&self, asked: &Context, line: Span) -> Fault {
+        let label = "the sheet's theorem does not follow from it";
+        let error = Diagnostic::new("this is not the theorem that was set", line, label);
+        Fault::wrong(with_situation(error, self.prover.wording(asked)))
+    }
+
+    pub fn no_such_judgment(&self, context: &Context, text: Span) -> Fault {
+        let error =
+            Diagnostic::new("this is no fact", text, "expected a judgment that is known here");
+        Fault::wrong(with_situation(error, self.prover.wording(context)))
+    }
+
+    pub fn unknown_term(&self, text: Span) -> Fault {
+        let label = "expected a fact, or a term or a test that has only names from above";
+        Fault::wrong(Diagnostic::new("this cannot be split into cases", text, label))
+    }
+
+    pub fn unknown_reason(&self, name: Span) -> Fault {
+        let text = name.quote();
+        if text == self.name {
+            let error =
+                Diagnostic::new("a proof cannot cite its own theorem", name, "this is circular");
+            return Fault::wrong(error.help("of something smaller, say `by induction`"));
+        }
+        let rules = self.prover.engine.definition.rules.iter().map(|rule| rule.name.as_str());
+        let lemmas = self.prover.earlier.iter().map(|theorem| theorem.name.as_str());
+        let known = rules.chain(lemmas).chain(["assumption", "induction", "inversion"]);
+        let label = "expected a rule, an earlier lemma, `assumption`, `inversion` or `induction`";
+        let error =
+            Diagnostic::new(format!("no rule or earlier lemma is named `{text}`"), name, label);
+        Fault::wrong(error.suggest(&text, known))
+    }
+
+    pub fn no_rule_in_heading(&self, heading: Span) -> Fault {
+        let text = heading.text();
+        let name = text.split(':').next().unwrap_or_default().trim();
+        let rules = self.prover.engine.definition.rules.iter().map(|rule| rule.name.as_str());
+        let error =
+            Diagnostic::new("this names no rule", heading, "expected `case RULE: JUDGMENT`");
+        Fault::wrong(error.suggest(name, rules))
+    }
+
+    pub fn no_induction(&self, step: &WrittenStep) -> Fault {
+        let label = "the proof does not start with `induction on`";
+        Fault::wrong(Diagnostic::new("there is no induction hypothesis", reason_of(step), label))
+    }
+
+    pub fn no_fact(
+        &self,
+        line: TestableLine,
+        matcher: &Matcher,
+        reason: &Reason,
+        step: &WrittenStep,
+    ) -> Fault {
+        if let Reason::Unstated = reason {
+            return self.still_open(&line.context, step.line);
+        }
+        let is_undecided = matcher.take_nearest_miss().is_some_and(|miss| is_undecided(&miss));
+        let error =
+            Diagnostic::new("this is no fact", step.line, "`by assumption` only repeats a fact");
+        let error = with_situation(error, self.prover.wording(&line.context));
+        fault_of(line, error, is_undecided || matcher.has_given_up())
+    }
+
+    pub fn does_not_follow(
+        &self,
+        line: TestableLine,
+        matcher: &Matcher,
+        reason: &Reason,
+        authority: Authority,
+        shortfall: Shortfall,
+        step: &WrittenStep,
+    ) -> Fault {
+        let title = match reason {
+            Reason::Rule(index) => self.prover.engine.definition.rules[*index].title(),
+            Reason::Theorem(cited) => cited.name.clone(),
+            _ => "the induction hypothesis".into(),
+        };
+        let claim = match line.context.goal.claim_of(self.prover.logic, authority) {
+            Ok(claim) => claim,
+            Err(Refusal::Unsupported(obstacle)) => return unsupported(obstacle, step.line, &title),
+            Err(_) => return self.no_induction(step),
+        };
+        let mut context = line.context.clone();
+        let mut could_not_tell = matcher.has_given_up();
+        let label = match shortfall {
+            Shortfall::Hypothesis(miss, renaming) => {
+                could_not_tell |= is_undecided(&miss);
+                let needed = [miss.atom.clone()];
+                let value =
+                    |(name, term): &(_, _)| (*name, miss.guess.value(&renaming.apply(term)));
+                let names: Names = claim.names.iter().map(value).collect();
+                context.goal = miss.guess.goal.clone();
+                let names = [line.assertion.new_names.clone(), names].concat();
+                let mut wording =
+                    Wording::new(self.prover.engine, self.prover.logic, &context, &needed, &names);
+                format!("{title} needs `{}`, which is no fact", wording.conjunction(&needed))
+            }
+            Shortfall::Refused(Refusal::NotSmaller) => {
+                "it holds only of a premise of this case, or of a proper part of the term".into()
+            }
+            Shortfall::Refused(_) | Shortfall::OtherConclusion => {
+                format!("{title} does not give this")
+            }
+        };
+        let error = Diagnostic::new(format!("this does not follow by {title}"), step.line, label)
+            .note(format!("{title} says: {}", self.claim_text(&line.context, claim)));
+        let error = with_situation(error, self.prover.wording(&line.context));
+        fault_of(line, error, could_not_tell)
+    }
+
+    pub fn not_by_inversion(
+        &self,
+        line: TestableLine,
+        matcher: &Matcher,
+        failures: &[(Statement, FailedInversion)],
+        step: &WrittenStep,
+    ) -> Fault {
+        let title = |rule: usize| self.prover.engine.definition.rules[rule].title();
+        let mut wording = self.prover.wording(&line.context);
+        let mut error = Diagnostic::new(
+            "this does not follow by inversion",
+            step.line,
+            match failures {
+                [] => "no fact is a judgment",
+                [_] => "it is not so in every case of the fact",
+                _ => "it is not so in every case of any one fact",
+            },
+        );
+        for (fact, failure) in failures.iter().take(3) {
+            if let FailedInversion::InCase(Some(rule)) = failure {
+                let fact = wording.judgment_as_typed(fact);
+                error = error.note(format!(
+                    "`{fact}` may come from {}, which does not give this",
+                    title(*rule)
+                ));
+            }
+        }
+        let obstacle = failures.iter().find_map(|(_, failure)| match failure {
+            FailedInversion::Refused(Refusal::Unsupported(obstacle), Some(rule)) => {
+                Some((*obstacle, *rule))
+            }
+            _ => None,
+        });
+        if let Some((obstacle, rule)) = obstacle {
+            return unsupported(obstacle, step.line, &title(rule));
+        }
+        let error = with_situation(error, wording);
+        fault_of(line, error, matcher.has_given_up())
+    }
+
+    /// `general` is the heading that would fit.
+    pub fn too_narrow(
+        &self,
+        outer: &Context,
+        case: &WrittenCase,
+        said: &Assertion,
+        general: &str,
+    ) -> Fault {
+        let message = "this is not the most general form of its case";
+        let mut error = Diagnostic::new(message, case.line, format!("expected `{general}`"));
+        let words = |text: &str| -> Vec<String> {
+            text.split(|c: char| !lectern_syntax::grammar::is_name_part(c) && c != '\'')
+                .map(String::from)
+                .collect()
+        };
+        let [written, expected] = [&case.heading.text(), general].map(words);
+        for name in outer.known_names().iter().map(ToString::to_string) {
+            if written.contains(&name)
+                && !expected.contains(&name)
+                && !said.formula.alternatives.is_empty()
+            {
+                error = error.help(format!(
+                    "`{name}` already stands for something: a new part needs a new name"
+                ));
+            }
+        }
+        Fault::wrong(error)
+    }
+
+    /// `line` is the line that splits.
+    pub fn note_missing_cases(&mut self, headings: Vec<String>, split: &WrittenSplit, line: Span) {
+        let margin = &split.margin;
+        let missing = headings.iter().map(|heading| MissingCase {
+            heading: heading.clone(),
+            edit: (split.end, format!("\n{margin}{heading}\n{margin}  by ?")),
+        });
+        self.findings.missing_cases.extend(missing);
+        let cases = if headings.len() == 1 {
+            "a case is".into()
+        } else {
+            format!("{} cases are", headings.len())
+        };
+        let (verdict, error) = match split.open_end {
+            Some(open_end) => {
+                let error =
+                    Diagnostic::new(format!("{cases} still open"), open_end, "no proof is given");
+                (ProofVerdict::Unfinished, error)
+            }
+            None => {
+                let error =
+                    Diagnostic::new(format!("{cases} missing"), line, "this split is not complete");
+                (ProofVerdict::Wrong, error)
+            }
+        };
+        self.findings
+            .faults
+            .push(Fault::new(verdict, error.display("these can arise too:", headings)));
+    }
+
+    /// A claim in its author's names, such as "if t1 : Nat then succ t1 : Nat".
+    fn claim_text(&self, context: &Context, claim: &Claim) -> String {
+        let atoms = [&claim.hypotheses[..], &claim.conclusion.alternatives.concat()].concat();
+        let mut wording = Wording::without_facts(
+            self.prover.engine,
+            self.prover.logic,
+            context,
+            &atoms,
+            &claim.names,
+        );
+        let hypotheses = wording.conjunction(&claim.hypotheses);
+        let conclusion = wording.formula(&claim.conclusion);
+        if hypotheses.is_empty() {
+            format!("`{conclusion}`")
+        } else {
+            format!("if `{hypotheses}` then `{conclusion}`")
+        }
+    }
+}
+
+fn reason_of(step: &WrittenStep) -> Span {
+    step.by.map_or(step.line, |by| by.name)
+}
+
+fn fault_of(line: TestableLine, mut error: Diagnostic, is_undecided: bool) -> Fault {
+    if is_undecided {
+        error.message = UNDECIDED.into();
+    }
+    let verdict = if is_undecided { ProofVerdict::Unfinished } else { ProofVerdict::Wrong };
+    Fault { line_to_test: Some(Box::new(line)), ..Fault::new(verdict, error) }
+}
+
+/// Whether what is missing is the result of an operation that Lectern cannot work out, although it
+/// may well have one. A writer who needs a map to have an entry must know that it has.
+fn is_undecided(miss: &Miss) -> bool {
+    let Atom::Result(application, _) = &miss.atom else { return false };
+    let is_lookup =
+        matches!(application.operator, Operator::Primitive(Operation::Lookup | Operation::Entry));
+    !is_lookup && miss.has_no_value
+}
+
+fn with_situation(error: Diagnostic, mut wording: Wording) -> Diagnostic {
+    let mut facts = wording.facts();
+    if let Some(excess) = facts.len().checked_sub(MOST_FACTS_SHOWN).filter(|it| *it > 0) {
+        facts.splice(..excess, ["...".to_owned()]);
+    }
+    if facts.is_empty() {
+        facts.push("(none)".into());
+    }
+    let unnamed: Vec<_> =
+        wording.unintroduced_names().iter().map(|(_, name)| name.to_string()).collect();
+    let mut lines: Vec<_> = facts.iter().map(|fact| format!("  {fact}")).collect();
+    lines.extend(["and to be shown:".into(), format!("  {}", wording.goal())]);
+    let error = error.display("the facts here:", lines);
+    if unnamed.is_empty() {
+        return error;
+    }
+    error.help(format!(
+        "no line has named {} yet; `FACT by assumption` names a fact's parts",
+        unnamed.join(", ")
+    ))
+}

@@ -1,0 +1,43 @@
+//! Checks proofs of theorems, by cases and by induction, as they are written on paper.
+//!
+//! ```text
+//! lemma RightZero                       `claims` makes this a claim for the kernel
+//!   for all n
+//!   then n plus Z is n
+//! induction on n                        `splits` has the kernel list the cases
+//! case Z                                and matches each with its heading
+//!   Z plus Z is Z   by P-Zero           `steps` finds what the reason needs among the facts
+//! case S(n1)
+//!   n1 plus Z is n1         by induction
+//!   S(n1) plus Z is S(n1)   by P-Succ
+//! ```
+//!
+//! Nothing here is trusted but `claims`, which says what the theorem means. The rest proposes steps
+//! to `lectern_kernel::induction`, and a theorem is right only if the kernel makes a lemma of it.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `prover` | Checks one theorem after another. Start reading here |
+//! | `checker`, `steps`, `splits` | Go through a proof: as a whole, a line with `by`, and a split into cases |
+//! | `context` | The facts and the names at one line |
+//! | `tactics`, `matching` | Find which facts a line uses |
+//! | `messages`, `wording`, `testing` | Say why a line does not follow, and look for a counterexample to it |
+//! | `checked` | The result |
+//! | `skeleton` | The cases of a proof that is still to be written, for `:cases` |
+
+mod checked;
+mod checker;
+mod claims;
+mod context;
+mod matching;
+mod messages;
+mod prover;
+mod skeleton;
+mod splits;
+mod steps;
+mod tactics;
+mod testing;
+mod wording;
+
+pub use checked::{CheckedTheorem, MissingCase, Situation};
+pub(crate) use prover::Prover;

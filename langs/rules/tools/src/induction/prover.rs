@@ -1,0 +1,195 @@
+//! The [`Prover`], which checks the theorems of one language in order, so that each may cite those
+//! before it.
+
+use lectern_engine::Engine;
+use lectern_kernel::induction::{Claim, Lemma, Logic};
+use lectern_kit::{Diagnostic, Limit, Settings, Span, interrupt};
+use lectern_syntax::written::{Abbreviation, ProgramNames, Theorem, TheoremReader};
+
+use super::checked::{CheckedTheorem, Situation};
+use super::checker::{Fault, Findings, TheoremChecker};
+use super::claims::{StatedClaim, claim_of, logic_of};
+use super::messages::unsupported;
+use crate::language::{RuleLanguage, unknown_theorem};
+use crate::proofs::outline::{TheoremKind, WrittenTheorem};
+use crate::proofs::{LineMark, ProofVerdict};
+
+/// A few seconds' work. The longest proof in the library takes a hundredth of it.
+const BUDGET_FOR_A_THEOREM: u64 = 400_000_000;
+/// Searches take time, and a student reads the first faults first.
+const MOST_LINES_TESTED: usize = 3;
+
+pub struct Prover<'p> {
+    pub(super) language: &'p RuleLanguage,
+    pub(super) engine: &'p Engine<'p>,
+    pub(super) logic: &'p Logic<'p>,
+    pub(super) earlier: Vec<Citable>,
+    /// How many more faulty lines get a search for a counterexample.
+    pub tests_left: usize,
+    /// An offset in the file at which to note the situation.
+    pub cursor: Option<usize>,
+    pub situation: Option<Situation>,
+    /// The lines that were accepted, for the tests to have `:check` attack them.
+    #[cfg(test)]
+    pub(super) accepted: Vec<super::checker::TestableLine>,
+}
+
+/// A theorem that a line may cite.
+#[derive(Clone)]
+pub(super) struct Citable {
+    pub name: String,
+    pub standing: Standing,
+}
+
+#[derive(Clone)]
+pub(super) enum Standing {
+    Proved(Lemma),
+    Unproved(Claim),
+    /// Its statement cannot be read, or is beyond the logic.
+    Unusable,
+}
+
+impl RuleLanguage {
+    pub(crate) fn with_prover<T>(&self, work: impl FnOnce(&mut Prover) -> T) -> T {
+        let engine = Engine::new(&self.semantics, Settings::default());
+        let logic = logic_of(&engine);
+        work(&mut Prover {
+            language: self,
+            engine: &engine,
+            logic: &logic,
+            earlier: Vec::new(),
+            tests_left: MOST_LINES_TESTED,
+            cursor: None,
+            situation: None,
+            #[cfg(test)]
+            accepted: Vec::new(),
+        })
+    }
+
+    /// The theorem that `prove NAME` means.
+    pub(super) fn theorem_named(&self, name: &str, span: Span) -> Result<&Theorem, Diagnostic> {
+        let mut named = self.definition().theorems.iter().filter(|theorem| theorem.name == name);
+        match (named.next(), named.next()) {
+            (Some(only), None) => Ok(only),
+            (Some(_), Some(_)) => {
+                let message = format!("several relations have a theorem `{name}`");
+                Err(Diagnostic::new(message, span, "state the one that is meant, with `theorem`"))
+            }
+            (None, _) => Err(unknown_theorem(name, span, self.theorem_names().collect())),
+        }
+    }
+}
+
+impl Prover<'_> {
+    /// Checks a theorem, which later ones may then cite. A fault is a mark, and not an error.
+    pub fn check(&mut self, written: &WrittenTheorem) -> Result<CheckedTheorem, Limit> {
+        self.check_answer(written, written)
+    }
+
+    /// Checks that `answer` proves the theorem of a sheet's `question`. The answer may restate that
+    /// theorem, with other names or more generally.
+    pub fn check_answer(
+        &mut self,
+        question: &WrittenTheorem,
+        answer: &WrittenTheorem,
+    ) -> Result<CheckedTheorem, Limit> {
+        let work = interrupt::with_budget(BUDGET_FOR_A_THEOREM, || self.prove(question, answer));
+        interrupt::check()?;
+        let (standing, mut findings) = work.unwrap_or_else(|_| {
+            let message = "undecided: this proof takes too much work to check";
+            let error = Diagnostic::new(message, answer.line, "split it into lemmas");
+            (Standing::Unusable, Findings::of(Fault::new(ProofVerdict::Unfinished, error)))
+        });
+        let is_proved = matches!(standing, Standing::Proved(_));
+        if !is_proved && findings.is_empty() {
+            let message = "undecided: Lectern cannot tell whether this is right";
+            let label = "the kernel could not put its steps together";
+            let error = Diagnostic::new(message, answer.line, label);
+            findings.faults.push(Fault::new(ProofVerdict::Unfinished, error));
+        }
+        if let Some((_, context)) = &findings.at_cursor {
+            self.situation = Some(self.situation_in(context));
+        }
+        let marks = self.marks_for(findings.faults);
+        interrupt::check()?;
+        #[cfg(test)]
+        self.accepted.extend(findings.accepted);
+        let name = question.name();
+        self.earlier.push(Citable { name: name.clone(), standing });
+        let Findings { rests_on, missing_cases, .. } = findings;
+        Ok(CheckedTheorem {
+            name,
+            written: answer.clone(),
+            marks,
+            rests_on,
+            missing_cases,
+            is_proved,
+        })
+    }
+
+    /// The fault of a theorem's statement, if it has one.
+    pub fn fault_of_statement(&self, written: &WrittenTheorem) -> Option<LineMark> {
+        self.claim(written).err().map(Fault::into_mark)
+    }
+
+    pub(super) fn claim(&self, written: &WrittenTheorem) -> Result<StatedClaim, Fault> {
+        let stated;
+        let theorem = if written.kind == TheoremKind::OfLanguage {
+            self.language.theorem_named(&written.name(), written.name).map_err(Fault::unreadable)?
+        } else {
+            let read =
+                |it: &TheoremReader| it.theorem(written.line, written.name, &written.statement);
+            stated = self.with_reader(written, read)?.map_err(Fault::unreadable)?;
+            &stated
+        };
+        claim_of(self.logic, self.engine.definition, theorem)
+            .map_err(|obstacle| unsupported(obstacle, written.line, "its statement"))
+    }
+
+    pub(super) fn with_reader<T>(
+        &self,
+        written: &WrittenTheorem,
+        work: impl FnOnce(&TheoremReader) -> T,
+    ) -> Result<T, Fault> {
+        let defined: Vec<Abbreviation> =
+            self.language.defined_names(&written.definitions).map_err(Fault::unreadable)?;
+        Ok(self.engine.definition.with_theorem_reader(&defined, ProgramNames::Bare, work))
+    }
+
+    fn prove(&self, question: &WrittenTheorem, answer: &WrittenTheorem) -> (Standing, Findings) {
+        let asked = match self.claim(question) {
+            Ok(asked) => asked,
+            Err(fault) => return (Standing::Unusable, Findings::of(fault)),
+        };
+        let is_restated = answer.kind != TheoremKind::Unstated && answer.line != question.line;
+        let check = |reader: &TheoremReader| {
+            let mut checker = TheoremChecker::new(self, reader, question.name());
+            let stated = if is_restated { self.claim(answer)? } else { asked.clone() };
+            let mut lemma = checker.theorem(&stated, answer);
+            if is_restated {
+                lemma = checker.consequence(&asked, &stated.claim, lemma.as_ref(), answer.line);
+            }
+            Ok((lemma, checker.findings))
+        };
+        let (lemma, findings) =
+            self.with_reader(answer, check).flatten().unwrap_or_else(|it| (None, Findings::of(it)));
+        // A line that does not follow spoils a proof even if the proof could do without it.
+        let lemma = lemma.filter(|_| findings.is_empty());
+        (lemma.map_or(Standing::Unproved(asked.claim), Standing::Proved), findings)
+    }
+
+    /// Puts the faults in order, each once, and tests the first lines that do not follow.
+    fn marks_for(&mut self, mut faults: Vec<Fault>) -> Vec<LineMark> {
+        let offset = |fault: &Fault| fault.at.source().map(|source| source.bytes(fault.at).start);
+        faults.sort_by_key(|fault| (offset(fault), std::cmp::Reverse(fault.verdict)));
+        faults.dedup_by(|later, earlier| later.at == earlier.at);
+        let mark = |mut fault: Fault| {
+            if let Some(line) = fault.line_to_test.take().filter(|_| self.tests_left > 0) {
+                self.tests_left -= 1;
+                fault = fault.with_test_result(self.test(&line.context, &line.assertion));
+            }
+            fault.into_mark()
+        };
+        faults.into_iter().map(mark).collect()
+    }
+}

@@ -1,0 +1,294 @@
+//! Checks a line `FACT by REASON`. The fact becomes a goal of its own, which the reason must solve.
+
+use lectern_kernel::Statement;
+use lectern_kernel::induction::{Atom, Authority, Goal, Split, Substitution, variables_in};
+use lectern_kit::Span;
+use lectern_terms::rule::{Premise, RelationId};
+use lectern_terms::term::SortId;
+
+use super::checker::{Fault, TestableLine, TheoremChecker};
+use super::claims::claim_of;
+use super::context::{Assertion, Context, Omitted};
+use super::messages::{rests_on, unsupported};
+use super::prover::{Citable, Standing};
+use super::tactics::{Evidence, FailedInversion, Shown};
+use crate::proofs::outline::{ByClause, Citation, WrittenStep};
+use crate::proofs::rules_named;
+
+const INDUCTION_SPELLINGS: [&str; 6] =
+    ["induction", "ih", "i.h", "induction hypothesis", "inductive hypothesis", "the ih"];
+
+pub enum Reason {
+    /// `by ?`
+    Open,
+    /// The line has no `by`, which will do if it is a fact already.
+    Unstated,
+    Assumption,
+    Inversion(Option<Span>),
+    Induction,
+    Rule(usize),
+    Theorem(Citable),
+}
+
+/// A line that has been made a fact.
+struct Cut {
+    after: Context,
+    split: Split,
+    shown: Shown,
+}
+
+impl TheoremChecker<'_> {
+    /// Makes the line a fact of the context, whether or not it follows. Returns the split that this
+    /// makes, and the evidence for the line. The error is for a line that cannot be understood.
+    pub fn step(
+        &mut self,
+        context: &mut Context,
+        step: &WrittenStep,
+    ) -> Result<(Split, Evidence), Fault> {
+        let meanings = match step.fact {
+            Some(fact) => self.meanings(context, fact)?,
+            // `by REASON` alone is about the goal.
+            None => vec![(context.clone(), context.goal_as_assertion())],
+        };
+        let mut faults = Vec::new();
+        let reasons = self.reasons(step.by, &meanings[0].1).map_err(|it| faults.push(it));
+        for (before, assertion) in &meanings {
+            for reason in reasons.iter().flatten() {
+                match self.cut_by(before, assertion, reason, step) {
+                    Ok(Cut { after, split, shown }) => {
+                        self.note_accepted(before, assertion, reason, step);
+                        *context = after;
+                        return Ok((split, shown.evidence));
+                    }
+                    Err(fault) => faults.push(fault),
+                }
+            }
+        }
+        // Of the meanings of a reason, the first that might yet be right is reported.
+        let fault = faults.into_iter().min_by_key(|fault| fault.verdict);
+        let at = step.by.map_or(step.line, |by| by.keyword);
+        self.findings.faults.extend(fault.map(|fault| Fault { at, ..fault }));
+        let (before, assertion) = &meanings[0];
+        *context = before.clone();
+        Ok((context.cut(self.prover.logic, assertion, step.line).0, None))
+    }
+
+    /// What the text of a fact may say, each with the context in which its operations are done.
+    pub fn meanings(
+        &self,
+        context: &Context,
+        fact: Span,
+    ) -> Result<Vec<(Context, Assertion)>, Fault> {
+        let premises = self.reader.fact(fact, &context.known_names()).map_err(Fault::unreadable)?;
+        self.meanings_of(context, &premises, fact)
+    }
+
+    pub fn meanings_of(
+        &self,
+        context: &Context,
+        premises: &[Vec<Premise>],
+        span: Span,
+    ) -> Result<Vec<(Context, Assertion)>, Fault> {
+        let mut meanings = Vec::new();
+        for omitted in [Omitted::AsInTheorem, Omitted::ToBeFound] {
+            let mut context = context.clone();
+            let assertion = context.assertion(
+                self.prover.logic,
+                self.prover.engine.definition,
+                premises,
+                omitted,
+            );
+            meanings.push((context, assertion.map_err(|it| unsupported(it, span, "this line"))?));
+        }
+        meanings.dedup_by_key(|(_, assertion)| assertion.formula.witnesses.len());
+        Ok(meanings)
+    }
+
+    /// The judgments among the facts that some text means, each with a context that has its new names.
+    pub fn judgment_meant(
+        &self,
+        context: &Context,
+        text: Span,
+    ) -> Result<(Context, Statement), Fault> {
+        for (context, assertion) in self.meanings(context, text)? {
+            let is_judgment = |atom: &&Atom| matches!(atom, Atom::Judgment(_));
+            if assertion.formula.atoms().filter(is_judgment).count() == 1
+                && let Some((named, found)) = context.naming(self.prover.logic, &assertion)
+                && let Some(Atom::Judgment(statement)) = found.iter().find(is_judgment)
+            {
+                return Ok((named, statement.clone()));
+            }
+        }
+        Err(self.no_such_judgment(context, text))
+    }
+
+    /// What the text after `by` may mean. A name may be that of a lemma, a keyword and a rule at once.
+    fn reasons(&self, by: Option<ByClause>, assertion: &Assertion) -> Result<Vec<Reason>, Fault> {
+        let Some(by) = by else { return Ok(vec![Reason::Unstated]) };
+        if by.citation != Citation::Name {
+            return Ok(vec![Reason::Open]);
+        }
+        let text = by.name.text();
+        let name = text.trim_end_matches('.');
+        let mut reasons = Vec::from_iter(self.theorem_cited(name).map(Reason::Theorem));
+        match name.to_lowercase().as_str() {
+            "assumption" => reasons.push(Reason::Assumption),
+            "inversion" => reasons.push(Reason::Inversion(None)),
+            words if INDUCTION_SPELLINGS.contains(&words.trim_start_matches("the ")) => {
+                reasons.push(Reason::Induction);
+            }
+            _ => reasons.extend(inverted_judgment(by.name).map(Some).map(Reason::Inversion)),
+        }
+        let relation = assertion.formula.atoms().find_map(|atom| match atom {
+            Atom::Judgment(statement) => Some(statement.relation),
+            _ => None,
+        });
+        let definition = self.prover.engine.definition;
+        let rules = rules_named(definition, &text, relation.unwrap_or(RelationId(0)));
+        reasons.extend(rules.into_iter().map(Reason::Rule));
+        if reasons.is_empty() { Err(self.unknown_reason(by.name)) } else { Ok(reasons) }
+    }
+
+    /// An earlier theorem of the file, or else one that the language only states.
+    fn theorem_cited(&self, text: &str) -> Option<Citable> {
+        let prefixes = ["lemma ", "Lemma ", "theorem ", "Theorem "];
+        let name = prefixes.iter().find_map(|it| text.strip_prefix(it)).unwrap_or(text).trim();
+        let earlier = || self.prover.earlier.iter().rev();
+        let found = earlier().find(|it| it.name == name);
+        let found = found.or_else(|| earlier().find(|it| it.name.eq_ignore_ascii_case(name)));
+        found.cloned().or_else(|| {
+            let theorem = self.prover.language.theorem_named(name, Span::default()).ok();
+            let theorem = theorem.filter(|_| name != self.name)?;
+            let stated = claim_of(self.prover.logic, self.prover.engine.definition, theorem);
+            let standing = stated.map_or(Standing::Unusable, |it| Standing::Unproved(it.claim));
+            Some(Citable { name: name.into(), standing })
+        })
+    }
+
+    /// Shows an assertion, and makes it a fact. Where the reason tells what a component that the
+    /// line leaves out must be, the fact has that term. So it has for any new name `by assumption`.
+    fn cut_by(
+        &self,
+        before: &Context,
+        assertion: &Assertion,
+        reason: &Reason,
+        step: &WrittenStep,
+    ) -> Result<Cut, Fault> {
+        let logic = self.prover.logic;
+        let cut = |assertion: &Assertion| {
+            let mut after = before.clone();
+            let (split, side) = after.cut(logic, assertion, step.line);
+            let line = TestableLine { context: before.clone(), assertion: assertion.clone() };
+            Ok(Cut { after, split, shown: self.justify(&side, line, reason, step)? })
+        };
+        // Later variables are local to the proof of this line.
+        let first_local = logic.new_variable(SortId::ANY).id();
+        let general = cut(assertion)?;
+        let names_parts = matches!(reason, Reason::Assumption | Reason::Unstated);
+        let settled = assertion.formula.witnesses.iter().filter_map(|witness| {
+            let mut values = general.shown.witnesses.iter().map(|values| values.get(*witness));
+            let value = values.next()??;
+            let is_settled = (names_parts || assertion.is_unnamed_witness(*witness))
+                && values.all(|other| other == Some(value))
+                && variables_in([value]).iter().all(|variable| variable.id() < first_local);
+            is_settled.then(|| (*witness, value.clone()))
+        });
+        let settled = Substitution::from_iter(settled);
+        if settled.variable_count() == 0 {
+            return Ok(general);
+        }
+        Ok(cut(&assertion.with_values(&settled)).unwrap_or(general))
+    }
+
+    /// Solves `goal`, which is to show the `line`, by a reason.
+    fn justify(
+        &self,
+        goal: &Goal,
+        line: TestableLine,
+        reason: &Reason,
+        step: &WrittenStep,
+    ) -> Result<Shown, Fault> {
+        let matcher = line.context.matcher(self.prover.logic);
+        let authority = match reason {
+            Reason::Open => return Err(self.still_open(&line.context, step.line)),
+            Reason::Assumption | Reason::Unstated => {
+                return matcher
+                    .close(goal)
+                    .ok_or_else(|| self.no_fact(line, &matcher, reason, step));
+            }
+            Reason::Inversion(subject) => return self.invert(goal, line, *subject, step),
+            Reason::Induction if self.induction_line.is_none() => {
+                return Err(self.no_induction(step));
+            }
+            Reason::Induction => Authority::InductionHypothesis,
+            Reason::Rule(index) => Authority::Rule(*index),
+            Reason::Theorem(cited) => match &cited.standing {
+                Standing::Proved(lemma) => Authority::Lemma(lemma),
+                Standing::Unproved(claim) => Authority::Conjecture(claim),
+                Standing::Unusable => return Ok(Shown { evidence: None, witnesses: Vec::new() }),
+            },
+        };
+        // Where the facts contradict each other, anything follows.
+        let impossible = || matcher.close(goal).filter(|_| goal.facts().is_impossible());
+        impossible().map_or_else(|| matcher.apply(goal, authority), Ok).map_err(|shortfall| {
+            self.does_not_follow(line, &matcher, reason, authority, shortfall, step)
+        })
+    }
+
+    fn invert(
+        &self,
+        goal: &Goal,
+        line: TestableLine,
+        subject: Option<Span>,
+        step: &WrittenStep,
+    ) -> Result<Shown, Fault> {
+        let matcher = line.context.matcher(self.prover.logic);
+        if goal.facts().is_impossible()
+            && let Some(shown) = matcher.close(goal)
+        {
+            return Ok(shown);
+        }
+        let facts: Vec<Statement> = match subject {
+            Some(text) => vec![self.judgment_meant(&line.context, text)?.1],
+            None => goal.facts().judgments().rev().cloned().collect(),
+        };
+        let mut failures: Vec<(Statement, FailedInversion)> = Vec::new();
+        for fact in facts {
+            match matcher.invert(goal, &fact) {
+                Ok(shown) => return Ok(shown),
+                Err(failure) => failures.push((fact, failure)),
+            }
+        }
+        Err(self.not_by_inversion(line, &matcher, &failures, step))
+    }
+
+    fn note_accepted(
+        &mut self,
+        _before: &Context,
+        _line: &Assertion,
+        reason: &Reason,
+        step: &WrittenStep,
+    ) {
+        match reason {
+            Reason::Theorem(Citable { standing: Standing::Proved(_), .. }) => {}
+            Reason::Theorem(Citable { name, .. }) => {
+                let cited = step.by.map_or(step.line, |by| by.name);
+                self.findings.rest_on(name.clone(), rests_on(name, cited).into_mark());
+            }
+            _ => {}
+        }
+        #[cfg(test)]
+        self.findings
+            .accepted
+            .push(TestableLine { context: _before.clone(), assertion: _line.clone() });
+    }
+}
+
+/// The judgment in `inversion of JUDGMENT`.
+fn inverted_judgment(reason: Span) -> Option<Span> {
+    let source = reason.source()?;
+    let text = &source.text()[source.bytes(reason)];
+    let rest = text.strip_prefix("inversion")?.trim_start();
+    let judgment = rest.strip_prefix("of ").or_else(|| rest.strip_prefix("on "))?;
+    Some(source.span_of_part(judgment.trim()))
+}

@@ -1,0 +1,183 @@
+//! The ways to solve a goal without help from the writer: it is among the facts, it follows from one
+//! use of a claim, or it is so in every case of a fact. Each proposes steps to the kernel.
+
+use lectern_kernel::Statement;
+use lectern_kernel::induction::{
+    Atom, Authority, Cases, Formula, Goal, Refusal, Solved, Split, Substitution,
+};
+use lectern_syntax::grammar::RelationStyle;
+use lectern_syntax::written::Definition;
+
+use super::matching::{Guess, Matcher, Miss};
+
+/// The kernel's evidence for a goal. `None` if the goal rests on something that is not proved.
+pub type Evidence = Option<Solved>;
+
+/// A goal that has been solved.
+pub struct Shown {
+    pub evidence: Evidence,
+    /// The values of the target's witnesses, in each case that was considered.
+    pub witnesses: Vec<Substitution>,
+}
+
+/// Why a goal does not follow from a claim. The later variants came nearer.
+pub enum Shortfall {
+    /// The target is no instance of the claim's conclusion.
+    OtherConclusion,
+    /// A hypothesis is no fact. The renaming is that of the claim's variables.
+    Hypothesis(Box<Miss>, Substitution),
+    /// The claim gives the target, but the kernel does not allow this use of it.
+    Refused(Refusal),
+}
+
+/// Why a goal does not follow by inversion of a fact.
+pub enum FailedInversion {
+    /// The fact cannot be split, because of the rule with this index.
+    Refused(Refusal, Option<usize>),
+    /// The target is not so in the case of the rule with this index.
+    InCase(Option<usize>),
+}
+
+pub fn conclude(split: Split, parts: impl IntoIterator<Item = Evidence>) -> Evidence {
+    split.conclude(&parts.into_iter().collect::<Option<Vec<_>>>()?)
+}
+
+impl Matcher<'_> {
+    /// Finds the target among the facts, or else in each alternative of one fact with `or`.
+    pub fn close(&self, goal: &Goal) -> Option<Shown> {
+        let by_alternatives = |index| {
+            let cases = goal.cases_of_disjunction(self.logic, index);
+            self.aside(|| close_each(cases, |case| self.close_directly(case)).ok())
+        };
+        let disjunctions = 0..goal.facts().disjunctions().len();
+        self.close_directly(goal).or_else(|| disjunctions.rev().find_map(by_alternatives))
+    }
+
+    /// As [`Self::close`]. No line can say that a term is `final`, so that is worked out here.
+    pub fn close_case(&self, definition: &Definition, goal: &Goal) -> Option<Shown> {
+        let says_final = |index: &usize| {
+            let relation = definition.rules[*index].conclusion.relation;
+            matches!(definition[relation].style, RelationStyle::Final(_))
+        };
+        let mut finals = (0..definition.rules.len()).filter(says_final);
+        let by_rule = |index| self.aside(|| self.apply(goal, Authority::Rule(index)).ok());
+        self.close(goal).or_else(|| finals.find_map(by_rule))
+    }
+
+    pub fn invert(&self, goal: &Goal, fact: &Statement) -> Result<Shown, FailedInversion> {
+        let refused = |(refusal, rule)| FailedInversion::Refused(refusal, rule);
+        let cases = goal.cases_of_judgment(self.logic, fact).map_err(refused)?;
+        close_each(cases, |case| self.close(case)).map_err(FailedInversion::InCase)
+    }
+
+    /// Solves the goal by one use of a rule, a lemma or the induction hypothesis.
+    pub fn apply(&self, goal: &Goal, authority: Authority) -> Result<Shown, Shortfall> {
+        let logic = self.logic;
+        let claim = goal.claim_of(logic, authority).map_err(Shortfall::Refused)?;
+        let mut guess = Guess::new(goal);
+        let variables = [&claim.parameters[..], &claim.conclusion.witnesses].concat();
+        let renaming = guess.open_up(logic, &variables);
+        let renamed = |atom: &Atom| atom.map(|term| renaming.apply(term));
+        let hypotheses: Vec<_> = claim.hypotheses.iter().map(renamed).collect();
+        let conclusion: Vec<_> = claim.conclusion.atoms().map(renamed).collect();
+        let mut aimed = guess.clone();
+        let of_target = aimed.open_up(logic, &goal.target().witnesses);
+        let target = goal.target().map(|term| of_target.apply(term));
+
+        let mut refusal = None;
+        let mut accept = |guess: Guess| {
+            let values = guess.values_of(&claim.parameters, &renaming);
+            match guess.goal.apply(logic, authority, &values) {
+                Ok(after) => return self.aside(|| self.close(&after)),
+                Err(Refusal::DoesNotFollow) => {}
+                Err(other) => refusal = Some(other),
+            }
+            None
+        };
+        let mut try_from = |guess| self.solve(guess, &hypotheses, &mut accept);
+        self.take_nearest_miss();
+        let mut shown = self.each_alignment(&aimed, &target, &conclusion, &mut try_from);
+        let mut miss = self.take_nearest_miss();
+        // An equation or `impossible` may give the target without looking like it. But a claim is no
+        // reason for a target that is a fact anyway.
+        let rewrites_facts = conclusion.iter().any(|atom| !matches!(atom, Atom::Judgment(_)))
+            || claim.conclusion.alternatives.is_empty();
+        if shown.is_none() && rewrites_facts && self.aside(|| self.close(goal)).is_none() {
+            shown = try_from(guess);
+            miss = miss.or(self.take_nearest_miss().filter(|_| conclusion.is_empty()));
+        }
+        shown.ok_or_else(|| match (refusal, miss) {
+            (Some(refusal), _) => Shortfall::Refused(refusal),
+            (None, Some(miss)) => Shortfall::Hypothesis(Box::new(miss), renaming.clone()),
+            (None, None) => Shortfall::OtherConclusion,
+        })
+    }
+
+    fn close_directly(&self, goal: &Goal) -> Option<Shown> {
+        if let Some(solved) = goal.close_as_impossible() {
+            return Some(Shown { evidence: Some(solved), witnesses: Vec::new() });
+        }
+        let Formula { witnesses, alternatives } = goal.target();
+        alternatives.iter().enumerate().find_map(|(index, atoms)| {
+            let mut guess = Guess::new(goal);
+            let renaming = guess.open_up(self.logic, witnesses);
+            let wanted: Vec<_> =
+                atoms.iter().map(|it| it.map(|term| renaming.apply(term))).collect();
+            self.solve(guess, &wanted, &mut |guess| {
+                let values = guess.values_of(witnesses, &renaming);
+                let solved = guess.goal.close(self.logic, index, &values).ok()?;
+                Some(Shown { evidence: Some(solved), witnesses: vec![values] })
+            })
+        })
+    }
+
+    /// Offers `accept` each way to make some of the conclusion's atoms say what the target's do. That
+    /// fixes the parameters that no hypothesis has, such as the `n` of `Z plus n is n`.
+    fn each_alignment<T>(
+        &self,
+        guess: &Guess,
+        target: &Formula,
+        conclusion: &[Atom],
+        accept: &mut dyn FnMut(Guess) -> Option<T>,
+    ) -> Option<T> {
+        let target: Vec<_> = target.atoms().collect();
+        // Each entry has a guess, the number of atoms dealt with, and whether any was aligned.
+        let mut pending = vec![(guess.clone(), 0, false)];
+        while let Some((guess, done, is_aligned)) = pending.pop() {
+            self.take_step()?;
+            let Some(atom) = conclusion.get(done) else {
+                match is_aligned.then(|| accept(guess)).flatten() {
+                    Some(found) => return Some(found),
+                    None => continue,
+                }
+            };
+            pending.push((guess.clone(), done + 1, is_aligned));
+            let mut spellings = Vec::new();
+            if let Atom::Equal(a, b) = atom {
+                spellings.push(Atom::Equal(b.clone(), a.clone()));
+            }
+            spellings.push(atom.clone());
+            for spelling in &spellings {
+                let aligned = |wanted: &&Atom| guess.aligning(self.logic, spelling, wanted);
+                pending
+                    .extend(target.iter().rev().filter_map(aligned).map(|it| (it, done + 1, true)));
+            }
+        }
+        None
+    }
+}
+
+/// The error is the rule of a case that `close` could not solve.
+fn close_each(
+    Cases { split, cases }: Cases,
+    close: impl Fn(&Goal) -> Option<Shown>,
+) -> Result<Shown, Option<usize>> {
+    let mut parts = Vec::new();
+    let mut witnesses = Vec::new();
+    for case in &cases {
+        let shown = close(&case.goal).ok_or(case.rule)?;
+        parts.push(shown.evidence);
+        witnesses.extend(shown.witnesses);
+    }
+    Ok(Shown { evidence: conclude(split, parts), witnesses })
+}

@@ -1,0 +1,118 @@
+//! Has `:check`'s search test one line of a proof, as the theorem "if the facts, then the line".
+
+use std::rc::Rc;
+
+use lectern_engine::Engine;
+use lectern_kernel::Operator;
+use lectern_kernel::induction::{self, Atom, Formula, Goal, Logic, variables_in};
+use lectern_kit::{Settings, Span, interrupt};
+use lectern_syntax::written::{Body, Theorem};
+use lectern_terms::rule::{ComponentSet, Position, Premise};
+use lectern_terms::term::Term;
+
+use super::context::{Assertion, Context};
+use super::prover::Prover;
+use super::wording::Wording;
+use crate::check::messages::values_in;
+use crate::check::{GivenTerms, search_with};
+use crate::proofs::outline::WrittenTheorem;
+
+/// About a fifth of a second's work.
+const BUDGET_FOR_A_SEARCH: u64 = 20_000_000;
+/// Each way to choose among the facts with `or` is a theorem of its own. Only so many are tested.
+const MOST_THEOREMS: usize = 4;
+
+pub enum TestResult {
+    /// The line is false for these values, each given as `t1 = succ 0`.
+    Refuted(Vec<String>),
+    NoCounterexample,
+    NotTested,
+}
+
+impl Prover<'_> {
+    /// The values for which a theorem is false, if a search finds any.
+    pub fn counterexample_to(&self, theorem: &WrittenTheorem) -> Option<Vec<String>> {
+        let stated = self.claim(theorem).ok()?;
+        let (_, goal) = induction::Theorem::start(self.logic, stated.claim.clone(), None)?;
+        let context = Context::new(goal, &stated);
+        match self.test(&context, &context.goal_as_assertion()) {
+            TestResult::Refuted(values) => Some(values),
+            TestResult::NoCounterexample | TestResult::NotTested => None,
+        }
+    }
+
+    pub(super) fn test(&self, context: &Context, assertion: &Assertion) -> TestResult {
+        let mut result = TestResult::NotTested;
+        for goal in without_disjunctions(self.logic, &context.goal) {
+            let context = context.in_case(&goal, &Vec::new());
+            let Some(theorem) = self.as_theorem(&context, assertion) else { continue };
+            let Ok(language) = self.language.with_theorems(|_| Ok(vec![theorem])) else { continue };
+            let search = || search_with(&language, 0, &GivenTerms::default());
+            match interrupt::with_budget(BUDGET_FOR_A_SEARCH, search) {
+                Ok(Ok(Some(counterexample))) => {
+                    let engine = Engine::new(&language.semantics, Settings::default());
+                    let theorem = &language.definition().theorems[0];
+                    let values = values_in(&engine, theorem, &counterexample, &language.initial);
+                    return TestResult::Refuted(values);
+                }
+                _ => result = TestResult::NoCounterexample,
+            }
+        }
+        result
+    }
+
+    /// `None` if a call reads an environment or a store, since a theorem cannot say which.
+    fn as_theorem(&self, context: &Context, assertion: &Assertion) -> Option<Theorem> {
+        let Formula { alternatives, witnesses } = &assertion.formula;
+        let facts = context.goal.facts();
+        let reads_components = |atom: &Atom| {
+            matches!(atom, Atom::Result(application, _) if matches!(application.operator,
+                Operator::Function(it) if self.logic.relations[it.0].uses != ComponentSet::EMPTY))
+        };
+        if facts.atoms().chain(assertion.formula.atoms()).any(reads_components) {
+            return None;
+        }
+        let asserted = alternatives.concat();
+        let mut wording =
+            Wording::new(self.engine, self.logic, context, &asserted, &assertion.new_names);
+        let mut body = |atoms: &mut dyn Iterator<Item = &Atom>| {
+            let premise = |kind| Rc::new(Premise::new(kind, Span::default(), Position::Above));
+            Body::new(atoms.filter_map(|atom| wording.premise(atom)).map(premise))
+        };
+        let hypothesis = body(&mut facts.atoms());
+        let conclusions = alternatives.iter().map(|atoms| body(&mut atoms.iter())).collect();
+        // What only the line mentions is chosen at random, unless the line says that it exists.
+        let resolved: Vec<_> =
+            asserted.iter().map(|it| it.map(|term| facts.resolve(term))).collect();
+        let mut quantified = Vec::new();
+        for variable in variables_in(resolved.iter().flat_map(Atom::terms)) {
+            let pattern = wording.pattern(&Term::Unknown(variable));
+            let is_in_facts = hypothesis.patterns().any(|it| it.any(&|part| *part == pattern));
+            if pattern.as_variable().is_some() && !witnesses.contains(&variable) && !is_in_facts {
+                quantified.push(pattern);
+            }
+        }
+        let name = "the line".into();
+        let span = Span::default();
+        Some(Theorem {
+            name,
+            quantified,
+            given: Vec::new(),
+            hypothesis,
+            conclusions,
+            span,
+            is_written: true,
+        })
+    }
+}
+
+/// Some goals that have no fact with `or`, and whose facts imply those of the goal.
+fn without_disjunctions(logic: &Logic, goal: &Goal) -> Vec<Goal> {
+    let mut goals = vec![goal.clone()];
+    for _ in goal.facts().disjunctions() {
+        let cases = goals.iter().flat_map(|goal| goal.cases_of_disjunction(logic, 0).cases);
+        let possible = cases.map(|case| case.goal).filter(|goal| !goal.facts().is_impossible());
+        goals = possible.take(MOST_THEOREMS).collect();
+    }
+    goals
+}

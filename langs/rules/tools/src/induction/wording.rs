@@ -1,0 +1,366 @@
+//! Turns the kernel's atoms back into premises with metavariables, to be printed or to be tested.
+//!
+//! ```text
+//! atoms        σ[X ↦ n] = y     ⟨X := a, σ⟩ → y
+//! premises     ⟨X := a, σ⟩ → σ[X ↦ n]
+//! ```
+//!
+//! A variable is called by the writer's name for it, or else by a rule's, or else by a new one.
+
+use std::borrow::Cow;
+
+use lectern_engine::Engine;
+use lectern_kernel::induction::{Application, Atom, Facts, Formula, Logic, Names, variables_in};
+use lectern_kernel::{Operator, Statement};
+use lectern_kit::{Span, deep};
+use lectern_terms::rule::{
+    Form, Judgment, Metavariable, MetavariableKind, Operation, Pattern, PremiseKind, Syntax,
+};
+use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Unknown};
+
+use super::context::Context;
+use crate::show::{LONGEST_TERM_IN_FULL, Presenter};
+
+pub struct Wording<'w> {
+    engine: &'w Engine<'w>,
+    logic: &'w Logic<'w>,
+    facts: Cow<'w, Facts>,
+    target: &'w Formula,
+    /// The writer's names.
+    written: &'w [(Metavariable, Term)],
+    suggestions: Names,
+    /// The name of each variable that has been mentioned, or that the writer has named.
+    names: Vec<(Unknown, Metavariable)>,
+    /// The unnamed results of operations, which are shown as those operations.
+    results: Vec<(Unknown, Application)>,
+}
+
+impl<'w> Wording<'w> {
+    /// For text about a context's facts and target, and about some `other` atoms.
+    pub fn new(
+        engine: &'w Engine<'w>,
+        logic: &'w Logic<'w>,
+        context: &'w Context,
+        other: &[Atom],
+        other_names: &Names,
+    ) -> Self {
+        let facts = context.goal.facts();
+        let resolved = |(name, term): &(Metavariable, Term)| (*name, facts.resolve(term));
+        let suggestions = other_names.iter().chain(&context.suggestions).map(resolved);
+        let mut wording = Wording {
+            engine,
+            logic,
+            facts: Cow::Borrowed(facts),
+            target: context.goal.target(),
+            written: &context.names,
+            suggestions: suggestions.filter(|(name, _)| name.is_visible()).collect(),
+            names: Vec::new(),
+            results: Vec::new(),
+        };
+        // After `t1 = v1`, the name `v1` tells more.
+        for wants_exact_sort in [true, false] {
+            for (name, term) in context.names.iter().map(resolved) {
+                if let Term::Unknown(variable) = term
+                    && wording.name_if_any(variable).is_none()
+                    && (wording.has_sort_of(name, variable)
+                        || (!wants_exact_sort && wording.suggested_name(variable).is_none()))
+                {
+                    wording.names.push((variable, name));
+                }
+            }
+        }
+        let disjunctions = facts.disjunctions().iter().chain([context.goal.target()]);
+        let atoms = facts.atoms().chain(other).chain(disjunctions.flat_map(Formula::atoms));
+        wording
+            .find_results(&atoms.map(|it| it.map(|term| facts.resolve(term))).collect::<Vec<_>>());
+        wording
+    }
+
+    /// For text about a claim's `atoms`, in the claim's own names.
+    pub fn without_facts(
+        engine: &'w Engine<'w>,
+        logic: &'w Logic<'w>,
+        context: &'w Context,
+        atoms: &[Atom],
+        names: &Names,
+    ) -> Self {
+        let mut wording = Wording {
+            facts: Cow::Owned(Facts::default()),
+            written: &[],
+            suggestions: names.iter().filter(|(name, _)| name.is_visible()).cloned().collect(),
+            names: Vec::new(),
+            results: Vec::new(),
+            ..Wording::new(engine, logic, context, &[], names)
+        };
+        wording.find_results(atoms);
+        wording
+    }
+
+    /// What is to be shown.
+    pub fn goal(&mut self) -> String {
+        let target = self.target;
+        let text = self.formula(target);
+        let names = target.witnesses.iter().filter_map(|witness| self.name_if_any(*witness));
+        let names: Vec<_> = names.map(|name| name.to_string()).collect();
+        if names.is_empty() { text } else { format!("{text}, for some {}", names.join(", ")) }
+    }
+
+    /// The writer's names that stand for more than a variable, and then the facts.
+    pub fn facts(&mut self) -> Vec<String> {
+        let facts = self.facts.clone();
+        let mut lines = Vec::new();
+        for (name, term) in self.written {
+            let value = self.term(term);
+            if value != name.to_string() {
+                lines.push(format!("{name} = {value}"));
+            }
+        }
+        lines.extend(facts.atoms().filter_map(|atom| self.atom(atom)));
+        lines.extend(facts.disjunctions().iter().map(|formula| self.formula(formula)));
+        lines
+    }
+
+    pub fn formula(&mut self, formula: &Formula) -> String {
+        let sides: Vec<_> = formula.alternatives.iter().map(|it| self.conjunction(it)).collect();
+        if sides.is_empty() { "impossible".into() } else { sides.join(" or ") }
+    }
+
+    pub fn conjunction(&mut self, atoms: &[Atom]) -> String {
+        atoms.iter().filter_map(|atom| self.atom(atom)).collect::<Vec<_>>().join(" and ")
+    }
+
+    /// `None` if the atom only defines a result that is shown in its place.
+    pub fn atom(&mut self, atom: &Atom) -> Option<String> {
+        let mut premise = self.premise(atom)?;
+        if let PremiseKind::Judgment(judgment) = &mut premise {
+            self.add_unused_components(judgment);
+        }
+        Some(self.presenter().explicit_premise(&premise).to_string())
+    }
+
+    /// A judgment as it can be typed, so with no component that its notation does not show.
+    pub fn judgment_as_typed(&mut self, statement: &Statement) -> String {
+        let mut judgment = self.judgment(statement);
+        self.add_unused_components(&mut judgment);
+        self.presenter().judgment_in_notation(&judgment).to_string()
+    }
+
+    pub fn term(&mut self, term: &Term) -> String {
+        let pattern = self.pattern(term);
+        self.presenter().explicit_term(&pattern).to_string()
+    }
+
+    /// The names that the text so far has, and that the writer has not introduced.
+    pub fn unintroduced_names(&self) -> Vec<(Unknown, Metavariable)> {
+        let is_unintroduced = |(variable, name): &(Unknown, Metavariable)| {
+            !self.target.witnesses.contains(variable)
+                && self.written.iter().all(|(it, _)| it != name)
+        };
+        self.names.iter().copied().filter(is_unintroduced).collect()
+    }
+
+    /// `None` if the atom only defines a result that is shown in its place.
+    pub fn premise(&mut self, atom: &Atom) -> Option<PremiseKind> {
+        Some(match atom.map(|term| self.facts.resolve(term)) {
+            Atom::Judgment(statement) => PremiseKind::Judgment(self.judgment(&statement)),
+            Atom::Equal(a, b) => PremiseKind::Equal(self.pattern(&a), self.pattern(&b)),
+            Atom::HasSort(term, sort) => {
+                let of_sort = Term::Unknown(self.logic.new_variable(sort));
+                PremiseKind::Equal(self.pattern(&term), self.pattern(&of_sort))
+            }
+            Atom::Result(application, Term::Unknown(result))
+                if self.results.contains(&(result, application.clone())) =>
+            {
+                return None;
+            }
+            Atom::Result(application, value) => self.condition(&application, &value),
+        })
+    }
+
+    pub fn pattern(&mut self, term: &Term) -> Pattern {
+        let grammar = self.logic.grammar();
+        let term = self.facts.resolve(term);
+        let (form, sort) = match (&term, term.constructor()) {
+            (Term::Unknown(variable), _) => return self.variable(*variable),
+            (_, Some(ConstructorId::LIST)) if term.has_unknowns() => {
+                (Form::List(self.patterns(term.fields())), SortId::LIST)
+            }
+            (_, Some(id)) if term.has_unknowns() => {
+                (Form::Node(id, self.patterns(term.fields()), Syntax::Abstract), grammar[id].sort)
+            }
+            _ => (Form::Literal(term.clone()), SortId::ANY),
+        };
+        Pattern::new(form, sort, Span::default())
+    }
+
+    fn patterns(&mut self, terms: &[Term]) -> Vec<Pattern> {
+        terms.iter().map(|term| deep(|| self.pattern(term))).collect()
+    }
+
+    fn variable(&mut self, variable: Unknown) -> Pattern {
+        // While a result is being spelled out it is off the list, so that this ends.
+        if let Some(index) = self.results.iter().position(|(result, _)| *result == variable) {
+            let result = self.results.remove(index);
+            let pattern = self.application(&result.1, variable.sort());
+            self.results.push(result);
+            return pattern;
+        }
+        let name = self.name_if_any(variable).unwrap_or_else(|| {
+            let name = self.unused_name(variable);
+            self.names.push((variable, name));
+            name
+        });
+        Pattern::variable(name, variable.sort(), Span::default())
+    }
+
+    fn name_if_any(&self, variable: Unknown) -> Option<Metavariable> {
+        self.names.iter().find(|(named, _)| *named == variable).map(|(_, name)| *name)
+    }
+
+    fn has_sort_of(&self, name: Metavariable, variable: Unknown) -> bool {
+        self.logic.grammar().sort_of(name.name.as_str()) == Some(variable.sort())
+    }
+
+    fn is_unused(&self, name: Metavariable) -> bool {
+        self.written.iter().all(|(used, _)| *used != name)
+            && self.names.iter().all(|(_, used)| *used != name)
+    }
+
+    fn suggested_name(&self, variable: Unknown) -> Option<Metavariable> {
+        let fits = |(name, term): &&(Metavariable, Term)| {
+            *term == Term::Unknown(variable)
+                && self.has_sort_of(*name, variable)
+                && self.is_unused(*name)
+        };
+        self.suggestions.iter().find(fits).map(|(name, _)| *name)
+    }
+
+    fn unused_name(&self, variable: Unknown) -> Metavariable {
+        let letter = self.logic.grammar()[variable.sort()].letter;
+        let mut numbered =
+            (1..).map(|n| Metavariable::new(MetavariableKind::Written, format!("{letter}{n}")));
+        // A numbered name leaves the suggested ones to their own variables.
+        let is_free = |name: &Metavariable| {
+            self.is_unused(*name) && self.suggestions.iter().all(|(it, _)| it != name)
+        };
+        self.suggested_name(variable)
+            .or_else(|| numbered.find(is_free))
+            .expect("there are numbers enough")
+    }
+
+    /// Picks the results that have no name, and that some other atom mentions.
+    fn find_results(&mut self, atoms: &[Atom]) {
+        for atom in atoms {
+            let Atom::Result(application, value @ Term::Unknown(result)) = atom else { continue };
+            let mentions =
+                |other: &Atom| other != atom && variables_in(other.terms()).contains(result);
+            if self.name_if_any(*result).is_none()
+                && self.suggestions.iter().all(|(_, term)| term != value)
+                && self.results.iter().all(|(known, _)| known != result)
+                && atoms.iter().any(mentions)
+            {
+                self.results.push((*result, application.clone()));
+            }
+        }
+    }
+
+    /// Mentions only the components that the relation uses.
+    fn judgment(&mut self, statement: &Statement) -> Judgment {
+        let places = self.patterns(&statement.places);
+        let mut used = |components: &[Term]| {
+            let used = components.iter().enumerate().filter(|(_, term)| **term != Term::NOTHING);
+            used.map(|(index, term)| (index, self.pattern(term))).collect()
+        };
+        Judgment {
+            inputs: used(&statement.before),
+            outputs: used(&statement.after),
+            ..Judgment::new(statement.relation, places, Span::default())
+        }
+    }
+
+    /// The printer wants every component on both sides.
+    fn add_unused_components(&self, judgment: &mut Judgment) {
+        let nothing = Pattern::literal(Term::NOTHING, SortId::ANY, Span::default());
+        for index in 0..self.logic.grammar().components.len() {
+            let is_there = |side: &[(usize, Pattern)]| side.iter().any(|(it, _)| *it == index);
+            if !is_there(&judgment.inputs) {
+                judgment.inputs.insert(index, (index, nothing.clone()));
+            }
+            if !is_there(&judgment.outputs) {
+                judgment.outputs.insert(index, judgment.inputs[index].clone());
+            }
+        }
+    }
+
+    fn condition(&mut self, application: &Application, value: &Term) -> PremiseKind {
+        use Operation::{Absent, Differs, Entry, Member, Unlike};
+        let computed = self.application(application, SortId::ANY);
+        let truth = value.as_boolean();
+        let Form::Apply(operation, operands) = &*computed.form else {
+            return PremiseKind::Equal(computed, self.pattern(value));
+        };
+        match (operation, <[Pattern; 2]>::try_from(operands.clone()), truth) {
+            (Differs, Ok([a, b]), Some(true)) => PremiseKind::Differ(a, b),
+            (Unlike, Ok([a, b]), Some(true)) => PremiseKind::Unlike(a, b),
+            (Member, Ok([a, b]), Some(true)) | (Absent, Ok([a, b]), Some(false)) => {
+                PremiseKind::In(a, b)
+            }
+            (Absent, Ok([a, b]), Some(true)) | (Member, Ok([a, b]), Some(false)) => {
+                PremiseKind::NotIn(a, b)
+            }
+            (Entry, Ok([map, key]), _) => {
+                PremiseKind::Entry { key, value: self.pattern(value), map }
+            }
+            (Operation::Equal, Ok([a, b]), Some(true)) | (Differs, Ok([a, b]), Some(false)) => {
+                PremiseKind::Equal(a, b)
+            }
+            (Operation::Equal, Ok([a, b]), Some(false)) => PremiseKind::Differ(a, b),
+            (_, _, Some(false)) if let Some(opposite) = opposite_of(*operation) => {
+                PremiseKind::Holds(computed.with_form(Form::Apply(opposite, operands.clone())))
+            }
+            (Operation::Lookup | Operation::Cast(_), ..) | (_, _, None | Some(false)) => {
+                PremiseKind::Equal(computed, self.pattern(value))
+            }
+            (_, _, Some(true)) => PremiseKind::Holds(computed),
+        }
+    }
+
+    fn application(&mut self, application: &Application, sort: SortId) -> Pattern {
+        let mut operands = self.patterns(&application.operands);
+        for (operand, written_sort) in operands.iter_mut().zip(&application.sorts) {
+            if operand.as_variable().is_none() && *written_sort != SortId::ANY {
+                operand.sort = *written_sort;
+            }
+        }
+        let form = match application.operator {
+            Operator::Function(function) => {
+                operands.truncate(self.engine.definition[function].left_places);
+                Form::Call(function, operands)
+            }
+            Operator::Primitive(Operation::Plug) => {
+                Form::Plug(operands[0].clone(), operands[1].clone())
+            }
+            Operator::Primitive(Operation::Concatenate) => {
+                let parts = |list: Pattern| match &*list.form {
+                    Form::List(parts) => parts.clone(),
+                    _ => vec![list.with_form(Form::Splice(list.clone()))],
+                };
+                Form::List(operands.into_iter().flat_map(parts).collect())
+            }
+            Operator::Primitive(operation) => Form::Apply(operation, operands),
+        };
+        Pattern::new(form, sort, Span::default())
+    }
+
+    fn presenter(&self) -> Presenter<'w> {
+        let mut presenter = Presenter::new(self.engine, Solution::default(), LONGEST_TERM_IN_FULL);
+        presenter.printer.legend = None;
+        presenter
+    }
+}
+
+fn opposite_of(comparison: Operation) -> Option<Operation> {
+    use Operation::{AtLeast, AtMost, Greater, Less};
+    let pairs = [(Less, AtLeast), (AtLeast, Less), (Greater, AtMost), (AtMost, Greater)];
+    pairs.into_iter().find(|(test, _)| *test == comparison).map(|(_, opposite)| opposite)
+}

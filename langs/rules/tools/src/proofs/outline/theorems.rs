@@ -1,0 +1,403 @@
+//! Finds the layout of a theorem and its proof. No term has been parsed yet, so each part is a span.
+//!
+//! ```text
+//! lemma RightZero                       the heading
+//!   for all n                           the statement
+//!   then n plus Z is n
+//! induction on n                        a proof with no steps, and a split
+//! case Z                                a case,
+//!   Z plus Z is Z   by P-Zero           whose own proof has one step, and no split
+//! case S(n1)
+//!   by ?
+//! ```
+
+use std::ops::Range;
+
+use lectern_kit::{Diagnostic, Source, Span};
+use lectern_syntax::written::{ProgramNames, theorem_name};
+
+use super::cursor::{BY_LENGTH, ProofCursor, after_keyword};
+use super::prose::is_wordy;
+use super::questions::{Block, BlockKind};
+use super::written::{ByClause, Citation, DefineLine};
+
+/// This bounds the recursion of everything that goes through a proof.
+const DEEPEST_CASE: usize = 60;
+const STATEMENT_WORDS: [&str; 4] = ["if", "then", "for", "forall"];
+
+#[derive(Clone)]
+pub struct WrittenTheorem {
+    pub kind: TheoremKind,
+    /// The first line.
+    pub line: Span,
+    /// What follows the keyword on that line.
+    pub name: Span,
+    pub statement: Vec<Span>,
+    /// The `define` lines above the theorem.
+    pub definitions: Vec<DefineLine>,
+    /// An error if the layout is wrong.
+    pub proof: Result<WrittenProof, Diagnostic>,
+    /// The offset in the file of the first byte after the proof.
+    pub end: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TheoremKind {
+    Theorem,
+    Lemma,
+    /// `prove NAME`, which takes the statement from the language.
+    OfLanguage,
+    /// A student's proof with no heading, which takes the statement from the sheet.
+    Unstated,
+}
+
+/// The proof of a theorem, or of one case.
+#[derive(Clone, Default)]
+pub struct WrittenProof {
+    pub steps: Vec<WrittenStep>,
+    pub split: Option<WrittenSplit>,
+}
+
+/// `FACT by REASON`. Either part may be missing.
+#[derive(Clone, Copy)]
+pub struct WrittenStep {
+    pub line: Span,
+    pub fact: Option<Span>,
+    pub by: Option<ByClause>,
+}
+
+#[derive(Clone)]
+pub struct WrittenSplit {
+    pub kind: SplitKind,
+    /// The line that splits, or else the first case.
+    pub line: Span,
+    pub cases: Vec<WrittenCase>,
+    /// A `by ?` after the cases, which leaves open those that are not written.
+    pub open_end: Option<Span>,
+    /// The white space before each `case`.
+    pub margin: String,
+    /// The empty span at the end of the last case's last line.
+    pub end: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum SplitKind {
+    /// `induction on`, and the text after it.
+    Induction(Span),
+    /// `cases of`, and the text after it.
+    Cases(Span),
+    /// Cases that follow a fact with `or`.
+    Alternatives,
+}
+
+#[derive(Clone)]
+pub struct WrittenCase {
+    pub line: Span,
+    /// What follows the word `case`.
+    pub heading: Span,
+    pub proof: WrittenProof,
+}
+
+impl WrittenTheorem {
+    /// A theorem that has only a proof, which starts at this line.
+    pub(super) fn unstated(line: Span) -> WrittenTheorem {
+        WrittenTheorem {
+            kind: TheoremKind::Unstated,
+            line,
+            name: Span::default(),
+            statement: Vec::new(),
+            definitions: Vec::new(),
+            proof: Ok(WrittenProof::default()),
+            end: 0,
+        }
+    }
+
+    pub fn name(&self) -> String {
+        theorem_name(self.name)
+    }
+
+    /// All of the theorem and its proof.
+    pub fn span(&self) -> Span {
+        let to_end = |source: Source| source.span_of(source.bytes(self.line).start..self.end);
+        self.line.source().map_or(self.line, to_end)
+    }
+
+    /// Whether an offset in the file is within the theorem, or on the line after it.
+    pub fn covers(&self, offset: usize) -> bool {
+        self.line.source().is_some_and(|source| {
+            let lines =
+                source.line_at(source.bytes(self.line).start)..=source.line_at(self.end) + 1;
+            lines.contains(&source.line_at(offset.min(source.text().len())))
+        })
+    }
+
+    pub fn has_no_proof(&self) -> bool {
+        self.proof.as_ref().is_ok_and(|proof| proof.steps.is_empty() && proof.split.is_none())
+    }
+
+    /// Whether the proof is at most a `by ?`, as on a sheet.
+    pub fn is_only_a_question(&self) -> bool {
+        let is_open = |proof: &WrittenProof| {
+            proof.split.is_none() && proof.steps.iter().all(WrittenStep::leaves_rest_open)
+        };
+        self.proof.as_ref().is_ok_and(is_open)
+    }
+
+    /// The statement of a `theorem`, for `refute` and `satisfy` to name.
+    pub(super) fn as_block(&self) -> Option<Block> {
+        (self.kind == TheoremKind::Theorem).then(|| Block {
+            kind: BlockKind::Theorem,
+            line: self.line,
+            rest: self.name,
+            indented: self.statement.clone(),
+        })
+    }
+}
+
+impl WrittenStep {
+    /// Whether this is `by ?` alone.
+    pub fn leaves_rest_open(&self) -> bool {
+        self.fact.is_none() && self.by.is_some_and(|by| by.citation != Citation::Name)
+    }
+}
+
+impl ProofCursor<'_> {
+    /// If `line` starts a theorem, moves past the theorem's statement. The proof is not read.
+    pub(super) fn theorem_heading(&mut self, line: &Range<usize>) -> Option<WrittenTheorem> {
+        let (keyword, name) = self.text_of(line).split_once(char::is_whitespace)?;
+        let name = self.span_of_part(name);
+        let mut statement = Vec::new();
+        let mut has_then = false;
+        for indented in self.lines_under(line) {
+            let starts_with = |word| self.starts_with_keyword(&indented, word);
+            if has_then && !starts_with("and") && !starts_with("or") {
+                break;
+            }
+            has_then |= starts_with("then");
+            statement.push(indented);
+        }
+        let has_statement = statement.first().is_some_and(|first| {
+            self.text_of(first).starts_with('∀')
+                || STATEMENT_WORDS.iter().any(|word| self.starts_with_keyword(first, word))
+        });
+        let is_one_word = !name.text().contains(' ');
+        let starts_derivation = || {
+            self.definition.grammar.has_word(keyword) && self.starts_derivation_with_keyword(line)
+        };
+        let kind = match keyword {
+            "theorem" if has_statement || !self.starts_derivation_with_keyword(line) => {
+                TheoremKind::Theorem
+            }
+            "Theorem" if has_statement => TheoremKind::Theorem,
+            "lemma" if is_one_word && !starts_derivation() => TheoremKind::Lemma,
+            "lemma" | "Lemma" if has_statement => TheoremKind::Lemma,
+            "prove" if is_one_word && !starts_derivation() => TheoremKind::OfLanguage,
+            _ => return None,
+        };
+        if kind == TheoremKind::OfLanguage {
+            statement.clear();
+        }
+        self.offset = statement.last().unwrap_or(line).end;
+        let statement = statement.into_iter().map(|line| self.span(line)).collect();
+        let heading = WrittenTheorem::unstated(self.span(line.clone()));
+        Some(WrittenTheorem { kind, name, statement, ..heading })
+    }
+
+    /// Reads a proof, up to the next theorem or question. Sentences are added to `passed_over`.
+    /// So is the sheet's own `by ?`, if this `is_answer` and goes on under that line.
+    pub(super) fn proof(
+        &mut self,
+        is_answer: bool,
+        passed_over: &mut Vec<Span>,
+    ) -> Result<WrittenProof, Diagnostic> {
+        let mut lines = Vec::new();
+        while let Some(line) = self.next_line().filter(|line| !self.ends_proof(line)) {
+            self.offset = line.end;
+            if self.is_sentence(&line) {
+                passed_over.push(self.span(line));
+            } else if self.pay_for_line().is_ok() {
+                lines.push(self.proof_line(line));
+            }
+        }
+        let mut rest = &lines[..];
+        if let [first, after @ ..] = rest
+            && (is_answer && first.leaves_rest_open() && !after.is_empty())
+        {
+            passed_over.push(first.span);
+            rest = after;
+        }
+        proof_at(&mut rest, 0, DEEPEST_CASE)
+    }
+
+    /// Whether a line is for a human reader, as `Proof.` and `The rest is easy.` are.
+    pub(super) fn is_sentence(&self, line: &Range<usize>) -> bool {
+        let text = self.text_of(line);
+        let is_readable = |span| {
+            let read = |reader: &lectern_syntax::written::TheoremReader| reader.fact(span, &[]);
+            self.definition.with_theorem_reader(&[], ProgramNames::Quoted, read).is_ok()
+        };
+        let fact_end = self.offsets_of_by(line.clone()).last().unwrap_or(line.end);
+        text.eq_ignore_ascii_case("proof")
+            || (text.ends_with(['.', ':', '!'])
+                && is_wordy(text)
+                && self.keyword_line(line).is_none()
+                && !is_readable(self.span(line.start..fact_end)))
+    }
+
+    fn ends_proof(&mut self, line: &Range<usize>) -> bool {
+        let offset = self.offset;
+        let has_no_by = self.offsets_of_by(line.clone()).next().is_none();
+        let declares = |word: &&str| self.starts_with_keyword(line, word);
+        let is_end = has_no_by
+            && (["define", "language"].iter().any(declares)
+                || self.theorem_heading(line).is_some()
+                || self.block(line).is_some());
+        self.offset = offset;
+        is_end
+    }
+
+    /// Reads the line that starts here, and the lines that continue it.
+    fn proof_line(&mut self, first: Range<usize>) -> ProofLine {
+        let indent = self.indent(first.start);
+        let margin = self.margin(first.start).to_owned();
+        let mut bytes = first.clone();
+        let kind = self.keyword_line(&first).unwrap_or_else(|| {
+            while self.offsets_of_by(bytes.clone()).next().is_none()
+                && let Some(next) = self.line_from(bytes.end)
+                && (self.indent(next.start) > indent || self.starts_with_by(&next))
+                && self.indent(next.start) >= indent
+                && self.keyword_line(&next).is_none()
+            {
+                bytes.end = next.end;
+            }
+            LineKind::Step(self.step(bytes.clone()))
+        });
+        self.offset = bytes.end;
+        let line_end = self.text[bytes.end..].find(['\r', '\n']);
+        let end = self.start + line_end.map_or(self.text.len(), |length| bytes.end + length);
+        ProofLine {
+            span: self.span(bytes),
+            end: self.source.span_of(end..end),
+            indent,
+            margin,
+            kind,
+        }
+    }
+
+    /// A language may have the word `case` too, so a line with a `by` is a step.
+    fn keyword_line(&self, line: &Range<usize>) -> Option<LineKind> {
+        let text = self.text_of(line).trim_end_matches([':', '.']);
+        let text = after_words(text, &["by"]).unwrap_or(text);
+        let after = |words: &[&str]| after_words(text, words).map(|rest| self.span_of_part(rest));
+        if let Some(subject) = after(&["induction", "on"]) {
+            return Some(LineKind::Split(SplitKind::Induction(subject)));
+        }
+        if let Some(subject) = after(&["cases", "of"]).or_else(|| after(&["cases", "on"])) {
+            return Some(LineKind::Split(SplitKind::Cases(subject)));
+        }
+        let has_no_by = self.offsets_of_by(line.clone()).next().is_none();
+        after(&["case"]).filter(|_| has_no_by).map(LineKind::Case)
+    }
+
+    fn step(&self, bytes: Range<usize>) -> WrittenStep {
+        // The judgment after `inversion of` may have a `by` of its own.
+        let reason = |by: usize| by + BY_LENGTH..bytes.end;
+        let inverts =
+            |by: &usize| after_keyword(self.text[reason(*by)].trim(), "inversion").is_some();
+        let offsets = || self.offsets_of_by(bytes.clone());
+        let by = offsets().find(inverts).or_else(|| offsets().last());
+        let fact = bytes.start..by.unwrap_or(bytes.end);
+        WrittenStep {
+            line: self.span(bytes.clone()),
+            fact: (!fact.is_empty()).then(|| self.span(fact)),
+            by: by.map(|by| ByClause::new(self.span(by..by + BY_LENGTH), self.span(reason(by)))),
+        }
+    }
+}
+
+struct ProofLine {
+    span: Span,
+    /// The empty span at the end of the line, after any comment.
+    end: Span,
+    indent: usize,
+    margin: String,
+    kind: LineKind,
+}
+
+enum LineKind {
+    Step(WrittenStep),
+    Split(SplitKind),
+    /// The text after `case`.
+    Case(Span),
+}
+
+impl ProofLine {
+    fn leaves_rest_open(&self) -> bool {
+        matches!(self.kind, LineKind::Step(step) if step.leaves_rest_open())
+    }
+}
+
+/// Takes the lines of one proof, which are indented at least so far, from the front of `rest`.
+fn proof_at(
+    rest: &mut &[ProofLine],
+    indent: usize,
+    depth_left: usize,
+) -> Result<WrittenProof, Diagnostic> {
+    let mut proof = WrittenProof::default();
+    while let Some(line) = rest.first().filter(|line| line.indent >= indent) {
+        match (&line.kind, &mut proof.split) {
+            (LineKind::Step(step), None) => proof.steps.push(*step),
+            (_, None) => {
+                proof.split = Some(split_at(rest, indent, depth_left)?);
+                continue;
+            }
+            (_, Some(split)) if line.leaves_rest_open() => split.open_end = Some(line.span),
+            (_, Some(_)) => {
+                let label = "after a split, each line belongs to a case";
+                return Err(Diagnostic::new("this line is in no case", line.span, label)
+                    .help("indent it under its `case`"));
+            }
+        }
+        *rest = &rest[1..];
+    }
+    Ok(proof)
+}
+
+/// Takes a split and its cases from the front of `rest`.
+fn split_at(
+    rest: &mut &[ProofLine],
+    indent: usize,
+    depth_left: usize,
+) -> Result<WrittenSplit, Diagnostic> {
+    let lines = *rest;
+    let first = &lines[0];
+    let Some(depth_left) = depth_left.checked_sub(1) else {
+        let message = format!("cases are nested too deeply: the limit is {DEEPEST_CASE}");
+        return Err(Diagnostic::new(message, first.span, "stopped here"));
+    };
+    let mut kind = SplitKind::Alternatives;
+    if let LineKind::Split(written) = first.kind {
+        kind = written;
+        *rest = &rest[1..];
+    }
+    let mut margin = &first.margin;
+    let mut cases = Vec::new();
+    while let Some(line) = rest.first().filter(|line| line.indent >= indent)
+        && let LineKind::Case(heading) = line.kind
+    {
+        *rest = &rest[1..];
+        margin = &line.margin;
+        let proof = proof_at(rest, line.indent + 1, depth_left)?;
+        cases.push(WrittenCase { line: line.span, heading, proof });
+    }
+    let end = lines[lines.len() - rest.len() - 1].end;
+    Ok(WrittenSplit { kind, line: first.span, cases, open_end: None, margin: margin.clone(), end })
+}
+
+/// The rest of a line that starts with these words, in any letter case.
+fn after_words<'t>(line: &'t str, words: &[&str]) -> Option<&'t str> {
+    words.iter().try_fold(line, |rest, word| {
+        let (first, rest) = rest.split_once(char::is_whitespace)?;
+        first.eq_ignore_ascii_case(word).then_some(rest.trim_start())
+    })
+}

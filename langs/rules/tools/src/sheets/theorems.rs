@@ -1,0 +1,185 @@
+//! The exercise whose answer is the proof of a theorem.
+//!
+//! ```text
+//! the sheet                 an answer
+//!
+//! exercise 3                lemma Numerals ...         any lemmas, anywhere above
+//! prove Progress            exercise 3
+//! by ?                      prove Progress             this line may be left out
+//!                           induction on t : T ...
+//! ```
+//!
+//! A proof may also cite the lemmas that the sheet proves, and the earlier exercises.
+
+use lectern_kit::{Diagnostic, Limit};
+
+use super::grade::Grade;
+use super::review::Review;
+use crate::induction::{CheckedTheorem, Prover, Situation};
+use crate::language::RuleLanguage;
+use crate::proofs::ProofVerdict;
+use crate::proofs::outline::{TheoremKind, WrittenProof, WrittenTheorem};
+
+pub struct TheoremTask {
+    pub(super) question: WrittenTheorem,
+    /// The theorems above it on the sheet. Those that are exercises have no proof here.
+    earlier: Vec<WrittenTheorem>,
+    language: RuleLanguage,
+}
+
+/// A proof, and the theorem that it is to prove. For a student's lemma, the two are the same.
+#[derive(Clone)]
+pub(super) struct Attempt {
+    pub question: WrittenTheorem,
+    pub answer: WrittenTheorem,
+}
+
+/// An answer and the lemmas that it needs, once checked.
+pub struct CheckedProofs {
+    /// The answer is the last.
+    pub theorems: Vec<CheckedTheorem>,
+    pub situation: Option<Situation>,
+}
+
+impl TheoremTask {
+    pub(super) fn read(
+        question: &WrittenTheorem,
+        earlier: Vec<WrittenTheorem>,
+        language: &RuleLanguage,
+    ) -> Result<TheoremTask, Diagnostic> {
+        match language.with_prover(|prover| prover.fault_of_statement(question)) {
+            Some(mark) => Err(mark.error),
+            None => {
+                Ok(TheoremTask { question: question.clone(), earlier, language: language.clone() })
+            }
+        }
+    }
+
+    /// The question with no proof, as an answer starts.
+    pub(super) fn start_of_answer(&self) -> String {
+        let WrittenTheorem { line, statement, .. } = &self.question;
+        let statement: String =
+            statement.iter().map(|line| format!("  {}\n", line.text())).collect();
+        format!("{}\n{statement}by ?", line.text())
+    }
+
+    /// Which of the theorems under the exercise's heading is the answer.
+    pub(super) fn answer_among(&self, theorems: &[WrittenTheorem]) -> Option<usize> {
+        let is_asked =
+            |it: &WrittenTheorem| it.kind == TheoremKind::Unstated || self.has_name_of(it);
+        let tests: [&dyn Fn(&WrittenTheorem) -> bool; 3] = [
+            &|it| is_asked(it) && !it.is_only_a_question(),
+            &|it| it.kind != TheoremKind::Lemma && !it.is_only_a_question(),
+            &is_asked,
+        ];
+        tests.iter().find_map(|test| theorems.iter().rposition(test))
+    }
+
+    pub(super) fn has_name_of(&self, theorem: &WrittenTheorem) -> bool {
+        theorem.name().eq_ignore_ascii_case(&self.question.name())
+    }
+
+    /// Checks the last of a student's `attempts`, and what it cites. A theorem with the `cursor` in
+    /// it, which is an offset in the student's file, is checked too.
+    pub(super) fn check(
+        &self,
+        attempts: &[Attempt],
+        cursor: Option<usize>,
+    ) -> Result<CheckedProofs, Limit> {
+        let of_sheet = self.earlier.iter().map(Attempt::of);
+        let all: Vec<_> = of_sheet.chain(attempts.iter().cloned()).collect();
+        let has_cursor = |index: usize| {
+            index >= self.earlier.len() && cursor.is_some_and(|it| all[index].answer.covers(it))
+        };
+        let mut texts: Vec<String> = Vec::new();
+        let mut needed = Vec::new();
+        for (index, attempt) in all.iter().enumerate().rev() {
+            lectern_kit::interrupt::charge(texts.iter().map(|text| text.len() as u64).sum())?;
+            let name = attempt.question.name().to_lowercase();
+            if texts.is_empty() || has_cursor(index) || texts.iter().any(|it| it.contains(&name)) {
+                texts.push(attempt.answer.span().text().to_lowercase());
+                needed.push(index);
+            }
+        }
+        self.language.with_prover(|prover: &mut Prover| {
+            let mut theorems = Vec::new();
+            for index in needed.into_iter().rev() {
+                prover.cursor = cursor.filter(|_| has_cursor(index));
+                let checked = prover.check_answer(&all[index].question, &all[index].answer)?;
+                theorems.extend((index >= self.earlier.len()).then_some(checked));
+            }
+            Ok(CheckedProofs { theorems, situation: prover.situation.take() })
+        })
+    }
+
+    /// Checks the sheet's own proof if it has one, and otherwise looks for a counterexample.
+    pub(super) fn review(&self) -> Result<Review, Limit> {
+        if let Some(values) = self.language.with_prover(|it| it.counterexample_to(&self.question)) {
+            return Ok(Review::faulty(format!(
+                "has no answer: it is false when {}",
+                values.join(", ")
+            )));
+        }
+        let grade = self.check(&[Attempt::of(&self.question)], None)?.grade();
+        Ok(match grade.verdict {
+            ProofVerdict::Right => Review::sound("has an answer"),
+            _ => Review::sound(
+                "no counterexample was found, but only a proof shows that it has an answer",
+            ),
+        })
+    }
+}
+
+impl Attempt {
+    pub fn of(theorem: &WrittenTheorem) -> Attempt {
+        Attempt { question: theorem.clone(), answer: theorem.clone() }
+    }
+}
+
+impl CheckedProofs {
+    /// The answer's grade, which also has the faults of the lemmas that it rests on.
+    pub fn grade(&self) -> Grade {
+        let (answer, lemmas) = self.theorems.split_last().expect("an answer has been checked");
+        let mut grade = Grade::of_theorem(answer);
+        let mut wanted: Vec<_> = answer.rests_on.iter().map(|(name, _)| name).collect();
+        for lemma in lemmas.iter().rev() {
+            if wanted.contains(&&lemma.name) {
+                wanted.retain(|name| **name != lemma.name);
+                wanted.extend(lemma.rests_on.iter().map(|(name, _)| name));
+                grade = grade.and_marks(&lemma.marks);
+            }
+        }
+        grade
+    }
+}
+
+/// The indices of the theorems of a section that are exercises: those that are left open, or else
+/// those that a sheet with solutions would have. `has_headings` is about the whole sheet.
+pub(super) fn questions_among(
+    theorems: &[WrittenTheorem],
+    has_heading: bool,
+    has_headings: bool,
+) -> Vec<usize> {
+    let indices = |test: &dyn Fn(&WrittenTheorem) -> bool| -> Vec<usize> {
+        (0..theorems.len()).filter(|index| test(&theorems[*index])).collect()
+    };
+    // Above the first heading, a `theorem` with no proof is there for `refute` to name.
+    let is_only_stated = |it: &WrittenTheorem| it.has_no_proof() && it.kind == TheoremKind::Theorem;
+    let open = indices(&|it| {
+        it.is_only_a_question() && (has_heading || !has_headings || !is_only_stated(it))
+    });
+    if !open.is_empty() || (has_headings && !has_heading) {
+        return open;
+    }
+    let solved = indices(&|it| it.kind != TheoremKind::Lemma);
+    if solved.is_empty() && has_heading {
+        Vec::from_iter(theorems.len().checked_sub(1))
+    } else {
+        solved
+    }
+}
+
+/// A sheet's theorem as later exercises may cite it, if it is an exercise itself.
+pub(super) fn without_proof(theorem: &WrittenTheorem) -> WrittenTheorem {
+    WrittenTheorem { proof: Ok(WrittenProof::default()), ..theorem.clone() }
+}
