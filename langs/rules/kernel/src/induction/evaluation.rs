@@ -53,7 +53,21 @@ impl<'l> Evaluator<'l> {
         match computed {
             Ok(value) => self.in_terms_of_variables(value, *operator),
             Err(PrimitiveFailure::Refused(_)) => Outcome::NoValue,
-            Err(PrimitiveFailure::Waits | PrimitiveFailure::Limit(_)) => Outcome::Undecided,
+            Err(PrimitiveFailure::Waits | PrimitiveFailure::Limit(_)) => {
+                self.sort_of_total(application).map_or(Outcome::Undecided, Outcome::SomeValue)
+            }
+        }
+    }
+
+    /// The sort of the value, for an operation that has one whatever its maps hold.
+    fn sort_of_total(&self, application: &Application) -> Option<SortId> {
+        let Operator::Primitive(operation) = application.operator else { return None };
+        let is_map = |term| self.logic.kernel.symbolic().has_sort(term, SortId::MAP);
+        match (operation, &application.operands[..]) {
+            (Operation::Override, [a, b]) if is_map(a) && is_map(b) => Some(SortId::MAP),
+            (Operation::Size, [map]) if is_map(map) => Some(SortId::INTEGER),
+            (Operation::Domain, [map]) if is_map(map) => Some(SortId::ANY),
+            _ => None,
         }
     }
 

@@ -219,8 +219,9 @@ impl CoreLanguage {
         let is_written = |variable: &Pattern| {
             variable.as_variable().is_some_and(|name| !hypothesis.hints.threaded.contains(&name))
         };
-        let known: Vec<_> =
-            hypothesis.patterns().flat_map(variables_in).filter(is_written).collect();
+        let in_hypothesis = hypothesis.patterns().flat_map(variables_in).filter(is_written);
+        // After `for all σ`, the name means that store, and not the one that the `if` lines leave.
+        let known: Vec<_> = in_hypothesis.chain(theorem.quantified.iter().cloned()).collect();
         let conclusions =
             theorem.conclusions.iter().map(|body| elaborate_part(body, known.clone())).collect();
         CoreTheorem {

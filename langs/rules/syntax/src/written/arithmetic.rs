@@ -37,24 +37,44 @@ pub struct ArithmeticResolver<'s> {
     /// lookup or an equation with a computed side. In `t = n1 + n2`, the right side is a sum if
     /// `n1` and `n2` are among these, and otherwise a form that takes `t` apart.
     pub determined: Vec<Metavariable>,
+    pub judgments: JudgmentReading,
+}
+
+/// Which of a judgment's terms are built. For `n1 + n2 → n1 + n2`, that says which side is a sum.
+#[derive(Clone, Copy, PartialEq)]
+pub enum JudgmentReading {
+    /// The left side is built, as in a rule's premise.
+    AsPremise,
+    /// Likewise, but for the term that the judgment is about. A theorem about `n1 + n2` means the form.
+    AsStatement,
+    /// The right side is built, as in a rule's conclusion.
+    AsConclusion,
 }
 
 impl ArithmeticResolver<'_> {
-    /// Resolves a premise's patterns in place. A judgment's left side is built, and its right
-    /// matched.
+    /// Resolves a premise's patterns in place.
     pub fn resolve_premise(&self, kind: &mut PremiseKind) {
         match kind {
             PremiseKind::Each { premise, .. } => {
                 self.resolve_premise(&mut Rc::make_mut(premise).kind)
             }
             PremiseKind::Judgment(judgment) => {
-                let left = self.signature[judgment.relation].left_places;
+                let relation = &self.signature[judgment.relation];
+                let is_built = |place: usize| match self.judgments {
+                    JudgmentReading::AsPremise => place < relation.left_places,
+                    JudgmentReading::AsStatement => {
+                        place < relation.left_places && relation.subject != Some(place)
+                    }
+                    JudgmentReading::AsConclusion => place >= relation.left_places,
+                };
+                let places = judgment.places.iter_mut().enumerate();
+                let places = places.filter(|(place, _)| is_built(*place)).map(|(_, it)| it);
                 // The `inputs` are the environments and stores on the left.
                 let inputs = judgment.inputs.iter_mut().map(|(_, pattern)| pattern);
-                for pattern in judgment.places[..left].iter_mut().chain(inputs) {
+                for pattern in places.chain(inputs) {
                     *pattern = self.as_built(pattern);
                 }
-                // This goes over the left side too, but has nothing more to change there.
+                // This goes over the built terms too, but has nothing more to change there.
                 for pattern in judgment.patterns_mut() {
                     *pattern = self.as_matched(pattern);
                 }

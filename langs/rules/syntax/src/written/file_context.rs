@@ -3,6 +3,7 @@
 //! A file may extend others, which need not have its format (`lectern 1` or `lectern 2`). So each
 //! rule or declaration gets a reader and a resolver for the file that it comes from, its *origin*.
 
+use super::arithmetic::JudgmentReading;
 use super::notation::{Reader, Vocabulary};
 use super::resolve::Resolver;
 use super::sugar::Sugar;
@@ -30,6 +31,7 @@ impl<'a> FileContext<'a> {
     /// Returns the resolver, which settles what the parsed patterns mean, such as whether `n1 + n2`
     /// is a program's text or a sum.
     pub fn resolver(&self, origin: Origin) -> Resolver<'a> {
-        Resolver { signature: self.signature, sugar: self.sugar, format: origin.format }
+        let judgments = JudgmentReading::AsPremise;
+        Resolver { signature: self.signature, sugar: self.sugar, format: origin.format, judgments }
     }
 }

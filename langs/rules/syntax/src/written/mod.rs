@@ -58,4 +58,4 @@ pub use notation::{Abbreviation, AbbreviationKind, Abbreviations, EntryKind, Sor
 pub use operators::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 pub use prompt::{Prompt, input_with_premise};
 pub use rule::{Action, Body, Input, Rule, RuleSource, Theorem, alternatives};
-pub use theorems::{ProgramNames, TheoremReader, theorem_name};
+pub use theorems::{Fact, ProgramNames, TheoremReader, theorem_name};

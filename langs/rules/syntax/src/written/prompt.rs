@@ -21,6 +21,7 @@ use lectern_terms::rule::{
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashSet;
 
+use super::arithmetic::JudgmentReading;
 use super::building::build_term;
 use super::definition::Definition;
 use super::notation::{
@@ -147,6 +148,7 @@ impl<'d> Prompt<'d> {
             signature: self.definition,
             sugar: &self.definition.sugar,
             format: Format::Two,
+            judgments: JudgmentReading::AsPremise,
         };
         let given = Vec::new();
         let results = Vec::new();

@@ -15,7 +15,7 @@ use std::rc::Rc;
 use lectern_kit::Diagnostic;
 use lectern_terms::rule::{Judgment, Metavariable, Pattern, Premise, PremiseKind};
 
-use super::arithmetic::ArithmeticResolver;
+use super::arithmetic::{ArithmeticResolver, JudgmentReading};
 use super::ellipses::{RulePatterns, resolve_ellipses};
 use super::format_one;
 use super::quantifiers::resolve_quantifiers;
@@ -30,6 +30,7 @@ pub struct Resolver<'s> {
     pub sugar: &'s Sugar,
     /// The format of the file that the patterns are from.
     pub format: Format,
+    pub judgments: JudgmentReading,
 }
 
 impl Resolver<'_> {
@@ -58,7 +59,7 @@ impl Resolver<'_> {
         mut premises: Vec<Premise>,
         mut results: Vec<&'p mut Pattern>,
     ) -> Result<Body, Diagnostic> {
-        let Resolver { signature, sugar, format } = *self;
+        let Resolver { signature, sugar, format, judgments } = *self;
         let around_premises = given.iter_mut().chain(&mut results).map(|pattern| &mut **pattern);
         let in_premises = premises.iter_mut().flat_map(|premise| premise.kind.patterns_mut());
         for pattern in around_premises.chain(in_premises) {
@@ -67,7 +68,7 @@ impl Resolver<'_> {
 
         // Whether `n1 + n2` can be a sum depends on which metavariables get values elsewhere.
         let determined = determined_variables(&given, &premises);
-        let arithmetic = ArithmeticResolver { signature, format, determined };
+        let arithmetic = ArithmeticResolver { signature, format, determined, judgments };
         for pattern in &mut given {
             **pattern = arithmetic.as_matched(pattern);
         }

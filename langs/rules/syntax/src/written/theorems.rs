@@ -17,6 +17,7 @@ use lectern_terms::rule::{
 };
 use lectern_terms::term::SortId;
 
+use super::arithmetic::JudgmentReading;
 use super::default_theorems::default_theorems;
 use super::definition::Definition;
 use super::file_context::FileContext;
@@ -50,8 +51,9 @@ pub fn read_theorems(
     let mut theorems: Vec<Theorem> = Vec::new();
     for declaration in file.outline.declared(Keyword::Theorem) {
         let Declaration { line, rest, indented, origin, .. } = declaration;
-        let reader =
-            TheoremReader { reader: file.reader(*origin), resolver: file.resolver(*origin) };
+        let resolver =
+            Resolver { judgments: JudgmentReading::AsStatement, ..file.resolver(*origin) };
+        let reader = TheoremReader { reader: file.reader(*origin), resolver };
         let theorem = match reader.theorem(*line, *rest, indented) {
             Ok(theorem) => theorem,
             Err(error) => {
@@ -76,6 +78,9 @@ pub struct TheoremReader<'a> {
     resolver: Resolver<'a>,
 }
 
+/// A line of a proof, as the premises on each side of its `or`s. `impossible` has no side.
+pub type Fact = Vec<Vec<PremiseKind>>;
+
 /// How a particular name of a program is written.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ProgramNames {
@@ -97,7 +102,9 @@ impl Definition {
         vocabulary.bare_names = (names == ProgramNames::Bare).then_some(&self.lexicon);
         let origin = Origin::last(Format::Two);
         let reader = Reader::new(&vocabulary, origin).with_abbreviations(abbreviations);
-        let resolver = Resolver { signature: self, sugar: &self.sugar, format: origin.format };
+        let judgments = JudgmentReading::AsStatement;
+        let resolver =
+            Resolver { signature: self, sugar: &self.sugar, format: origin.format, judgments };
         work(&TheoremReader { reader, resolver })
     }
 
@@ -161,22 +168,29 @@ impl TheoremReader<'_> {
         Ok(alternatives(&premises).into_iter().map(theorem).collect())
     }
 
-    /// Reads a line of a proof, as the premises on each side of its `or`s. `impossible` has no
-    /// side. The `known` metavariables have values, so `n1 + n2` is a sum if it has only those.
-    pub fn fact(
-        &self,
-        line: Span,
-        known: &[Metavariable],
-    ) -> Result<Vec<Vec<Premise>>, Diagnostic> {
+    /// The readings of a line of a proof. There are several if `n1 + n2` may be a form or a sum. The
+    /// `known` metavariables have values, so only those can be added.
+    pub fn fact(&self, line: Span, known: &[Metavariable]) -> Result<Vec<Fact>, Diagnostic> {
+        use JudgmentReading::{AsConclusion, AsPremise, AsStatement};
         if says_impossible(self.reader, line) {
-            return Ok(Vec::new());
+            return Ok(vec![Fact::new()]);
         }
         let premises = self.reader.premises(line, Position::Above)?;
         let as_pattern = |name: &Metavariable| Pattern::variable(*name, SortId::ANY, line);
         let mut known: Vec<_> = known.iter().map(as_pattern).collect();
-        let body = self.resolver.resolve_body(known.iter_mut().collect(), premises, Vec::new())?;
-        let premises: Vec<_> = body.premises.iter().map(|it| Premise::clone(it)).collect();
-        Ok(alternatives(&premises))
+        let mut readings = Vec::new();
+        for judgments in [AsStatement, AsConclusion, AsPremise] {
+            let resolver = Resolver { judgments, ..self.resolver };
+            let body =
+                resolver.resolve_body(known.iter_mut().collect(), premises.clone(), Vec::new())?;
+            let premises: Vec<_> = body.premises.iter().map(|it| Premise::clone(it)).collect();
+            let kinds = |side: Vec<Premise>| side.into_iter().map(|premise| premise.kind).collect();
+            let reading: Fact = alternatives(&premises).into_iter().map(kinds).collect();
+            if !readings.contains(&reading) {
+                readings.push(reading);
+            }
+        }
+        Ok(readings)
     }
 
     /// Reads a term of a proof that is to be matched, such as the form of a case. It is read at the

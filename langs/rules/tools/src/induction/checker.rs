@@ -94,8 +94,7 @@ impl<'c> TheoremChecker<'c> {
         let matcher = context.matcher(logic);
         // What the sheet asks may be plainly true. The student's own theorem is then beside the point.
         let shown = matcher.apply(&context.goal, authority).ok();
-        let shown =
-            shown.or_else(|| matcher.close_case(self.prover.engine.definition, &context.goal));
+        let shown = shown.or_else(|| matcher.close(&context.goal));
         let shown = self.noting(shown.ok_or_else(|| self.another_theorem(&context, line)))?;
         theorem.finish(&shown.evidence?)
     }
@@ -131,13 +130,13 @@ impl<'c> TheoremChecker<'c> {
 
     fn close(&mut self, context: &Context, heading: Span) -> Evidence {
         let matcher = context.matcher(self.prover.logic);
-        let shown = matcher.close_case(self.prover.engine.definition, &context.goal);
+        let shown = matcher.close(&context.goal);
         self.noting(shown.ok_or_else(|| self.not_closed(context, &matcher, heading)))?.evidence
     }
 
     fn is_closed(&self, context: &Context) -> bool {
         let matcher = context.matcher(self.prover.logic);
-        matcher.close_case(self.prover.engine.definition, &context.goal).is_some()
+        matcher.close(&context.goal).is_some()
     }
 
     fn visit(&mut self, line: Span, context: &Context) {

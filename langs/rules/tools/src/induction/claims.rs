@@ -1,11 +1,17 @@
 //! Turns the statement of a theorem into the kernel's [`Claim`], and sets up the kernel's logic.
 
 use lectern_engine::Engine;
-use lectern_kernel::induction::{Atom, Claim, Formula, Logic, Obstacle, RelationFacts, Translator};
+use lectern_kernel::Statement;
+use lectern_kernel::induction::{
+    Atom, Claim, Formula, Logic, Names, Obstacle, RelationFacts, Translator,
+};
 use lectern_syntax::elaborate::Elaborated;
-use lectern_syntax::written::Theorem;
-use lectern_terms::rule::{Clause, ComponentSet, PremiseKind};
+use lectern_syntax::grammar::{Relation, RelationStyle};
+use lectern_syntax::written::{Body, Theorem};
+use lectern_terms::rule::{Clause, ComponentSet, Judgment, Metavariable, Pattern, PremiseKind};
 use lectern_terms::term::Term;
+
+use crate::language::RuleLanguage;
 
 /// A theorem, as the kernel takes it.
 #[derive(Clone)]
@@ -31,9 +37,10 @@ pub fn logic_of<'e>(engine: &'e Engine<'e>) -> Logic<'e> {
 
 pub fn claim_of(
     logic: &Logic,
-    definition: &Elaborated,
+    language: &RuleLanguage,
     theorem: &Theorem,
 ) -> Result<StatedClaim, Obstacle> {
+    let definition = language.definition();
     let bodies = theorem.conclusions.iter().chain([&theorem.hypothesis]);
     // Elaboration takes a `not` only as part of a whole language.
     if bodies.flat_map(|body| &body.premises).any(|premise| has_negation(&premise.kind)) {
@@ -41,6 +48,9 @@ pub fn claim_of(
     }
     let core = definition.core.core_theorem(definition, theorem);
     let mut translator = Translator::new(logic, Vec::new());
+    if !theorem.is_written {
+        translator.names = empty_typing_contexts(language, &core.hypothesis);
+    }
     for variable in &core.quantified {
         translator.term(variable);
     }
@@ -57,7 +67,17 @@ pub fn claim_of(
         let starts = conclusion.before.iter().zip(&after_hypotheses);
         let starts = starts.filter_map(|(name, term)| Some((name.as_variable()?, term.clone())));
         translator.names.extend(starts);
-        alternatives.push(atoms_of(&mut translator, conclusion));
+        let atoms = atoms_of(&mut translator, conclusion);
+        match &atoms[..] {
+            [Atom::Judgment(it)]
+                if matches!(definition[it.relation].style, RelationStyle::Final(_)) =>
+            {
+                let rules = definition.core.rules_of(it.relation);
+                alternatives
+                    .extend(rules.map(|(_, rule)| is_instance(&mut translator, it, &rule.clause)));
+            }
+            _ => alternatives.push(atoms),
+        }
     }
     let Translator { mut names, new_variables: witnesses, obstacle, .. } = translator;
     obstacle.map_or(Ok(()), Err)?;
@@ -67,6 +87,19 @@ pub fn claim_of(
         clauses.flat_map(|clause| &clause.hints.threaded).any(|threaded| *threaded == name)
     };
     names.retain(|(name, _)| name.is_visible() && !is_threaded(*name));
+    // The bare name of a component, if no line binds it, is the component as it is at that point.
+    for (index, component) in definition.grammar.components.iter().enumerate() {
+        let name = Metavariable::written(component.name);
+        let mentions =
+            |body: &Body| body.patterns().flat_map(Pattern::variables).any(|(it, _)| it == name);
+        if names.iter().any(|(known, _)| *known == name) {
+            continue;
+        } else if mentions(&theorem.hypothesis) {
+            names.push((name, components[index].clone()));
+        } else if theorem.conclusions.iter().any(mentions) {
+            names.push((name, after_hypotheses[index].clone()));
+        }
+    }
     for atom in hypotheses.iter().rev() {
         let Atom::Judgment(statement) = atom else { continue };
         let used = statement.before.iter().enumerate().filter(|(_, it)| **it != Term::NOTHING);
@@ -74,6 +107,47 @@ pub fn claim_of(
     }
     let conclusion = Formula { witnesses, alternatives };
     Ok(StatedClaim { claim: Claim { parameters, hypotheses, conclusion, names }, components })
+}
+
+/// The default theorems leave out the context of a typing, and are about closed terms.
+fn empty_typing_contexts(language: &RuleLanguage, hypothesis: &Clause) -> Names {
+    let definition = language.definition();
+    let typings =
+        hypothesis.judgments().filter(|it| definition[it.relation].style == RelationStyle::Typing);
+    let as_empty = |(index, input): &(usize, Pattern)| {
+        let initial = &language.initial.components()[*index];
+        let is_empty = matches!(initial, Term::Map(map) if map.len() == 0);
+        let name = input.as_variable()?;
+        (is_empty && definition.grammar.components[*index].is_environment)
+            .then(|| (name, initial.clone()))
+    };
+    let is_read = |typing: &Judgment, index: usize| {
+        definition.core.access[typing.relation.0].reads.contains(index)
+    };
+    typings
+        .flat_map(|it| it.inputs.iter().filter(move |(index, _)| is_read(it, *index)))
+        .filter_map(as_empty)
+        .collect()
+}
+
+/// The atoms which say that a statement is an instance of a `final` declaration. No line can say
+/// that `t` is final, so the default Progress has `t = v` for `final v`.
+fn is_instance(translator: &mut Translator, statement: &Statement, rule: &Clause) -> Vec<Atom> {
+    let outer_names = std::mem::take(&mut translator.names);
+    let mut atoms = Vec::new();
+    let terms = statement.places.iter().chain(&statement.before);
+    for (term, pattern) in terms.zip(rule.places.iter().chain(&rule.before)) {
+        match pattern.as_variable() {
+            _ if *term == Term::NOTHING => {}
+            Some(name) if rule.hints.threaded.contains(&name) => {
+                translator.names.push((name, term.clone()))
+            }
+            _ => atoms.push(Atom::Equal(term.clone(), translator.term(pattern))),
+        }
+    }
+    atoms.extend(atoms_of(translator, rule));
+    translator.names = outer_names;
+    atoms
 }
 
 fn atoms_of(translator: &mut Translator, clause: &Clause) -> Vec<Atom> {
@@ -88,7 +162,7 @@ fn has_negation(premise: &PremiseKind) -> bool {
 
 /// For each relation, the components that its notation shows or that its derivations depend on.
 fn used_components(definition: &Elaborated) -> Vec<ComponentSet> {
-    let used_directly = |(index, relation): (usize, &lectern_syntax::grammar::Relation)| {
+    let used_directly = |(index, relation): (usize, &Relation)| {
         let access = definition.core.access[index];
         let groups = relation.forms.iter().flat_map(|form| form.groups());
         let shown: ComponentSet = groups.flat_map(|group| group.components()).collect();

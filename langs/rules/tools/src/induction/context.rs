@@ -13,8 +13,9 @@ use lectern_kernel::induction::{
 };
 use lectern_kit::Span;
 use lectern_syntax::elaborate::Elaborated;
+use lectern_syntax::written::Fact;
 use lectern_terms::rule::{
-    ComponentSet, Form, Judgment, Metavariable, Operation, Pattern, Premise, PremiseKind,
+    ComponentSet, Form, Judgment, Metavariable, Operation, Pattern, PremiseKind,
 };
 use lectern_terms::term::{Term, Unknown};
 
@@ -96,16 +97,16 @@ impl Context {
         &mut self,
         logic: &Logic,
         definition: &Elaborated,
-        alternatives: &[Vec<Premise>],
+        fact: &Fact,
         omitted: Omitted,
     ) -> Result<Assertion, Obstacle> {
         let mut completion = Completion { logic, definition, omitted, made: 0 };
         self.translate(logic, |translator| {
-            let atoms_of = |premises: &Vec<Premise>| {
-                premises.iter().for_each(|it| translator.premise(&completion.premise(&it.kind)));
+            let atoms_of = |premises: &Vec<PremiseKind>| {
+                premises.iter().for_each(|it| translator.premise(&completion.premise(it)));
                 std::mem::take(&mut translator.atoms)
             };
-            alternatives.iter().map(atoms_of).collect()
+            fact.iter().map(atoms_of).collect()
         })
     }
 

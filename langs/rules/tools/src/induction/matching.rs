@@ -244,6 +244,13 @@ impl<'l> Matcher<'l> {
             Atom::Result(application, value) => {
                 let mut ways = self.facts_like(guess, atom);
                 ways.extend(self.operands_giving(guess, application, value));
+                // If nothing tells the operands or the value, any operands will do.
+                if ways.is_empty() && !guess.is_known(value) {
+                    let mut guess = guess.clone();
+                    let operands = variables_in(&application.operands);
+                    guess.open.retain(|variable| !operands.contains(variable));
+                    return self.ways_to_meet(&guess, atom);
+                }
                 ways
             }
             Atom::Judgment(_) => self.facts_like(guess, atom),

@@ -75,7 +75,7 @@ impl Fault {
 
 impl TheoremChecker<'_> {
     pub fn still_open(&self, context: &Context, line: Span) -> Fault {
-        let error = Diagnostic::new("this is still open", line, "no reason is given");
+        let error = Diagnostic::new("this is still open", line, "it is still to be proved");
         Fault::new(ProofVerdict::Unfinished, with_situation(error, self.prover.wording(context)))
     }
 

@@ -142,7 +142,7 @@ impl Prover<'_> {
             stated = self.with_reader(written, read)?.map_err(Fault::unreadable)?;
             &stated
         };
-        claim_of(self.logic, self.engine.definition, theorem)
+        claim_of(self.logic, self.language, theorem)
             .map_err(|obstacle| unsupported(obstacle, written.line, "its statement"))
     }
 

@@ -35,7 +35,7 @@ impl RuleLanguage {
     ) -> Result<Vec<String>, Diagnostic> {
         let theorem = self.theorem_named(&name.text(), name)?;
         let lines = self.with_prover(|prover| {
-            let stated = claim_of(prover.logic, self.definition(), theorem)
+            let stated = claim_of(prover.logic, self, theorem)
                 .map_err(|obstacle| unsupported(obstacle, name, "its statement"))?;
             let (_, goal) = induction::Theorem::start(prover.logic, stated.claim.clone(), None)
                 .ok_or_else(|| nothing_to_split(name))?;
@@ -148,7 +148,7 @@ impl Prover<'_> {
         Situation {
             facts: wording.facts(),
             goal: wording.goal(),
-            is_closed: matcher.close_case(self.engine.definition, &context.goal).is_some(),
+            is_closed: matcher.close(&context.goal).is_some(),
         }
     }
 }

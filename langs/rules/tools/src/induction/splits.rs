@@ -12,7 +12,8 @@ use lectern_kernel::induction::{
 };
 use lectern_kernel::{Operator, Statement};
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::{Operation, Pattern, Premise, PremiseKind};
+use lectern_syntax::written::Fact;
+use lectern_terms::rule::{Operation, Pattern, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
 use super::checker::{Fault, Findings, TheoremChecker};
@@ -35,9 +36,9 @@ pub enum Subject {
 /// What follows the word `case`.
 enum Heading {
     /// The rules with the name, and the judgment unless that is left out.
-    Rule(Vec<usize>, Option<Vec<Vec<Premise>>>),
+    Rule(Vec<usize>, Option<Vec<Fact>>),
     Form(Pattern),
-    Fact(Vec<Vec<Premise>>),
+    Fact(Vec<Fact>),
 }
 
 /// A split whose headings have been read.
@@ -109,11 +110,11 @@ impl TheoremChecker<'_> {
     /// Reads what follows `cases of`. The context has the text's new names.
     pub fn subject(&self, context: &Context, text: Span) -> Result<(Context, Subject), Fault> {
         let form = self.reader.form(text, None);
-        let fact = self.reader.fact(text, &context.known_names());
+        let fact = self.reader.fact(text, &context.known_names()).map(|mut it| it.remove(0));
         let is_variable = form.as_ref().is_ok_and(|form| form.as_variable().is_some());
         match (fact, form) {
             (Ok(fact), _)
-                if !is_variable && fact.concat().iter().any(|it| it.kind.judgment().is_some()) =>
+                if !is_variable && fact.concat().iter().any(|it| it.judgment().is_some()) =>
             {
                 let (context, statement) = self.judgment_meant(context, text)?;
                 Ok((context, Subject::Judgment(statement)))
@@ -201,12 +202,12 @@ impl TheoremChecker<'_> {
     fn condition(
         &self,
         context: &Context,
-        premise: &Premise,
+        premise: &PremiseKind,
         text: Span,
     ) -> Result<(Context, Subject), Fault> {
         let (mut context, assertion) =
-            self.meanings_of(context, &[vec![premise.clone()]], text)?.remove(0);
-        let test = match (&premise.kind, assertion.formula.atoms().last()) {
+            self.meanings_of(context, &[vec![vec![premise.clone()]]], text)?.remove(0);
+        let test = match (premise, assertion.formula.atoms().last()) {
             (PremiseKind::Equal(a, b), Some(Atom::Equal(left, right))) => Application {
                 operator: Operator::Primitive(Operation::Equal),
                 operands: vec![left.clone(), right.clone()],
@@ -282,7 +283,7 @@ impl TheoremChecker<'_> {
                 Vec::from_iter(said.ok().map(|said| (context, said)))
             }
             (Heading::Fact(fact), _) => meanings(fact),
-            _ => meanings(&[Vec::new()]),
+            _ => meanings(&[vec![Vec::new()]]),
         }
     }
 

@@ -3,14 +3,15 @@
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{Atom, Authority, Goal, Split, Substitution, variables_in};
 use lectern_kit::Span;
-use lectern_terms::rule::{Premise, RelationId};
+use lectern_syntax::written::Fact;
+use lectern_terms::rule::RelationId;
 use lectern_terms::term::SortId;
 
 use super::checker::{Fault, TestableLine, TheoremChecker};
 use super::claims::claim_of;
 use super::context::{Assertion, Context, Omitted};
 use super::messages::{rests_on, unsupported};
-use super::prover::{Citable, Standing};
+use super::prover::{Citable, Prover, Standing};
 use super::tactics::{Evidence, FailedInversion, Shown};
 use crate::proofs::outline::{ByClause, Citation, WrittenStep};
 use crate::proofs::rules_named;
@@ -79,28 +80,31 @@ impl TheoremChecker<'_> {
         context: &Context,
         fact: Span,
     ) -> Result<Vec<(Context, Assertion)>, Fault> {
-        let premises = self.reader.fact(fact, &context.known_names()).map_err(Fault::unreadable)?;
-        self.meanings_of(context, &premises, fact)
+        let readings = self.reader.fact(fact, &context.known_names()).map_err(Fault::unreadable)?;
+        self.meanings_of(context, &readings, fact)
     }
 
     pub fn meanings_of(
         &self,
         context: &Context,
-        premises: &[Vec<Premise>],
+        readings: &[Fact],
         span: Span,
     ) -> Result<Vec<(Context, Assertion)>, Fault> {
+        let Prover { logic, engine, .. } = self.prover;
         let mut meanings = Vec::new();
-        for omitted in [Omitted::AsInTheorem, Omitted::ToBeFound] {
-            let mut context = context.clone();
-            let assertion = context.assertion(
-                self.prover.logic,
-                self.prover.engine.definition,
-                premises,
-                omitted,
-            );
-            meanings.push((context, assertion.map_err(|it| unsupported(it, span, "this line"))?));
+        for reading in readings {
+            let meaning = |omitted| {
+                let mut context = context.clone();
+                let assertion = context.assertion(logic, engine.definition, reading, omitted);
+                Ok((context, assertion.map_err(|it| unsupported(it, span, "this line"))?))
+            };
+            let as_in_theorem = meaning(Omitted::AsInTheorem)?;
+            let to_be_found = meaning(Omitted::ToBeFound)?;
+            let omits_any =
+                to_be_found.1.formula.witnesses.len() > as_in_theorem.1.formula.witnesses.len();
+            meanings.push(as_in_theorem);
+            meanings.extend(omits_any.then_some(to_be_found));
         }
-        meanings.dedup_by_key(|(_, assertion)| assertion.formula.witnesses.len());
         Ok(meanings)
     }
 
@@ -159,7 +163,7 @@ impl TheoremChecker<'_> {
         found.cloned().or_else(|| {
             let theorem = self.prover.language.theorem_named(name, Span::default()).ok();
             let theorem = theorem.filter(|_| name != self.name)?;
-            let stated = claim_of(self.prover.logic, self.prover.engine.definition, theorem);
+            let stated = claim_of(self.prover.logic, self.prover.language, theorem);
             let standing = stated.map_or(Standing::Unusable, |it| Standing::Unproved(it.claim));
             Some(Citable { name: name.into(), standing })
         })

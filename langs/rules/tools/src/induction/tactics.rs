@@ -5,8 +5,6 @@ use lectern_kernel::Statement;
 use lectern_kernel::induction::{
     Atom, Authority, Cases, Formula, Goal, Refusal, Solved, Split, Substitution,
 };
-use lectern_syntax::grammar::RelationStyle;
-use lectern_syntax::written::Definition;
 
 use super::matching::{Guess, Matcher, Miss};
 
@@ -53,17 +51,6 @@ impl Matcher<'_> {
         self.close_directly(goal).or_else(|| disjunctions.rev().find_map(by_alternatives))
     }
 
-    /// As [`Self::close`]. No line can say that a term is `final`, so that is worked out here.
-    pub fn close_case(&self, definition: &Definition, goal: &Goal) -> Option<Shown> {
-        let says_final = |index: &usize| {
-            let relation = definition.rules[*index].conclusion.relation;
-            matches!(definition[relation].style, RelationStyle::Final(_))
-        };
-        let mut finals = (0..definition.rules.len()).filter(says_final);
-        let by_rule = |index| self.aside(|| self.apply(goal, Authority::Rule(index)).ok());
-        self.close(goal).or_else(|| finals.find_map(by_rule))
-    }
-
     pub fn invert(&self, goal: &Goal, fact: &Statement) -> Result<Shown, FailedInversion> {
         let refused = |(refusal, rule)| FailedInversion::Refused(refusal, rule);
         let cases = goal.cases_of_judgment(self.logic, fact).map_err(refused)?;
@@ -94,16 +81,27 @@ impl Matcher<'_> {
             }
             None
         };
-        let mut try_from = |guess| self.solve(guess, &hypotheses, &mut accept);
+        let mut try_with = |wanted: &[Atom]| {
+            self.each_alignment(&aimed, &target, &conclusion, &mut |it| {
+                self.solve(it, wanted, &mut accept)
+            })
+        };
         self.take_nearest_miss();
-        let mut shown = self.each_alignment(&aimed, &target, &conclusion, &mut try_from);
+        let mut shown = try_with(&hypotheses);
         let mut miss = self.take_nearest_miss();
+        // In `Γ, x:T ⊢ x : T` with a new `x`, the line's own operation must be done first.
+        let mut operations: Vec<_> =
+            target.atoms().filter(|it| matches!(it, Atom::Result(..))).cloned().collect();
+        if shown.is_none() && !operations.is_empty() {
+            operations.extend_from_slice(&hypotheses);
+            shown = self.aside(|| try_with(&operations));
+        }
         // An equation or `impossible` may give the target without looking like it. But a claim is no
         // reason for a target that is a fact anyway.
         let rewrites_facts = conclusion.iter().any(|atom| !matches!(atom, Atom::Judgment(_)))
             || claim.conclusion.alternatives.is_empty();
         if shown.is_none() && rewrites_facts && self.aside(|| self.close(goal)).is_none() {
-            shown = try_from(guess);
+            shown = self.solve(guess, &hypotheses, &mut accept);
             miss = miss.or(self.take_nearest_miss().filter(|_| conclusion.is_empty()));
         }
         shown.ok_or_else(|| match (refusal, miss) {

@@ -81,14 +81,20 @@ impl Prover<'_> {
         };
         let hypothesis = body(&mut facts.atoms());
         let conclusions = alternatives.iter().map(|atoms| body(&mut atoms.iter())).collect();
-        // What only the line mentions is chosen at random, unless the line says that it exists.
+        // What no fact determines is chosen at random, unless the line says that it exists. A store
+        // is always listed, since its bare name would otherwise mean the store at that point.
         let resolved: Vec<_> =
-            asserted.iter().map(|it| it.map(|term| facts.resolve(term))).collect();
+            facts.atoms().chain(&asserted).map(|it| it.map(|term| facts.resolve(term))).collect();
         let mut quantified = Vec::new();
         for variable in variables_in(resolved.iter().flat_map(Atom::terms)) {
             let pattern = wording.pattern(&Term::Unknown(variable));
+            let Some(name) = pattern.as_variable().filter(|_| !witnesses.contains(&variable))
+            else {
+                continue;
+            };
             let is_in_facts = hypothesis.patterns().any(|it| it.any(&|part| *part == pattern));
-            if pattern.as_variable().is_some() && !witnesses.contains(&variable) && !is_in_facts {
+            if !is_in_facts || self.logic.grammar().components.iter().any(|it| it.name == name.name)
+            {
                 quantified.push(pattern);
             }
         }

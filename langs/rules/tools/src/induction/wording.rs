@@ -8,6 +8,7 @@
 //! A variable is called by the writer's name for it, or else by a rule's, or else by a new one.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use lectern_engine::Engine;
 use lectern_kernel::induction::{Application, Atom, Facts, Formula, Logic, Names, variables_in};
@@ -117,6 +118,9 @@ impl<'w> Wording<'w> {
         }
         lines.extend(facts.atoms().filter_map(|atom| self.atom(atom)));
         lines.extend(facts.disjunctions().iter().map(|formula| self.formula(formula)));
+        // `n ≤ m` may be a fact in two spellings.
+        let mut seen = HashSet::new();
+        lines.retain(|line| seen.insert(line.clone()));
         lines
     }
 
@@ -173,6 +177,12 @@ impl<'w> Wording<'w> {
             {
                 return None;
             }
+            Atom::Result(
+                Application { operator: Operator::Primitive(Operation::Cast(_)), operands, .. },
+                value,
+            ) if operands[0] == value => {
+                return None;
+            }
             Atom::Result(application, value) => self.condition(&application, &value),
         })
     }
@@ -218,7 +228,19 @@ impl<'w> Wording<'w> {
     }
 
     fn has_sort_of(&self, name: Metavariable, variable: Unknown) -> bool {
-        self.logic.grammar().sort_of(name.name.as_str()) == Some(variable.sort())
+        let sort = self.logic.grammar().sort_of(name.name.as_str());
+        sort.is_some_and(|sort| {
+            variable.sort() == SortId::ANY || self.is_same_sort(sort, variable.sort())
+        })
+    }
+
+    /// With `Int n ::= integer`, an `Int` is the same as an integer.
+    fn is_same_sort(&self, a: SortId, b: SortId) -> bool {
+        let grammar = self.logic.grammar();
+        a == b
+            || (grammar.is_surely_within(a, b)
+                && grammar.is_surely_within(b, a)
+                && (a.is_built_in() || b.is_built_in()))
     }
 
     fn is_unused(&self, name: Metavariable) -> bool {
@@ -236,7 +258,10 @@ impl<'w> Wording<'w> {
     }
 
     fn unused_name(&self, variable: Unknown) -> Metavariable {
-        let letter = self.logic.grammar()[variable.sort()].letter;
+        let grammar = self.logic.grammar();
+        let declared =
+            grammar.declared_sorts().find(|sort| self.is_same_sort(*sort, variable.sort()));
+        let letter = grammar[declared.unwrap_or(variable.sort())].letter;
         let mut numbered =
             (1..).map(|n| Metavariable::new(MetavariableKind::Written, format!("{letter}{n}")));
         // A numbered name leaves the suggested ones to their own variables.
