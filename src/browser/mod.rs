@@ -10,5 +10,6 @@ mod proofs;
 mod request;
 mod server;
 mod sheets;
+mod spelling;
 
 pub use server::Server;

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::ansi::with_roles;
 use super::marks::mark;
+use super::spelling::Spelling;
 use crate::export::html;
 use crate::render::{self, Style};
 use crate::session::ports::{Appearance, Event, Journal, Screen};
@@ -61,14 +62,10 @@ impl Screen for Outbox {
             Event::Figure(figure) => {
                 self.lines("lines", render::figure(figure, width, style), style)
             }
-            Event::Picture(mut figure) => {
-                figure.rewrite(printable);
-                let data = if style.ascii { html::ascii_data(figure) } else { html::data(&figure) };
-                match data {
-                    Ok(data) => (self.post)(&format!("{{\"kind\":\"figure\",\"figure\":{data}}}")),
-                    Err(limit) => self.show(Event::Warning(&limit.message()), appearance),
-                }
-            }
+            Event::Picture(figure) => match Spelling::of(appearance).figure_data(figure) {
+                Ok(data) => (self.post)(&format!("{{\"kind\":\"figure\",\"figure\":{data}}}")),
+                Err(limit) => self.show(Event::Warning(&limit.message()), appearance),
+            },
             Event::Error(error) => {
                 let kind = if error.severity == Severity::Warning { "warning" } else { "error" };
                 let report = with_roles(&render::report(error, style, Some(width)));

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::marks::{mark, range};
 use super::request::Change;
-use crate::export::html;
+use super::spelling::Spelling;
 use crate::session::Session;
 
 /// Checks each derivation as it stands, against no sheet.
@@ -34,7 +34,7 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
     Some(json!({
         "marks": marks.collect::<Value>(),
         "verdicts": grades.iter().map(verdict).collect::<Value>(),
-        "drawing": drawing(&file, file.language(), derivations),
+        "drawing": drawing(&file, file.language(), derivations, Spelling::of(session.output.appearance)),
         "isSheet": Sheet::read(&file).is_ok_and(has_no_answer),
     }))
 }
@@ -42,18 +42,20 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
 pub fn changed(session: &mut Session, file: &str, change: Change) -> Option<Value> {
     let (Change::Refine { at } | Change::FillHoles { at }) = change;
     let file = opened(session, file)?.1?;
-    file.refine_at(at, session.settings, |refiner| edits_for(&refiner, change)).ok()?
+    let spelling = Spelling::of(session.output.appearance);
+    file.refine_at(at, session.settings, |refiner| edits_for(&refiner, change, spelling)).ok()?
 }
 
 /// The refinements of a goal, or the edits that fill holes.
-pub fn edits_for(refiner: &Refiner, change: Change) -> Result<Value, Limit> {
+pub fn edits_for(refiner: &Refiner, change: Change, spelling: Spelling) -> Result<Value, Limit> {
     let described = |edits: Vec<Edit>| -> Value {
         let edit = |(span, text)| json!({ "range": typed_range(refiner.file, span), "text": text });
         edits.into_iter().map(edit).collect()
     };
     let offered = |Refinement { rule, premises, edits }| {
         let edits = described(edits);
-        json!({ "rule": rule, "premises": premises, "edits": edits })
+        let premises: Vec<_> = premises.iter().map(|premise| spelling.text(premise)).collect();
+        json!({ "rule": spelling.text(&rule), "premises": premises, "edits": edits })
     };
     Ok(match change {
         Change::Refine { at } => refiner.refinements(at)?.into_iter().map(offered).collect(),
@@ -70,13 +72,18 @@ pub fn faults(grade: &Grade) -> impl Iterator<Item = Diagnostic> {
 }
 
 /// The trees of some derivations of a file, a title for the first tree of each, and their holes.
-pub fn drawing(file: &ProofFile, language: &RuleLanguage, derivations: Vec<Exercise>) -> Value {
+pub fn drawing(
+    file: &ProofFile,
+    language: &RuleLanguage,
+    derivations: Vec<Exercise>,
+    spelling: Spelling,
+) -> Value {
     let text = file.source.text();
     let described = |Hole { line, question_mark }| {
         let [line, hole] = [line, question_mark].map(|span| file.source.bytes(span));
         json!({
-            "before": printable(&text[line.start..hole.start]).to_string(),
-            "after": printable(&text[hole.end..line.end]).to_string(),
+            "before": spelling.text(&text[line.start..hole.start]),
+            "after": spelling.text(&text[hole.end..line.end]),
             "range": typed_range(file, question_mark),
             "at": line.start,
         })
@@ -85,21 +92,26 @@ pub fn drawing(file: &ProofFile, language: &RuleLanguage, derivations: Vec<Exerc
     // A run has a tree for each step.
     let titles_of = |derivation: &Exercise| {
         let mut titles = vec![None; derivation.lines.roots().len()];
-        titles[0] = Some(format!("Exercise {}", printable(&derivation.name)));
+        titles[0] = Some(format!("Exercise {}", spelling.text(&derivation.name)));
         titles
     };
     let titles: Vec<_> = derivations.iter().flat_map(titles_of).collect();
-    match figure(&language.explain_marks(derivations.into()), Components::All, file.source.span()) {
+    let explanation = language.explain_marks(derivations.into());
+    match figure(&explanation, Components::All, spelling, file.source.span()) {
         Some(figure) => json!({ "figure": figure, "titles": titles, "holes": holes }),
         None => Value::Null,
     }
 }
 
 /// A figure as the text of its JSON. `None` if it is too large for a picture.
-pub fn figure(explanation: &Explanation, components: Components, span: Span) -> Option<String> {
-    let mut figure = explanation.figure(Extent::Page, components, span).ok()?;
-    figure.rewrite(printable);
-    figure.is_drawable().then(|| html::data(&figure).ok())?
+pub fn figure(
+    explanation: &Explanation,
+    components: Components,
+    spelling: Spelling,
+    span: Span,
+) -> Option<String> {
+    let figure = explanation.figure(Extent::Page, components, span).ok()?;
+    figure.is_drawable().then(|| spelling.figure_data(figure).ok())?
 }
 
 fn typed_range(file: &ProofFile, span: Span) -> Option<[[usize; 2]; 2]> {

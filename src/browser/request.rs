@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use lectern_history::journal::{Outcome, Submission};
 use serde::Deserialize;
 
+use super::spelling::Spelling;
+
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "camelCase")]
 pub enum Request {
@@ -97,6 +99,7 @@ pub enum Change {
 }
 
 /// `exercise` is an index into the outline's exercises, and `text` is the student's `.proof` file.
+/// `spelling` is that of the prompt's session, whose settings a sheet's session does not have.
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "camelCase")]
 pub enum SheetRequest {
@@ -104,6 +107,7 @@ pub enum SheetRequest {
     /// The rules of an exercise's language.
     Rules {
         exercise: usize,
+        spelling: Spelling,
     },
     /// The mark that an exercise gets if these files are handed in.
     Mark {
@@ -118,11 +122,13 @@ pub enum SheetRequest {
     Draw {
         exercise: usize,
         text: String,
+        spelling: Spelling,
     },
     Change {
         exercise: usize,
         text: String,
         change: Change,
+        spelling: Spelling,
     },
 }
 

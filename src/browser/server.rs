@@ -13,6 +13,7 @@ use super::outbox::Outbox;
 use super::proofs;
 use super::request::{Fault, Request};
 use super::sheets::OpenSheet;
+use super::spelling::Spelling;
 use crate::commands::Dispatcher;
 use crate::decode::{TextReader, clean};
 use crate::export::html::pieces;
@@ -164,6 +165,7 @@ impl Server {
             "parents": parents.map(folder::name_of).collect::<Value>(),
             "outdated": outdated.map(folder::name_of).collect::<Value>(),
             "extension": workspace.manual().extensions.first(),
+            "spelling": Spelling::of(self.session.output.appearance),
             "names": self.session.language_names(),
         })
     }

@@ -18,6 +18,7 @@ use super::folder::{Folder, name_of};
 use super::marks::mark;
 use super::proofs::{drawing, edits_for, faults, figure};
 use super::request::SheetRequest;
+use super::spelling::Spelling;
 use crate::decode::TextReader;
 use crate::marking::{ExerciseReport, Marker, Submission};
 use crate::session::Session;
@@ -45,17 +46,21 @@ impl OpenSheet {
     pub fn answer(&self, folder: &Folder, request: SheetRequest) -> Result<Value, Limit> {
         Ok(match request {
             SheetRequest::Outline => self.outline(folder),
-            SheetRequest::Rules { exercise } => rules(&self.exercise(exercise).language),
+            SheetRequest::Rules { exercise, spelling } => {
+                rules(&self.exercise(exercise).language, spelling)
+            }
             SheetRequest::Mark { exercise, files } => self.mark(exercise, &files)?,
             SheetRequest::Lines { exercise, text } => {
                 json!(self.answers(&text)?.section_body(exercise).and_then(lines_of))
             }
-            SheetRequest::Draw { exercise, text } => self.refine(exercise, &text, |refiner| {
-                let language = &self.exercise(exercise).language;
-                Ok(drawing(refiner.file, language, vec![refiner.exercise]))
-            })?,
-            SheetRequest::Change { exercise, text, change } => {
-                self.refine(exercise, &text, |refiner| edits_for(&refiner, change))?
+            SheetRequest::Draw { exercise, text, spelling } => {
+                self.refine(exercise, &text, |refiner| {
+                    let language = &self.exercise(exercise).language;
+                    Ok(drawing(refiner.file, language, vec![refiner.exercise], spelling))
+                })?
+            }
+            SheetRequest::Change { exercise, text, change, spelling } => {
+                self.refine(exercise, &text, |refiner| edits_for(&refiner, change, spelling))?
             }
         })
     }
@@ -145,12 +150,13 @@ fn form(form: AnswerForm) -> Value {
 }
 
 /// The rules as a figure, and the text of the files that define them.
-fn rules(language: &RuleLanguage) -> Value {
+fn rules(language: &RuleLanguage, spelling: Spelling) -> Value {
     let sources = language.sources();
+    let span = sources[0].span();
     let all_rules = language.rules(RuleForm::Written, |_| true);
     let text = |source: &Source| printable(source.text()).to_string();
     json!({
-        "figure": all_rules.and_then(|it| figure(&it, Components::Changing, sources[0].span())),
+        "figure": all_rules.and_then(|it| figure(&it, Components::Changing, spelling, span)),
         "source": sources.iter().map(text).collect::<Vec<_>>().join("\n"),
     })
 }

@@ -71,6 +71,9 @@ export interface Refinement {
   edits: Edit[];
 }
 
+/** How figures spell their signs, which `:set ascii` decides. */
+export type Spelling = "unicode" | "ascii";
+
 export interface Language {
   prompt: string;
   /** The input of a playing script that is due. */
@@ -84,6 +87,7 @@ export interface Language {
   /** Those of its files that have changed or gone since it was loaded. */
   outdated: string[];
   extension: string | null;
+  spelling: Spelling;
   names: string[];
 }
 
@@ -118,11 +122,11 @@ export interface Requests {
 /** The requests about a sheet. `exercise` is an index, and `text` is the student's `.proof` file. */
 export interface SheetRequests {
   outline: [object, SheetOutline];
-  rules: [{ exercise: number }, { figure: string | null; source: string }];
+  rules: [{ exercise: number; spelling: Spelling }, { figure: string | null; source: string }];
   mark: [{ exercise: number; files: Files }, ExerciseMark];
   lines: [{ exercise: number; text: string }, [from: number, to: number | null]];
-  draw: [{ exercise: number; text: string }, Drawing];
-  change: [{ exercise: number; text: string; change: Change }, Refinement[] | Edit[]];
+  draw: [{ exercise: number; text: string; spelling: Spelling }, Drawing];
+  change: [{ exercise: number; text: string; change: Change; spelling: Spelling }, Refinement[] | Edit[]];
 }
 
 export interface SheetOutline {

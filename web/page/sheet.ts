@@ -7,7 +7,7 @@ import { type Chosen, lastPart, stemOf } from "./files.ts";
 import { HandIn } from "./hand-in.ts";
 import { LineInput } from "./line-input.ts";
 import { ProofPane } from "./proof.ts";
-import type { Edit, RunForm, SheetExercise, SheetOutline, SheetRequests } from "./protocol.ts";
+import type { Edit, RunForm, SheetExercise, SheetOutline, SheetRequests, Spelling } from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { blankAnswers, Excerpt, fileOf, handedIn, startOf } from "./sheet-answers.ts";
 import { SheetMarks } from "./sheet-marks.ts";
@@ -28,6 +28,7 @@ export class SheetView {
   private drawnText?: string;
   private timer?: number;
   private shownLanguage?: string;
+  private spelling: Spelling;
 
   /** Gives nothing if the sheet has errors, which it shows. */
   static async open(repl: Repl, sheet: SheetInWork, parts: WorkerParts): Promise<SheetView | undefined> {
@@ -55,6 +56,8 @@ export class SheetView {
     const blank = blankAnswers(outline);
     if (blank !== "") files[sheet.answers] ||= blank;
     repl.keep(false);
+    this.spelling = repl.language?.spelling ?? "unicode";
+    repl.onAnswered = () => this.followSpelling();
     this.handIn = new HandIn(repl, sheet, outline);
     this.editor = new Editor(part("answer-editor"), {
       ask: repl.ask,
@@ -63,9 +66,9 @@ export class SheetView {
     });
     this.tree = new ProofPane(part("answer-tree"), {
       ask: async (change) => {
-        const { drawnText } = this;
+        const { drawnText, spelling } = this;
         if (drawnText === undefined) return undefined;
-        const edits = await this.ask("change", { exercise: sheet.current, text: drawnText, change });
+        const edits = await this.ask("change", { exercise: sheet.current, text: drawnText, change, spelling });
         return drawnText === this.drawnText ? edits : undefined;
       },
       apply: (edits) => this.apply(this.excerpt?.editsWithin(edits) ?? []),
@@ -182,25 +185,38 @@ export class SheetView {
   /** Draws the answer in hand, and starts to mark what has changed. */
   private async refresh() {
     clearTimeout(this.timer);
-    const { excerpt } = this;
+    const { excerpt, spelling } = this;
     if (!excerpt) return;
     const text = excerpt.joined();
     const { form } = this.exercise;
     const hasTree = form.kind === "tree" || (form.kind === "run" && excerpt.text !== startOf(form));
-    const request = hasTree ? this.ask("draw", { exercise: this.sheet.current, text }) : undefined;
+    const request = hasTree ? this.ask("draw", { exercise: this.sheet.current, text, spelling }) : undefined;
     void this.marks.markWhatIsDue();
     const drawing = await request;
-    if (excerpt !== this.excerpt || text !== excerpt.joined() || text === this.drawnText) return;
+    const isOutdated = excerpt !== this.excerpt || text !== excerpt.joined() || spelling !== this.spelling;
+    if (isOutdated || text === this.drawnText) return;
     this.drawnText = text;
     this.tree.show(drawing && { ...drawing, titles: [] });
     this.showMarks();
+  }
+
+  /** Draws the figures again after `:set ascii` at the prompt. */
+  private followSpelling() {
+    const spelling = this.repl.language?.spelling ?? this.spelling;
+    if (spelling === this.spelling) return;
+    this.spelling = spelling;
+    this.drawnText = undefined;
+    this.shownLanguage = undefined;
+    this.showMarks();
+    void this.showRules();
+    void this.refresh();
   }
 
   private async showRules() {
     const { name } = this.exercise.language;
     if (name === this.shownLanguage) return;
     this.shownLanguage = name;
-    const rules = await this.ask("rules", { exercise: this.sheet.current });
+    const rules = await this.ask("rules", { exercise: this.sheet.current, spelling: this.spelling });
     part("rules-title").replaceChildren(`Rules of ${lastPart(name)}`);
     part("rule-file").replaceChildren(rules?.source ?? "");
     part("rules-figure").replaceChildren();

@@ -6,7 +6,7 @@ import { type Chosen, freeName, loadCommand, replaceFile } from "./files.ts";
 import { MOD } from "./keyboard.ts";
 import { planOpening } from "./opening.ts";
 import { ProofPane } from "./proof.ts";
-import type { Checked, Mark } from "./protocol.ts";
+import type { Checked, Mark, Spelling } from "./protocol.ts";
 import type { Answer, Repl } from "./repl.ts";
 import { download } from "./transcript.ts";
 
@@ -20,6 +20,7 @@ export class Workbench {
   /** The edit that has yet to be checked and loaded. */
   private pending?: { file: string; text: string };
   private lastLanguage?: string;
+  private lastSpelling: Spelling = "unicode";
   /** The present language's file has a new name, under which it has yet to load. */
   private renamed?: { from: string; to: string };
 
@@ -136,6 +137,7 @@ export class Workbench {
     this.lastLanguage = language?.prompt;
     const isLeft = hasSwitched && isRuleFile(work.open ?? "") && work.open !== language?.file;
     this.open(isLeft ? null : work.open);
+    this.followSpelling();
     const { name } = this.editor;
     const inFiles = marks.filter((mark) => mark.file !== null && mark.file in work.files);
     const own = inFiles.filter((mark) => mark.file === name);
@@ -144,6 +146,16 @@ export class Workbench {
       this.editor.holdRunMarks(own, loaded.text);
       this.mark(inFiles.filter((mark) => mark.file !== name));
     } else if (own.length > 0 || (loaded && inFiles.length > 0)) this.mark(loaded ? inFiles : own);
+  }
+
+  /** Draws an open proof again after `:set ascii`. */
+  private followSpelling() {
+    const { repl } = this;
+    const { name } = this.editor;
+    const spelling = repl.language?.spelling ?? this.lastSpelling;
+    if (spelling === this.lastSpelling) return;
+    this.lastSpelling = spelling;
+    if (isProof(name)) void repl.inTurn(async () => void (await this.findFaults(name, repl.work.files[name])));
   }
 
   /** The first edit of built-in rules makes a copy of them. */
