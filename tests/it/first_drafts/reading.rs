@@ -90,6 +90,13 @@ big-step ⟨e, s⟩ ⇓ ⟨n, s'⟩
 "#;
 
 #[test]
+fn a_brace_in_a_message_is_escaped_by_an_odd_number_of_backslashes() {
+    let message = r"\{n} \\{n} \\\{n} \\\\{n}";
+    let ran = run(&format!("Int n ::= integer\ninput n\n  echo \"{message}\"\n"), &["7"]);
+    assert_eq!(ran.out.trim_end(), r"{n} \7 \{n} \\7", "{}", ran.err);
+}
+
+#[test]
 fn loading_warns_of_typing_rules_that_no_input_uses() {
     let ran = run(&format!("{NUMBERS}input e\n  e ⇓ n\n  echo \"{{n}}\"\n"), &["1"]);
     assert_eq!(ran.out, "1\n");

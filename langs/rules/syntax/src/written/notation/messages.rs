@@ -67,8 +67,9 @@ impl Parser<'_> {
     /// Returns the offset of the first `{` from `start` on that no backslash escapes.
     fn next_opening_brace(&self, contents: &str, start: usize) -> Option<usize> {
         let is_escaped = |offset: usize| {
-            let before = &contents[..offset];
-            self.format == Format::Two && before.ends_with('\\') && !before.ends_with("\\\\")
+            // Each pair of backslashes stands for one, and escapes nothing.
+            let backslashes = contents[..offset].chars().rev().take_while(|c| *c == '\\').count();
+            self.format == Format::Two && backslashes % 2 == 1
         };
         let mut offsets = contents.match_indices('{').map(|(offset, _)| offset);
         offsets.find(|offset| *offset >= start && !is_escaped(*offset))
