@@ -2,7 +2,7 @@
 
 use lectern_kit::figure::Figure;
 use lectern_kit::{Diagnostic, Role, Span, Text, interrupt};
-use lectern_tools::{Components, Explanation, Extent, FigureStyle};
+use lectern_tools::{Explanation, Extent, FigureStyle};
 
 use super::ports::{Appearance, Event, Screen};
 use crate::render::trees_fit;
@@ -71,17 +71,12 @@ impl Output {
         span: Span,
     ) -> Result<Figure, Diagnostic> {
         let syntax = self.appearance.syntax;
-        let draw =
-            |components| explanation.figure(extent, FigureStyle { components, syntax }, span);
-        if let Some(components) = self.appearance.components {
-            return draw(components);
+        match self.appearance.components {
+            Some(components) => {
+                explanation.figure(extent, FigureStyle { components, syntax }, span)
+            }
+            None => explanation.figure_to_fit(extent, syntax, |it| trees_fit(it, width), span),
         }
-        let figure = draw(Components::All)?;
-        if trees_fit(&figure, width) {
-            return Ok(figure);
-        }
-        drop(figure);
-        draw(Components::Changing)
     }
 
     pub fn keys(&self) -> &'static [(&'static str, &'static str)] {

@@ -22,8 +22,8 @@ use crate::explore::StepGraph;
 use crate::language::RuleLanguage;
 use crate::proofs::{Draft, DraftPart, Exercise, ExportThresholds, draft_as_proof, phase_as_proof};
 use crate::show::{
-    Extent, FigureStyle, INLINE_ENTRIES_IN_LINES, KernelCheck, Presenter, RuleForm, View,
-    lettering, lettering_for_proofs, written_rule,
+    Components, Extent, FigureStyle, INLINE_ENTRIES_IN_LINES, KernelCheck, Presenter, RuleForm,
+    Survey, Syntax, View, lettering, lettering_for_proofs, written_rule,
 };
 
 /// Something that can be drawn as a figure, at any size.
@@ -34,7 +34,7 @@ pub struct Explanation {
 
 /// Whether working out some calls comes to an end, with a result or without.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Progress {
+pub(crate) enum Termination {
     Ends,
     /// The engine saw a loop, or stopped at a limit.
     Endless,
@@ -57,7 +57,12 @@ enum ExplanationContent {
         settings: Settings,
     },
     /// Calls of functions, each with the state that it starts in.
-    Calls { calls: Vec<(Pattern, State)>, progress: Progress, initial: State, settings: Settings },
+    Calls {
+        calls: Vec<(Pattern, State)>,
+        termination: Termination,
+        initial: State,
+        settings: Settings,
+    },
     /// The derivations of a `.proof` file, with their marks.
     Exercises(Rc<[Exercise]>),
     /// A derivation that is being built with `:prove`, and the part of it that a screen shows.
@@ -123,11 +128,11 @@ impl Explanation {
     pub(crate) fn of_calls(
         semantics: Rc<Semantics>,
         calls: Vec<(Pattern, State)>,
-        progress: Progress,
+        termination: Termination,
         initial: State,
         settings: Settings,
     ) -> Self {
-        let content = ExplanationContent::Calls { calls, progress, initial, settings };
+        let content = ExplanationContent::Calls { calls, termination, initial, settings };
         Explanation { semantics, content }
     }
 
@@ -162,7 +167,7 @@ impl Explanation {
 
     /// Whether this is a rewriting that has no last line, and so can never be drawn whole.
     pub fn is_endless(&self) -> bool {
-        matches!(self.content, ExplanationContent::Calls { progress: Progress::Endless, .. })
+        matches!(self.content, ExplanationContent::Calls { termination: Termination::Endless, .. })
     }
 
     /// Draws the explanation. `extent` says how large the figure may be. An error points at `span`.
@@ -172,6 +177,36 @@ impl Explanation {
         style: impl Into<FigureStyle>,
         span: Span,
     ) -> Result<Figure, Diagnostic> {
+        Ok(self.figure_and_survey(extent, style.into(), span)?.0)
+    }
+
+    /// Draws the explanation with all its components, if that figure `fits`. Otherwise the
+    /// components that never change are hidden.
+    pub fn figure_to_fit(
+        &self,
+        extent: Extent,
+        syntax: Syntax,
+        fits: impl FnOnce(&Figure) -> bool,
+        span: Span,
+    ) -> Result<Figure, Diagnostic> {
+        let style = |components| FigureStyle { components, syntax };
+        let (figure, survey) = self.figure_and_survey(extent, style(Components::All), span)?;
+        match survey {
+            Some(survey) if survey.has_unchanged_components() && !fits(&figure) => {
+                drop(figure);
+                Ok(self.draw_checked(extent, style(Components::Changing), Some(&survey), span)?.0)
+            }
+            _ => Ok(figure),
+        }
+    }
+
+    /// A first drawing finds out what the second should hide, or give a name.
+    fn figure_and_survey(
+        &self,
+        extent: Extent,
+        style: FigureStyle,
+        span: Span,
+    ) -> Result<(Figure, Option<Survey>), Diagnostic> {
         if self.is_endless() && matches!(extent, Extent::Whole { .. }) {
             let label = "the call that was last shown loops, or goes on past a limit";
             return Err(Diagnostic::new(
@@ -181,23 +216,33 @@ impl Explanation {
             )
             .help("use `:step` on a call that ends"));
         }
-        let style = style.into();
-        let draw = |survey| {
-            self.present_checked(span, |engine| {
-                let mut presenter = Presenter::for_figure(engine, extent, style, survey);
-                let mut figure = self.draw(&mut presenter, extent)?;
-                figure.lettering = match self.content {
-                    ExplanationContent::Exercises(_) => lettering_for_proofs(engine.definition),
-                    _ => lettering(engine.definition),
-                };
-                Ok(((figure, presenter.survey(style)), presenter.kernel_check))
-            })
-        };
-        // A first drawing finds out what the second should hide, or give a name.
-        let (figure, survey) = draw(None)?;
-        let Some(survey) = &survey else { return Ok(figure) };
-        drop(figure);
-        Ok(draw(Some(survey))?.0)
+        match self.draw_checked(extent, style, None, span)? {
+            (first_figure, Some(survey)) if survey.changes_figure(style.components) => {
+                drop(first_figure);
+                let (figure, _) = self.draw_checked(extent, style, Some(&survey), span)?;
+                Ok((figure, Some(survey)))
+            }
+            first_drawing => Ok(first_drawing),
+        }
+    }
+
+    /// Makes one drawing, and its survey. `earlier` is the survey of the first, if this is the second.
+    fn draw_checked(
+        &self,
+        extent: Extent,
+        style: FigureStyle,
+        earlier: Option<&Survey>,
+        span: Span,
+    ) -> Result<(Figure, Option<Survey>), Diagnostic> {
+        self.present_checked(span, |engine| {
+            let mut presenter = Presenter::for_figure(engine, extent, style, earlier);
+            let mut figure = self.draw(&mut presenter, extent)?;
+            figure.lettering = match self.content {
+                ExplanationContent::Exercises(_) => lettering_for_proofs(engine.definition),
+                _ => lettering(engine.definition),
+            };
+            Ok(((figure, presenter.survey()), presenter.kernel_check))
+        })
     }
 
     /// The text of a `.proof` file, without its `language` line. An error points at `span`.

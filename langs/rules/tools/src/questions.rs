@@ -22,7 +22,7 @@ use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Form, Pattern};
 use lectern_terms::term::{Solution, SortId, Term};
 
-use crate::explanation::{Explanation, Progress};
+use crate::explanation::{Explanation, Termination};
 use crate::explore::{OutputPolicy, StepGraph, first_step_goal, outcomes};
 use crate::language::RuleLanguage;
 use crate::query::{Query, Question};
@@ -50,7 +50,7 @@ struct PreparedQuery<'a> {
 /// Why a query has no result.
 struct QueryFailure {
     error: Diagnostic,
-    progress: Progress,
+    termination: Termination,
 }
 
 /// How much of a statement is run.
@@ -87,7 +87,7 @@ impl RuleLanguage {
         let execution = Execution::new(&engine, options);
         let extent = if only_types { RunExtent::TypingOnly } else { RunExtent::Everything };
         let failure = self.run_query(&execution, query, extent, state).err();
-        let progress = failure.as_ref().map_or(Progress::Ends, |failure| failure.progress);
+        let termination = failure.as_ref().map_or(Termination::Ends, |failure| failure.termination);
         let type_error = execution.type_error.take().map(|halt| halt_error(&engine, halt, query));
 
         // There is a phase for each judgment of the input that was run, such as a typing.
@@ -107,7 +107,7 @@ impl RuleLanguage {
         let explanation = if calls.is_empty() {
             Explanation::of_execution(semantics, view, phases, is_question, initial, settings)
         } else {
-            Explanation::of_calls(semantics, calls, progress, initial, settings)
+            Explanation::of_calls(semantics, calls, termination, initial, settings)
         };
         Explained { type_error, explanation, error: failure.map(|failure| failure.error) }
     }
@@ -235,7 +235,7 @@ impl RuleLanguage {
     ) -> Result<(), QueryFailure> {
         let engine = execution.engine;
         let failure_of = |statement_error| QueryFailure {
-            progress: progress_of(&statement_error),
+            termination: termination_of(&statement_error),
             error: statement_diagnostic(engine, statement_error, query),
         };
         let Some(question) = &query.question else {
@@ -256,7 +256,7 @@ impl RuleLanguage {
                 query.span,
                 "the first terms that were tried for its unknowns do not work",
             );
-            return Err(QueryFailure { error, progress: Progress::Ends });
+            return Err(QueryFailure { error, termination: Termination::Ends });
         }
         let is_false_judgment =
             question.call.is_none() && matches!(statement_error, StatementError::PremiseFails(_));
@@ -288,18 +288,18 @@ impl RuleLanguage {
     }
 }
 
-fn progress_of(statement_error: &StatementError) -> Progress {
-    let StatementError::Halt { halt, .. } = statement_error else { return Progress::Ends };
+fn termination_of(statement_error: &StatementError) -> Termination {
+    let StatementError::Halt { halt, .. } = statement_error else { return Termination::Ends };
     match halt {
         Halt::Loops { .. } | Halt::Limit(Limit::Fuel | Limit::Depth | Limit::Memory, _) => {
-            Progress::Endless
+            Termination::Endless
         }
         Halt::Undecided(undecided)
             if matches!(undecided.reason, Reason::NeedsItself | Reason::Unending(_)) =>
         {
-            Progress::Endless
+            Termination::Endless
         }
-        _ => Progress::Ends,
+        _ => Termination::Ends,
     }
 }
 

@@ -15,7 +15,9 @@ impl Printer<'_> {
     /// is to be written out.
     pub(super) fn abbreviation_for(&mut self, term: &Term, expected: SortId) -> Option<String> {
         if self.prefers_names {
-            return Some(self.legend.as_ref()?.known_name(expected, &self.settled(term))?.into());
+            // Filling in a term may take long, and most sorts have no names.
+            let legend = self.legend.as_ref().filter(|legend| legend.has_names_of(expected))?;
+            return Some(legend.known_name(expected, &self.filled_in_collection(term))?.into());
         }
         let Term::Node(node) = term else { return None };
         if !self.legend.as_ref()?.abbreviates(term) {
@@ -44,7 +46,7 @@ impl Printer<'_> {
 
     /// A map or a list with its solved unknowns filled in, so that equal contexts get one name. Any
     /// other term is left as it is, which saves going through it at every level.
-    pub fn settled(&self, term: &Term) -> Term {
+    pub fn filled_in_collection(&self, term: &Term) -> Term {
         let term = self.solution.resolve(term);
         let is_collection = matches!(term, Term::Map(_)) || term.as_list().is_some();
         let filled = is_collection.then(|| self.solution.apply(term, &Fuel::unlimited()).ok());

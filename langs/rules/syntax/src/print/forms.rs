@@ -66,7 +66,7 @@ impl<'g> Printer<'g> {
     /// The items of a form, but for those that a figure leaves out.
     fn shown_items(&self, id: ConstructorId) -> &'g [Item] {
         let form = &self.grammar[id];
-        let cut_word = form.drawn_before.filter(|_| self.omits_details);
+        let cut_word = form.drawn_before.filter(|_| self.is_for_reader);
         let cut =
             cut_word.and_then(|word| form.items.iter().position(|it| it.word() == Some(word)));
         &form.items[..cut.unwrap_or(form.items.len())]

@@ -14,6 +14,8 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::term_index::TermIndex;
+
 #[derive(Default)]
 pub struct Legend {
     /// Whether the text is a proof that will be parsed again. If so, a bare letter such as `ρ` has
@@ -26,8 +28,7 @@ pub struct Legend {
     /// The terms other than maps that are to be named, under their hashes.
     terms_to_name: FxHashMap<u32, Vec<Term>>,
     entries: Vec<LegendEntry>,
-    /// The indices of the entries, under the sort and the hash of their terms.
-    by_fingerprint: FxHashMap<(SortId, u32), Vec<usize>>,
+    by_term: TermIndex,
     by_name: FxHashMap<String, usize>,
     /// For each sort, the subscript of its next name. 0 stands for no subscript.
     next_numbers: FxHashMap<SortId, usize>,
@@ -79,14 +80,18 @@ impl Legend {
 
     /// The name that a term of this sort has been given, if any.
     pub fn known_name(&self, sort: SortId, term: &Term) -> Option<&str> {
-        let candidates = self.by_fingerprint.get(&(sort, term.fingerprint()))?;
+        let candidates = self.by_term.candidates(sort, term);
         // In a figure, a huge map may be found unequal to its own copy, which costs a second name.
         let is_same = |entry: &&LegendEntry| match self.is_for_proofs {
             true => entry.term == *term,
             false => entry.term.equals_within_budget(term),
         };
-        let entry = candidates.iter().rev().map(|index| &self.entries[*index]).find(is_same)?;
+        let entry = candidates.map(|index| &self.entries[index]).find(is_same)?;
         Some(&entry.name)
+    }
+
+    pub(super) fn has_names_of(&self, sort: SortId) -> bool {
+        self.by_term.has_sort(sort)
     }
 
     /// Adds a name that has been chosen already. It is preferred to any earlier name of the term.
@@ -108,7 +113,7 @@ impl Legend {
 
     fn add(&mut self, entry: LegendEntry) {
         let index = self.entries.len();
-        self.by_fingerprint.entry((entry.sort, entry.term.fingerprint())).or_default().push(index);
+        self.by_term.insert(entry.sort, &entry.term, index);
         self.by_name.insert(entry.name.clone(), index);
         self.entries.push(entry);
     }

@@ -27,8 +27,9 @@ pub struct Printer<'g> {
     pub inline_entries: Option<usize>,
     /// Whether a term that has a name in the legend goes by that name, however short the term is.
     pub prefers_names: bool,
-    /// Whether a form with the attribute `drawn before` is cut short, as in a figure.
-    pub omits_details: bool,
+    /// Whether the text is a figure for a person, which leaves out what is trivial: here, the end of
+    /// a form with the attribute `drawn before`.
+    pub is_for_reader: bool,
     /// The subterm to highlight, the next time that it is printed.
     pub redex: Option<Term>,
     /// The values of the unknowns that have been solved. Such an unknown is printed as its value.
@@ -74,7 +75,7 @@ impl<'g> Printer<'g> {
             legend: None,
             inline_entries: None,
             prefers_names: false,
-            omits_details: false,
+            is_for_reader: false,
             redex: None,
             parameters: FxHashMap::default(),
             has_holes: false,
@@ -161,13 +162,12 @@ impl<'g> Printer<'g> {
         self.take_output()
     }
 
-    /// Writes `map` as a change to the map `old`, which has this name: `σ[x ↦ 1]` or `Γ, x:T`.
-    pub fn change(&mut self, sort: SortId, name: &str, old: &Map, map: &Map) -> Text {
+    /// Writes the map that has this name, with some changes: `σ[x ↦ 1]` or `Γ, x:T`.
+    pub fn updated_map(&mut self, sort: SortId, name: &str, changes: &Map) -> Text {
         let (open, close) = if self.is_context(sort) { (", ", "") } else { ("[", "]") };
-        let changed = map.changed_since(old).filter_map(|key| Some((key, map.get(key)?)));
         self.output.token(Role::Meta, name);
         self.output.punctuation(open);
-        self.write_entries(map.with_only(changed).sorted(), sort);
+        self.write_entries(changes.sorted(), sort);
         self.output.punctuation(close);
         self.take_output()
     }

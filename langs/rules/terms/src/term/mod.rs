@@ -7,6 +7,7 @@
 //! constructors and sorts, in `ids.rs`.
 
 mod built_in_nodes;
+mod changes;
 mod equality;
 mod fuel;
 mod ids;

@@ -19,7 +19,7 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{Key, Map, Solution, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::show::{count_changes, is_large_map};
+use crate::show::is_large_map;
 
 /// A term this deep is named even if it occurs once, so that no line nests too deeply to be read.
 const DEEPEST_UNNAMED: usize = 64;
@@ -221,24 +221,13 @@ impl<'a> Sharing<'a> {
     fn nearest_basis(&self, map: &Map) -> Option<usize> {
         let indices = self.recent_maps.iter().rev().chain(&self.given_maps);
         let with_map = |index: &usize| match &self.terms[*index].term {
-            Term::Map(basis) if basis.len() <= map.len() => Some((*index, basis)),
+            Term::Map(basis) if basis.len() <= map.len() => Some((*index, &**basis)),
             _ => None,
         };
         let mut candidates: Vec<_> = indices.filter_map(with_map).collect();
         candidates.sort_by_key(|(_, basis)| map.len() - basis.len());
-        let mut nearest = None;
-        let mut changes_to_beat = map.len() / 2 + 1;
-        for (index, basis) in candidates {
-            // Each extra key is a change, and two distinct maps have at least one.
-            if (map.len() - basis.len()).max(1) >= changes_to_beat {
-                break;
-            }
-            if let Some(changes) = count_changes(basis, map, changes_to_beat) {
-                nearest = Some(index);
-                changes_to_beat = changes;
-            }
-        }
-        nearest
+        let too_many = map.len() / 2 + 1;
+        map.nearest_basis(candidates, too_many).map(|(index, _)| index)
     }
 
     fn make_recent(&mut self, index: usize) {

@@ -19,7 +19,7 @@ use lectern_terms::term::{Map, SortId, Term};
 use rustc_hash::FxHashSet;
 
 use super::sharing::{ListExtension, Sharing};
-use crate::show::{Presenter, count_changes, is_large_map};
+use crate::show::{Presenter, is_large_map};
 
 /// Something that remains to be done, to write definitions in an order that can be read back.
 enum DefinitionTask {
@@ -66,7 +66,8 @@ pub fn where_lines(
             }
             (_, Some(Term::Map(basis)))
                 if let Some(index) = component
-                    && changes_from_large(basis, map).is_some() =>
+                    && is_large_map(basis)
+                    && map.count_changes_to(basis, usize::MAX).is_some() =>
             {
                 renamed[index] = true;
                 let name = Text::plain(format!("{}₀", components[index].name));
@@ -93,13 +94,13 @@ pub fn further_where_lines(
         let is_defined = defined.iter().any(|earlier| earlier.name == entry.name);
         let (Term::Map(map), false) = (&entry.term, is_defined) else { return None };
         let bases = defined.iter().filter_map(|earlier| match &earlier.term {
-            Term::Map(basis) if earlier.sort == entry.sort => {
-                Some((changes_from_large(basis, map)?, &earlier.name, basis))
+            Term::Map(basis) if earlier.sort == entry.sort && is_large_map(basis) => {
+                Some((&earlier.name, &**basis))
             }
             _ => None,
         });
-        Some(match bases.min_by_key(|(changes, ..)| *changes) {
-            Some((_, name, basis)) => {
+        Some(match map.nearest_basis(bases, usize::MAX) {
+            Some((name, basis)) => {
                 map_extension(presenter, Text::plain(name), basis, entry.sort, map)
             }
             None => all_entries(presenter, entry.sort, map),
@@ -175,8 +176,7 @@ fn map_extension(
     sort: SortId,
     map: &Map,
 ) -> Text {
-    let changed_entries = map.changed_since(basis).filter_map(|key| Some((key, map.get(key)?)));
-    let changes = all_entries(presenter, sort, &map.with_only(changed_entries));
+    let changes = all_entries(presenter, sort, &map.changes_to(basis));
     let sign = if changes.to_string().starts_with('{') { " + " } else { ", " };
     basis_name.and(Role::Plain, sign).then(&changes)
 }
@@ -185,10 +185,4 @@ fn map_extension(
 fn all_entries(presenter: &mut Presenter, sort: SortId, map: &Map) -> Text {
     let basis_to_omit = None;
     presenter.printer.entries(sort, map, basis_to_omit)
-}
-
-/// How many changes turn `basis` into `map`. `None` if `map` cannot be written as an extension of
-/// `basis`, or `basis` is too small for that to be worth while.
-fn changes_from_large(basis: &Map, map: &Map) -> Option<usize> {
-    count_changes(basis, map, usize::MAX).filter(|_| is_large_map(basis))
 }

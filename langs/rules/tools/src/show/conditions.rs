@@ -16,7 +16,7 @@ use lectern_terms::rule::{Form, Operation, Pattern, Premise, PremiseKind};
 use lectern_terms::term::{ConstructorId, Term};
 
 use super::presenter::Presenter;
-use super::sightings::Position;
+use super::sightings::ContextSite;
 use super::source::{SourceReplacement, typeset_with};
 
 /// Whether a value may need brackets where it is filled in.
@@ -140,8 +140,8 @@ impl Presenter<'_> {
             (_, Some(value)) => {
                 let is_before_turnstile = false;
                 if pattern.as_variable().is_some() {
-                    let position = Position::InCondition;
-                    self.note_if_context(pattern.sort, &value, position, is_before_turnstile);
+                    let site = ContextSite::InCondition;
+                    self.note_if_context(pattern.sort, &value, site, is_before_turnstile);
                 }
                 match placement {
                     Placement::Operand => self.printer.operand(pattern.sort, &value),

@@ -27,7 +27,7 @@ use lectern_syntax::grammar::{
 use lectern_terms::term::Term;
 
 use super::presenter::Presenter;
-use super::sightings::Position;
+use super::sightings::ContextSite;
 
 /// Which of a judgment's segments to print.
 #[derive(Clone, Copy, PartialEq)]
@@ -196,8 +196,8 @@ impl Presenter<'_> {
         let brackets = group.brackets.filter(|_| occupants.len() > 1 || group.occupants.len() == 1);
         let (open, close) = brackets.unwrap_or_default();
         let [word_before, word_after] = if brackets.is_some() { [None; 2] } else { neighbours };
-        let position =
-            if group.side.is_input() { Position::BeforeArrow } else { Position::AfterArrow };
+        let site =
+            if group.side.is_input() { ContextSite::BeforeArrow } else { ContextSite::AfterArrow };
 
         let mut text = Text::of(Role::Notation, open);
         for (index, &(separator, occupant)) in occupants.iter().enumerate() {
@@ -223,7 +223,7 @@ impl Presenter<'_> {
             match term {
                 Some(term) => {
                     let is_before_turnstile = group.side == JudgmentSide::Context;
-                    self.note_if_context(sort, term, position, is_before_turnstile);
+                    self.note_if_context(sort, term, site, is_before_turnstile);
                     text.append(&self.printer.term_between(sort, term, [left, right]))
                 }
                 None => text.append(&not_found),

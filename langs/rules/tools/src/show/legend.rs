@@ -24,11 +24,14 @@ impl Presenter<'_> {
     /// further maps, which are included. What a map shares with a large component of the `initial`
     /// state is abbreviated.
     pub fn spell_out_legend(&mut self, initial: &State) -> Vec<(String, Text)> {
+        self.with_named_contexts(|presenter| presenter.legend_lines(initial))
+    }
+
+    fn legend_lines(&mut self, initial: &State) -> Vec<(String, Text)> {
         let mut entries: Vec<LegendEntry> = Vec::new();
         let mut lines = Vec::new();
-        self.printer.prefers_names = self.is_for_reader;
         while let Some(entry) = self.legend_entry(lines.len()) {
-            let earlier = if self.is_for_reader { &entries[..] } else { &[] };
+            let earlier = if self.printer.is_for_reader { &entries[..] } else { &[] };
             let mut text = match &entry.term {
                 Term::Map(map) => self.map_definition(&entry, map, earlier, initial),
                 _ => self.list_definition(&entry, earlier),
@@ -44,7 +47,6 @@ impl Presenter<'_> {
             lines.push((entry.name.clone(), text));
             entries.push(entry);
         }
-        self.printer.prefers_names = false;
         lines
     }
 
@@ -79,18 +81,14 @@ impl Presenter<'_> {
             _ => None,
         };
         // A change is no use if it is longer than the map itself would be.
-        let mut too_many = 1 + basis.map_or(map.len(), |basis| map.changed_since(basis).count());
-        let mut nearest = None;
-        for candidate in candidates(entry, earlier) {
-            if let Term::Map(old) = &candidate.term
-                && let Some(changes @ 1..) = count_changes(old, map, too_many)
-            {
-                nearest = Some((&candidate.name, old));
-                too_many = changes;
-            }
-        }
-        match nearest {
-            Some((name, old)) => self.printer.change(entry.sort, name, old, map),
+        let too_many = 1 + basis.map_or(map.len(), |basis| map.changed_since(basis).count());
+        let earlier_maps =
+            candidates(entry, earlier).filter_map(|candidate| match &candidate.term {
+                Term::Map(old) => Some((&candidate.name, &**old)),
+                _ => None,
+            });
+        match map.nearest_basis(earlier_maps, too_many) {
+            Some((name, old)) => self.printer.updated_map(entry.sort, name, &map.changes_to(old)),
             None => self.printer.entries(entry.sort, map, basis),
         }
     }
@@ -120,15 +118,6 @@ fn candidates<'e>(
     let has_sort = move |candidate: &&LegendEntry| candidate.sort == sort;
     let first = earlier.iter().take(MOST_COMPARED).find(has_sort);
     earlier.iter().rev().take(MOST_COMPARED).filter(has_sort).chain(first)
-}
-
-/// How many entries must be added to `basis`, or replaced, to give `map`. `None` if that takes
-/// `too_many`, or cannot be done since `map` lacks a key of `basis`.
-pub fn count_changes(basis: &Map, map: &Map, too_many: usize) -> Option<usize> {
-    let changed_keys: Vec<_> = map.changed_since(basis).take(too_many).collect();
-    let new_keys = changed_keys.iter().filter(|key| basis.get(**key).is_none()).count();
-    let keeps_every_key = basis.len() + new_keys == map.len();
-    (changed_keys.len() < too_many && keeps_every_key).then_some(changed_keys.len())
 }
 
 /// Whether a map is large enough that its extensions are better written as changes to it.

@@ -56,7 +56,7 @@ pub use diagnosis::diagnose;
 pub use grammar::sort_definitions;
 pub use handout::sections;
 pub use judgments::JudgmentPart;
-pub use legend::{count_changes, is_large_map};
+pub use legend::is_large_map;
 pub use lettering::{check_tex_words, lettering, lettering_for_proofs};
 pub use options::{Components, Extent, FigureStyle, RuleForm, Syntax, View};
 pub use outcomes::{OutcomesOf, outcome_lines, stopped_early_line};
@@ -67,4 +67,5 @@ pub use presenter::{
 pub use rules::written_rule;
 pub use source::typeset;
 pub use steps::inner_step;
+pub use survey::Survey;
 pub use syntax_tree::syntax_tree;

@@ -32,9 +32,6 @@ pub struct Presenter<'a> {
     pub hidden_components: Vec<usize>,
     /// The components and contexts that have been printed.
     pub(super) sightings: Sightings,
-    /// Whether this is a figure for a person, which names what is repeated and leaves out what is
-    /// trivial.
-    pub(super) is_for_reader: bool,
     /// How many more lines the figure may have before it is cut short.
     pub lines_left: usize,
     /// How many more bytes the figure may have before making it is an error.
@@ -45,8 +42,16 @@ pub struct Presenter<'a> {
     nodes_to_check: usize,
     /// The worst result of the kernel's checks so far.
     pub kernel_check: KernelCheck,
-    /// Whether an earlier drawing has had the same derivations checked.
-    pub(super) is_checked_already: bool,
+    pub(super) pass: DrawingPass,
+}
+
+/// A figure may be drawn twice, as `survey.rs` explains.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum DrawingPass {
+    /// Has the derivations checked, and records the contexts that it sees.
+    First,
+    /// Has the results of the first.
+    Second,
 }
 
 /// The result of having the kernel check derivations, from the best to the worst.
@@ -71,13 +76,12 @@ impl<'a> Presenter<'a> {
             printer,
             hidden_components: Vec::new(),
             sightings: Sightings::default(),
-            is_for_reader: false,
             lines_left: usize::MAX,
             bytes_left: limit::EXPORT_BYTES,
             was_cut: false,
             nodes_to_check: limit::CHECKED_NODES,
             kernel_check: KernelCheck::Passed,
-            is_checked_already: false,
+            pass: DrawingPass::First,
         }
     }
 
@@ -105,7 +109,7 @@ impl<'a> Presenter<'a> {
 
     /// Has the kernel check a derivation that is about to be shown, and updates `kernel_check`.
     pub fn certify(&mut self, proof: &Proof) -> Result<(), Limit> {
-        if self.is_checked_already {
+        if self.pass == DrawingPass::Second {
             return Ok(());
         }
         let mut state = proof.state.clone();

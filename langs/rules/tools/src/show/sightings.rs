@@ -12,15 +12,17 @@
 //! Names are numbered in the order in which evaluation makes the contexts. That is not the order of
 //! drawing, since a conclusion is drawn before its premises, but its result arises after theirs.
 
+use lectern_syntax::print::TermIndex;
 use lectern_terms::term::{SortId, Term};
-use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Sightings {
+    /// Whether contexts are being recorded. Only those in trees are.
+    pub notes_contexts: bool,
     /// By the index of the component.
     components: Vec<ComponentValues>,
     contexts: Vec<Context>,
-    by_fingerprint: FxHashMap<(SortId, u32), Vec<usize>>,
+    by_term: TermIndex,
     /// The indices of the contexts, in the order in which they arise.
     arisen: Vec<usize>,
     /// The results of the judgment that was last printed.
@@ -33,7 +35,7 @@ pub struct Results(Vec<usize>);
 
 /// Where a context was seen.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Position {
+pub enum ContextSite {
     BeforeArrow,
     AfterArrow,
     InCondition,
@@ -79,14 +81,14 @@ impl Sightings {
         })
     }
 
-    pub fn note_context(&mut self, sort: SortId, term: &Term, position: Position) {
+    pub fn note_context(&mut self, sort: SortId, term: &Term, site: ContextSite) {
         let seen_before = self.index_of(sort, term);
         let index = seen_before.unwrap_or_else(|| self.add_context(sort, term));
         self.contexts[index].deserves_name |=
-            seen_before.is_some() || position == Position::InCondition;
-        match position {
-            Position::AfterArrow => self.latest_results.0.push(index),
-            Position::BeforeArrow | Position::InCondition => self.let_arise(index),
+            seen_before.is_some() || site == ContextSite::InCondition;
+        match site {
+            ContextSite::AfterArrow => self.latest_results.0.push(index),
+            ContextSite::BeforeArrow | ContextSite::InCondition => self.let_arise(index),
         }
     }
 
@@ -108,13 +110,13 @@ impl Sightings {
     }
 
     fn index_of(&self, sort: SortId, term: &Term) -> Option<usize> {
-        let candidates = self.by_fingerprint.get(&(sort, term.fingerprint()))?;
-        candidates.iter().copied().find(|it| self.contexts[*it].term.equals_within_budget(term))
+        let mut candidates = self.by_term.candidates(sort, term);
+        candidates.find(|it| self.contexts[*it].term.equals_within_budget(term))
     }
 
     fn add_context(&mut self, sort: SortId, term: &Term) -> usize {
         let index = self.contexts.len();
-        self.by_fingerprint.entry((sort, term.fingerprint())).or_default().push(index);
+        self.by_term.insert(sort, term, index);
         let term = term.clone();
         self.contexts.push(Context { sort, term, deserves_name: false, has_arisen: false });
         index

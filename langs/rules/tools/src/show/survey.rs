@@ -8,19 +8,37 @@ use lectern_syntax::print::Legend;
 use lectern_terms::term::{Solution, SortId, Term};
 
 use super::options::{Components, Extent, FigureStyle, Syntax};
-use super::presenter::{INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_TERM_IN_FULL, Presenter};
-use super::sightings::Position;
+use super::presenter::{
+    DrawingPass, INLINE_ENTRIES_IN_TREES, KernelCheck, LONGEST_TERM_IN_FULL, Presenter,
+};
+use super::sightings::ContextSite;
 
 /// The most bytes of a term on a screen or a page.
 const LONGEST_TERM_ON_SCREEN: usize = 600;
 
-/// What a second drawing is to do differently.
+/// What a second drawing is to do differently. One survey serves both [`Components::All`] and
+/// [`Components::Changing`], whose first drawings are the same.
 pub struct Survey {
-    /// The index and the value of each component to hide.
-    hidden: Vec<(usize, Term)>,
+    /// The index and the value of each component that may be hidden.
+    unchanged: Vec<(usize, Term)>,
     /// The contexts to name, in the order in which they arise.
     named: Vec<(SortId, Term)>,
     kernel_check: KernelCheck,
+}
+
+impl Survey {
+    /// Whether a second drawing would differ from the first.
+    pub fn changes_figure(&self, components: Components) -> bool {
+        !self.named.is_empty() || !self.hidden(components).is_empty()
+    }
+
+    pub fn has_unchanged_components(&self) -> bool {
+        !self.unchanged.is_empty()
+    }
+
+    fn hidden(&self, components: Components) -> &[(usize, Term)] {
+        if components == Components::Changing { &self.unchanged } else { &[] }
+    }
 }
 
 impl<'a> Presenter<'a> {
@@ -38,25 +56,23 @@ impl<'a> Presenter<'a> {
         };
         let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
         presenter.lines_left = most_lines;
-        presenter.is_for_reader = style.components != Components::Named;
-        presenter.printer.omits_details = presenter.is_for_reader;
-        presenter.printer.inline_entries =
-            presenter.is_for_reader.then_some(INLINE_ENTRIES_IN_TREES);
+        if style.components != Components::Named {
+            presenter.printer.is_for_reader = true;
+            presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
+        }
         if style.syntax == Syntax::Abstract {
             presenter.printer.use_constructors();
         }
         if let Some(survey) = survey {
-            presenter.follow(survey);
+            presenter.apply_survey(survey, style.components);
         }
         presenter
     }
 
-    /// Call this after a first drawing. `None` if a second would be the same.
-    pub fn survey(&self, style: FigureStyle) -> Option<Survey> {
-        let unchanged = self.sightings.unchanged_components();
-        let hidden: Vec<_> = unchanged
+    /// Call this after a first drawing. `None` if the figure has no legend to move anything to.
+    pub fn survey(&self) -> Option<Survey> {
+        let unchanged: Vec<_> = (self.sightings.unchanged_components())
             .filter(|(_, value)| matches!(value, Term::Map(_)))
-            .filter(|_| style.components == Components::Changing)
             .map(|(component, value)| (component, value.clone()))
             .collect();
         let legend = self.printer.legend.as_ref()?;
@@ -65,8 +81,23 @@ impl<'a> Presenter<'a> {
             .filter(|it| it.deserves_name || legend.known_name(it.sort, &it.term).is_some())
             .map(|context| (context.sort, context.term.clone()))
             .collect();
-        let changes_something = !hidden.is_empty() || !named.is_empty();
-        changes_something.then_some(Survey { hidden, named, kernel_check: self.kernel_check })
+        Some(Survey { unchanged, named, kernel_check: self.kernel_check })
+    }
+
+    /// Draws a part of a figure in which repeated contexts go by name. The first drawing finds those
+    /// contexts, and the second prints their names.
+    pub(super) fn with_named_contexts<T>(&mut self, draw: impl FnOnce(&mut Self) -> T) -> T {
+        self.set_naming(self.printer.is_for_reader);
+        let drawn = draw(self);
+        self.set_naming(false);
+        drawn
+    }
+
+    fn set_naming(&mut self, is_on: bool) {
+        match self.pass {
+            DrawingPass::First => self.sightings.notes_contexts = is_on,
+            DrawingPass::Second => self.printer.prefers_names = is_on,
+        }
     }
 
     /// Records a term that a tree shows, if the term is a context: a map that has a letter of its
@@ -75,13 +106,13 @@ impl<'a> Presenter<'a> {
         &mut self,
         sort: SortId,
         term: &Term,
-        position: Position,
+        site: ContextSite,
         is_before_turnstile: bool,
     ) {
-        if !self.printer.prefers_names {
+        if !self.sightings.notes_contexts {
             return;
         }
-        let term = &self.printer.settled(term);
+        let term = &self.printer.filled_in_collection(term);
         let is_context = match term {
             // An empty typing context is left blank.
             Term::Map(map) if map.len() == 0 && self.printer.is_context(sort) => false,
@@ -90,14 +121,14 @@ impl<'a> Presenter<'a> {
             _ => is_before_turnstile || self.sightings.has_context(sort, term),
         };
         if is_context && self.printer.has_metavariables(sort) {
-            self.sightings.note_context(sort, term, position);
+            self.sightings.note_context(sort, term, site);
         }
     }
 
-    fn follow(&mut self, survey: &Survey) {
+    fn apply_survey(&mut self, survey: &Survey, components: Components) {
         let grammar = &self.definition.grammar;
         let mut legend = Legend::default();
-        for (component, value) in &survey.hidden {
+        for (component, value) in survey.hidden(components) {
             legend.name(grammar, grammar.components[*component].sort, value);
             self.hidden_components.push(*component);
         }
@@ -106,6 +137,6 @@ impl<'a> Presenter<'a> {
         }
         self.printer.legend = Some(legend);
         self.kernel_check = survey.kernel_check;
-        self.is_checked_already = true;
+        self.pass = DrawingPass::Second;
     }
 }

@@ -39,10 +39,7 @@ impl Presenter<'_> {
     /// `PremiseEvidence` is a derived judgment, a stuck judgment or a side condition.
     pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<DrawnTree, Limit> {
         // A line of `:step`, or a state of a graph, has room for its store. A tree has not.
-        self.printer.prefers_names = self.is_for_reader;
-        let tree = self.grow_tree(root);
-        self.printer.prefers_names = false;
-        tree
+        self.with_named_contexts(|presenter| presenter.grow_tree(root))
     }
 
     /// A derivation may be very deep, so this keeps a stack instead of recursing.
@@ -71,7 +68,10 @@ impl Presenter<'_> {
                 self.certify_partial(proof)?;
             }
             let above = if let PremiseEvidence::Condition(condition, bindings) = &premise {
-                if self.is_for_reader && mark.is_none() && self.says_nothing(condition, bindings) {
+                if self.printer.is_for_reader
+                    && mark.is_none()
+                    && self.says_nothing(condition, bindings)
+                {
                     continue;
                 }
                 let text = self.evidence_text(&premise);

@@ -1,0 +1,49 @@
+//! Describes a map by its changes to another map, its *basis*, so that it can be written briefly.
+//!
+//! ```text
+//! map        {x ↦ 1, y ↦ 2, z ↦ 3}
+//! basis      {x ↦ 1, y ↦ 0}
+//! changes    {y ↦ 2, z ↦ 3}
+//! ```
+//!
+//! A change adds or replaces an entry. So a basis has no key that the map lacks.
+
+use super::table::{Table, TableValue};
+
+impl<V: TableValue + PartialEq> Table<V> {
+    /// The entries that `basis` lacks, or has a different value for.
+    #[must_use]
+    pub fn changes_to(&self, basis: &Self) -> Self {
+        self.with_only(self.changed_since(basis).filter_map(|key| Some((key, self.get(key)?))))
+    }
+
+    /// How many changes turn `basis` into this table. `None` if that takes `too_many`, or cannot be
+    /// done.
+    pub fn count_changes_to(&self, basis: &Self, too_many: usize) -> Option<usize> {
+        // Each further key is a change, so the sizes alone may save comparing the entries.
+        let further_keys = self.len().checked_sub(basis.len()).filter(|count| *count < too_many)?;
+        let changed_keys: Vec<_> = self.changed_since(basis).take(too_many).collect();
+        let new_keys = changed_keys.iter().filter(|key| basis.get(**key).is_none()).count();
+        (changed_keys.len() < too_many && new_keys == further_keys).then_some(changed_keys.len())
+    }
+
+    /// The first of the candidates that need the fewest changes, with the label that the caller gave
+    /// it. `None` if each needs `too_many`. A table that equals this table is no basis.
+    pub fn nearest_basis<'a, Label>(
+        &self,
+        candidates: impl IntoIterator<Item = (Label, &'a Self)>,
+        mut too_many: usize,
+    ) -> Option<(Label, &'a Self)> {
+        let mut nearest = None;
+        for (label, basis) in candidates {
+            if too_many <= 1 {
+                break;
+            }
+            if let Some(changes @ 1..) = self.count_changes_to(basis, too_many) {
+                nearest = Some((label, basis));
+                too_many = changes;
+            }
+        }
+        nearest
+    }
+}
