@@ -101,6 +101,16 @@ fn a_component_that_never_changes_is_hidden_in_a_large_tree() {
 }
 
 #[test]
+fn a_cut_tree_claims_nothing_of_the_part_that_is_not_shown() {
+    let lines = "(define same (n) n)\n:set show changing\n:derive (begin 1 2 3 4 5 6 (same 7))";
+    let whole = drawn("impcore", lines);
+    assert_in_order(&whole, ["ξ = {} throughout\n", "ρ₁ = ρ[n ↦ 7]"]);
+    assert_lacks(&whole, &["ρ = {} throughout"]);
+    let cut = drawn("impcore", &format!(":set lines 5\n{lines}"));
+    assert_in_order(&cut, ["ρ = {} throughout the part shown\n", "cut here"]);
+}
+
+#[test]
 fn abstract_syntax_shows_constructors() {
     let figure = drawn("impcore", ":set syntax abstract\n:set show all\n:derive (+ 2 2)");
     assert_in_order(&figure, ["⟨Apply(+, Literal(2), Literal(2)), ξ, φ, ρ⟩ ⇓ ⟨4, ξ, φ, ρ⟩"]);

@@ -334,6 +334,7 @@ impl Explanation {
             ExplanationContent::Draft { draft, part, initial } => {
                 let is_export = matches!(extent, Extent::Whole { .. });
                 let part = if is_export { DraftPart::Whole } else { *part };
+                presenter.shows_excerpt = matches!(part, DraftPart::AroundGoalInHand);
                 let trees = vec![draft.draw(presenter, part)?];
                 (Figure { trees, ..Figure::new(Kind::Derivation) }, initial)
             }

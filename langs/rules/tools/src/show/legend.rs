@@ -28,6 +28,9 @@ impl Presenter<'_> {
     }
 
     fn legend_lines(&mut self, initial: &State) -> Vec<(String, Text)> {
+        // A hidden component may well change in a part that was never drawn.
+        let is_partial = self.was_cut || self.shows_excerpt;
+        let remark = if is_partial { " throughout the part shown" } else { " throughout" };
         let mut entries: Vec<LegendEntry> = Vec::new();
         let mut lines = Vec::new();
         while let Some(entry) = self.legend_entry(lines.len()) {
@@ -38,7 +41,7 @@ impl Presenter<'_> {
             };
             // The hidden components were given the first entries.
             if lines.len() < self.hidden_components.len() {
-                text.push(Role::Faint, " throughout");
+                text.push(Role::Faint, remark);
             }
             if self.is_full() || self.count_line(&text).is_err() {
                 self.was_cut = true;

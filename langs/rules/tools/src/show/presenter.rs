@@ -38,6 +38,8 @@ pub struct Presenter<'a> {
     bytes_left: usize,
     /// Whether something was left out for lack of room.
     pub was_cut: bool,
+    /// Whether only a part of a derivation was asked for.
+    pub shows_excerpt: bool,
     /// How many more nodes of derivations the kernel will be asked to check.
     nodes_to_check: usize,
     /// The worst result of the kernel's checks so far.
@@ -79,6 +81,7 @@ impl<'a> Presenter<'a> {
             lines_left: usize::MAX,
             bytes_left: limit::EXPORT_BYTES,
             was_cut: false,
+            shows_excerpt: false,
             nodes_to_check: limit::CHECKED_NODES,
             kernel_check: KernelCheck::Passed,
             pass: DrawingPass::First,
