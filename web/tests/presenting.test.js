@@ -195,6 +195,39 @@ test("a folded subtree opens under its name, and the legend follows a chain of c
     assert.ok(names.includes("ξ₄₀") && !names.includes("ξ₂₀"), String(names));
   }, PROJECTOR));
 
+/** Runs in the browser. Steps to the end, and counts the folded subtrees that were named and that were opened. */
+function followFoldedSubtrees() {
+  const screen = document.querySelector(".presenting");
+  const named = new Set();
+  const opened = new Set();
+  for (let before = ""; screen.textContent !== before; ) {
+    before = screen.textContent;
+    const step = screen.querySelector(".status").textContent;
+    for (const { textContent } of screen.querySelectorAll(".slide button")) {
+      const [, name, heading] = textContent.match(/^(𝒟\S+)( =)?$/) ?? [];
+      if (name) (heading ? opened : named).add(`${step}: ${name}`);
+    }
+    screen.dispatchEvent(new KeyboardEvent("keydown", { key: "PageDown", bubbles: true }));
+  }
+  return { count: named.size, unopened: [...named].filter((name) => !opened.has(name)) };
+}
+
+test("a clicker opens every folded part of a step's derivation", () =>
+  withBrowser(async (_, context) => {
+    const sum = numbers(14).join(" + ");
+    for (const [name, ...figure] of [
+      ["run", "while", `:step x := ${sum}`],
+      ["graph", "race", `:graph x := ${sum} par y := 1 + 2`],
+    ]) {
+      const page = await openExport(context, ...figure);
+      await present(page);
+      const { count, unopened } = await page.evaluate(followFoldedSubtrees);
+      assert.ok(count > 0, `the ${name} has nothing folded`);
+      assert.deepEqual(unopened, [], name);
+      await page.close();
+    }
+  }, PROJECTOR));
+
 test("keys, clicks, taps and swipes step, and leaving returns to the same place", () =>
   withTab(
     async (tab) => {

@@ -69,13 +69,13 @@ export class Slides {
   }
 
   /**
-   * A rule, or a step's derivation that has the slide to itself, is gone through part by part.
+   * A rule, or a step's derivation, is gone through part by part. A single tree is gone through by its nodes.
    * @param {number | null} position that of the last slide @param {Spot} [spot]
    */
   neighbouringParts(position, spot = { node: 0, place: 0 }) {
-    const { figure, revealsNodes } = this.view;
-    const isAlone = !revealsNodes && position !== null && figure.steps.length === 0 && !figure.graph;
-    return isAlone && this.fitted && !this.fitted.whole ? this.fitted.parts.neighbours(spot) : {};
+    const { fitted, view } = this;
+    if (view.revealsNodes || position === null || !fitted || fitted.whole) return {};
+    return fitted.tree === view.trees[position] ? fitted.parts.neighbours(spot) : {};
   }
 
   /** @param {Tree | undefined} tree @param {Spot} [spot] @param {RunInView} [run] what stands above it @returns {Slide} */
