@@ -15,6 +15,7 @@ import { NODES_AT_FIRST, Tree } from "./figure/tree.js";
  * @property {Judgment[][]} trees
  * @property {[term: Pieces, rules: Pieces][]} steps
  * @property {[name: string, meaning: Pieces][]} legend
+ * @property {string[]} [constants] The components that no judgment shows. A stored figure may lack the list.
  * @property {string} [graph] SVG, which Lectern has escaped.
  * @property {[state: Pieces, ending: Pieces][]} [states] The graph again, for when it is too large to present whole.
  * @property {{ from: number, to: number, caption: Pieces }[]} [transitions]
@@ -71,7 +72,7 @@ export class FigureView {
     this.picking = picking;
     this.figure = figure;
     this.root = root;
-    this.legend = new Legend(figure.legend);
+    this.legend = new Legend(figure.legend, figure.constants ?? []);
     this.signs = signsOf(figure);
     this.trees = figure.trees.map((nodes) => new Tree(nodes));
     if (picking) for (const tree of this.trees) tree.refold(MOST_NODES_TO_PICK_FROM);

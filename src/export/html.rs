@@ -79,6 +79,7 @@ fn spelled_data(figure: &Figure, is_ascii: bool) -> Result<String, Limit> {
     array(steps.map(|step| step_row(step, is_ascii)), &mut data)?;
     data += ",\"legend\":";
     array(figure.legend.iter().map(|(name, meaning)| json!([name, pieces(meaning)])), &mut data)?;
+    data += &format!(",\"constants\":{}", json!(figure.constants));
     if figure.kind == Kind::Graph {
         let (group, width, height) = graph::svg::group(&figure.graph, MARGIN, true)?;
         let width = width + 2 * MARGIN;

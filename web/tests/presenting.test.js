@@ -185,6 +185,7 @@ test("a folded subtree opens under its name, and the legend follows a chain of c
     const page = await openExport(context, "impcore", "(val i 0)", ":derive (while (< i 40) (set i (+ i 1)))");
     const slide = page.locator(".slide");
     await present(page);
+    assert.equal(await slide.locator(".equation", { hasText: "ρ = {} throughout" }).count(), 1);
     const root = await slide.locator(".concluded").last().textContent();
     await slide.getByRole("button", { name: "𝒟₁", exact: true }).click();
     assert.notEqual(await slide.locator(".concluded").last().textContent(), root);

@@ -16,6 +16,8 @@ pub struct Figure {
     pub lettering: Lettering,
     /// The environments behind the short names in the text.
     pub legend: Vec<(String, Text)>,
+    /// The names in the legend of the components that judgments leave out, since they never change.
+    pub constants: Vec<String>,
     /// Whether the figure holds only the start of what there is.
     pub cut: bool,
     /// Whether it shows a derivation that the kernel has not checked.
@@ -147,6 +149,7 @@ impl Figure {
             handout: None,
             lettering: Lettering::default(),
             legend: Vec::new(),
+            constants: Vec::new(),
             cut: false,
             is_unchecked: false,
         }
@@ -188,6 +191,7 @@ impl Figure {
             }
             sections.iter_mut().flat_map(|section| &mut section.forms).for_each(rewrite);
         }
+        self.constants.iter_mut().for_each(rename);
         for (name, meaning) in &mut self.legend {
             rename(name);
             rewrite(meaning);

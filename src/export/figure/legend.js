@@ -7,8 +7,8 @@
 const MOST_REFERENCES = 2;
 
 export class Legend {
-  /** @param {[name: string, meaning: Pieces][]} entries */
-  constructor(entries) {
+  /** @param {[name: string, meaning: Pieces][]} entries @param {string[]} constants */
+  constructor(entries, constants) {
     this.names = entries.map(([name]) => name);
     this.ranks = new Map(this.names.map((name, rank) => [name, rank]));
     this.meanings = new Map(entries);
@@ -21,7 +21,7 @@ export class Legend {
       this.origins.set(name, this.origins.get(basis) ?? name);
     }
     /** The components that no judgment shows, since they never change. */
-    this.constants = entries.filter(([, meaning]) => meaning.at(-1)?.[1] === " throughout").map(([name]) => name);
+    this.constants = constants;
   }
 
   /** @param {Pieces} pieces */

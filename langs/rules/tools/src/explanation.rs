@@ -356,6 +356,9 @@ impl Explanation {
         // The legend may have as many lines again as the figure.
         presenter.lines_left = most_lines;
         figure.legend = presenter.spell_out_legend(initial);
+        // The hidden components were given the first entries.
+        let hidden = figure.legend.iter().take(presenter.hidden_components.len());
+        figure.constants = hidden.map(|(name, _)| name.clone()).collect();
         figure.cut = presenter.was_cut;
         figure.is_unchecked = presenter.kernel_check == KernelCheck::Incomplete;
         interrupt::check()?;
