@@ -45,6 +45,7 @@ fn every_program_gives_its_output() {
         "textbooks",
         "faults",
         "first-drafts",
+        "induction",
         "kernel",
         "proofs",
         "proofs/copl",

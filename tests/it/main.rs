@@ -11,6 +11,7 @@ mod exploring;
 mod first_drafts;
 mod graphs;
 mod handouts;
+mod induction;
 mod library;
 mod limits;
 mod long_runs;

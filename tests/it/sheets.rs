@@ -23,7 +23,7 @@ fn assert_gets_its_table(folder: &str) {
 
 /// The verdicts of each submission in a folder, parted by spaces.
 #[track_caller]
-fn rows(folder: &Folder, submissions: &[&str]) -> Vec<String> {
+pub fn rows(folder: &Folder, submissions: &[&str]) -> Vec<String> {
     let graded = folder.run(&[&["--grade", "sheet.proof"], submissions].concat());
     assert_eq!(graded.code, Some(0), "{}", graded.err);
     assert!(!graded.err.contains("bug in Lectern"), "{}", graded.err);
@@ -33,7 +33,7 @@ fn rows(folder: &Folder, submissions: &[&str]) -> Vec<String> {
 
 /// Marks whole files against a sheet, each with the verdicts that it should get.
 #[track_caller]
-fn assert_files_get(sheet: &str, files: &[(&str, &str)]) {
+pub fn assert_files_get(sheet: &str, files: &[(&str, &str)]) {
     let folder = Folder::with("sheet.proof", sheet);
     let names: Vec<_> = (0..files.len()).map(|index| format!("{index}.proof")).collect();
     names.iter().zip(files).for_each(|(name, (text, _))| _ = folder.write(name, text));

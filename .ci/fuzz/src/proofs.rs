@@ -1,4 +1,4 @@
-//! One text as a proof file, as a sheet, and as the answer to each kind of exercise.
+//! One text as a file of derivations and of proofs by induction, as a sheet, and as the answer to each kind of exercise.
 
 #![no_main]
 
@@ -20,15 +20,19 @@ exercise 5\nrefute Preservation
 exercise 6\nrules \"mine.lang\"\n  satisfy Preservation
 ";
 
+const ARITH_SHEET: &str = "exercise 1\nprove Progress\nexercise 2\nprove Preservation\n";
+
 /// Languages with and without components and braces, each with a sheet.
-const LANGUAGES: [(&str, &str); 3] = [
+const LANGUAGES: [(&str, &str); 5] = [
+    (include_str!("../../../langs/library/arith.lang"), ARITH_SHEET),
+    (include_str!("../../../langs/library/imp.lang"), "prove Determinism"),
     (include_str!("../../../langs/library/stlc.lang"), STLC_SHEET),
     (include_str!("../../../tests/cases/proofs/floyd.lang"), "⊢ {x = 0} skip {x = 0}   by ?"),
     (lectern_impcore::RULES, "1 ⇓ ?   by ?"),
 ];
 
 thread_local! {
-    static SHEETS: [Sheet; 3] = LANGUAGES.map(|(rules, sheet)| {
+    static SHEETS: [Sheet; 5] = LANGUAGES.map(|(rules, sheet)| {
         let language = RuleLanguage::load(&Source::new("rules", rules)).unwrap();
         Sheet::read(&ProofFile::in_language(&Source::new("sheet", sheet), &language)).unwrap()
     });
@@ -49,7 +53,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 });
 
 fn check_alone(sheet: &Sheet, source: &Source) -> Result<(), Limit> {
-    let checked = ProofFile::in_language(source, &sheet.language).check(Settings::default())?;
+    let file = ProofFile::in_language(source, &sheet.language);
+    let checked = file.check(Settings::default())?;
+    file.situation_at(source.text().len() / 2)?;
     checked.grades.iter().for_each(|(_, grade)| report_errors(grade));
     let marked = sheet.language.explain_marks(checked.derivations.into());
     marked.figure(Extent::Screen(20), Components::Changing, source.span()).ok();

@@ -57,7 +57,12 @@ impl TheoremChecker<'_> {
             for reason in reasons.iter().flatten() {
                 match self.cut_by(before, assertion, reason, step) {
                     Ok(Cut { after, split, shown }) => {
-                        self.note_accepted(before, assertion, reason, step);
+                        self.note_citation(reason, step);
+                        #[cfg(test)]
+                        self.findings.accepted.push(TestableLine {
+                            context: before.clone(),
+                            assertion: assertion.clone(),
+                        });
                         *context = after;
                         return Ok((split, shown.evidence));
                     }
@@ -266,25 +271,14 @@ impl TheoremChecker<'_> {
         Err(self.not_by_inversion(line, &matcher, &failures, step))
     }
 
-    fn note_accepted(
-        &mut self,
-        _before: &Context,
-        _line: &Assertion,
-        reason: &Reason,
-        step: &WrittenStep,
-    ) {
-        match reason {
-            Reason::Theorem(Citable { standing: Standing::Proved(_), .. }) => {}
-            Reason::Theorem(Citable { name, .. }) => {
-                let cited = step.by.map_or(step.line, |by| by.name);
-                self.findings.rest_on(name.clone(), rests_on(name, cited).into_mark());
-            }
-            _ => {}
+    /// Notes that the proof rests on a theorem, if the reason is one that is not proved.
+    fn note_citation(&mut self, reason: &Reason, step: &WrittenStep) {
+        if let Reason::Theorem(Citable { name, standing }) = reason
+            && !matches!(standing, Standing::Proved(_))
+        {
+            let cited = step.by.map_or(step.line, |by| by.name);
+            self.findings.rest_on(name.clone(), rests_on(name, cited).into_mark());
         }
-        #[cfg(test)]
-        self.findings
-            .accepted
-            .push(TestableLine { context: _before.clone(), assertion: _line.clone() });
     }
 }
 

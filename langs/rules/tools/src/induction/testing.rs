@@ -61,6 +61,24 @@ impl Prover<'_> {
         result
     }
 
+    /// Tests the lines that have been accepted, but for those that were `tested` with the same facts.
+    /// Returns each that is false.
+    #[cfg(test)]
+    pub fn refuted_among_accepted(
+        &self,
+        tested: &mut std::collections::HashSet<String>,
+    ) -> Vec<String> {
+        let refuted = |line: &super::checker::TestableLine| {
+            let mut wording = self.wording(&line.context);
+            let text =
+                format!("{:?} give {}", wording.facts(), wording.formula(&line.assertion.formula));
+            let is_new = !line.context.goal.facts().is_impossible() && tested.insert(text.clone());
+            (is_new && matches!(self.test(&line.context, &line.assertion), TestResult::Refuted(_)))
+                .then_some(text)
+        };
+        self.accepted.iter().filter_map(refuted).collect()
+    }
+
     /// `None` if a call reads an environment or a store, since a theorem cannot say which.
     fn as_theorem(&self, context: &Context, assertion: &Assertion) -> Option<Theorem> {
         let Formula { alternatives, witnesses } = &assertion.formula;

@@ -9,6 +9,7 @@ mod binders;
 mod cells;
 mod fixed_point;
 mod goals;
+mod induction;
 mod kernel;
 mod picks;
 mod printing;

@@ -1,0 +1,175 @@
+//! Proofs by induction at the prompt and on sheets. `tests/cases/induction` has whole files of right
+//! and wrong proofs, and the tools' own tests attack the checker with `:check`.
+
+use crate::sheets::assert_files_get;
+use crate::support::{Folder, project, read, typed};
+
+const RIGHT_ZERO: &str = "lemma RightZero\n  for all n\n  then n plus Z is n\n";
+const BY_INDUCTION: &str = "\
+induction on n
+case Z
+  Z plus Z is Z           by P-Zero
+case S(n1)
+  n1 plus Z is n1         by induction
+  S(n1) plus Z is S(n1)   by P-Succ
+";
+const TWICE: &str = "theorem Twice\n  for all n\n  then S(n) plus Z is S(n)\n";
+const BY_LEMMA: &str = "S(n) plus Z is S(n)   by RightZero\n";
+
+#[test]
+fn the_skeleton_of_a_proof_is_a_proof_with_its_cases_open() {
+    for (language, theorem, subject) in [
+        ("arith", "Progress", ""),
+        ("arith", "Progress", " on t"),
+        ("arith", "Preservation", " on t → t'"),
+        ("arith", "Determinism", " on t -> t2"),
+        ("imp", "Determinism", ""),
+        ("imp", "Determinism", " on c"),
+        ("imp", "Unfolding", ""),
+    ] {
+        let skeleton = typed(language, &format!(":cases {theorem}{subject}")).out;
+        let open: Vec<_> = (1..).zip(skeleton.lines()).filter(|(_, it)| *it == "  by ?").collect();
+        let open: Vec<_> = open.iter().map(|(number, _)| number.to_string()).collect();
+        let verdict = format!("{theorem}: unfinished at lines {}\n", open.join(", "));
+        let ran = Folder::with("a.proof", &skeleton).run(&["-l", language, "a.proof"]);
+        assert_eq!(ran.out, verdict, "{skeleton}\n{}", ran.err);
+    }
+}
+
+#[test]
+fn a_skeleton_has_the_facts_and_the_goal_of_each_case() {
+    let skeleton = typed("arith", ":cases Preservation on t → t'").out;
+    let case = "\
+case E-Succ: succ t1 → succ t1'
+  # known: t = succ t1
+  # known: t' = succ t1'
+  # known: succ t1 : T
+  # known: t1 → t1'
+  # to show: succ t1' : T
+  by ?
+";
+    assert!(skeleton.contains(case), "{skeleton}");
+    typed("arith", ":cases Progres").complained(&["no theorem", "did you mean `Progress`"]);
+    typed("arith", ":cases Progress on t → t1").complained(&["no fact"]);
+    typed("stlc", ":cases Progress").complained(&["T-Rcd has a list"]);
+}
+
+#[test]
+fn a_theorem_on_a_sheet_is_answered_in_any_of_the_usual_ways() {
+    let sheet = format!("language copl/Nat\nexercise 1\n{TWICE}by ?\n");
+    let lemma = format!("{RIGHT_ZERO}{BY_INDUCTION}");
+    let renamed = "theorem Mine\n  for all n7\n  then S(n7) plus Z is S(n7)\nby RightZero\n";
+    assert_files_get(
+        &sheet,
+        &[
+            (&format!("exercise 1\n{lemma}{TWICE}{BY_LEMMA}"), "right"),
+            (&format!("{lemma}exercise 1\n{BY_LEMMA}"), "right"),
+            (&format!("{lemma}exercise 1\n{TWICE}by ?\n{BY_LEMMA}"), "right"),
+            (&format!("{lemma}{TWICE}{BY_LEMMA}"), "right"),
+            (&format!("exercise 1\n{lemma}{renamed}"), "right"),
+            // A more general theorem will do.
+            (&format!("exercise 1\n{}", lemma.replace("lemma", "theorem")), "right"),
+            (&sheet, "unfinished"),
+            (&format!("exercise 1\n{RIGHT_ZERO}by ?\n{TWICE}{BY_LEMMA}"), "unfinished"),
+            (&format!("exercise 1\n{TWICE}{BY_LEMMA}{lemma}"), "wrong"),
+            ("exercise 2\n", "missing"),
+        ],
+    );
+}
+
+#[test]
+fn an_answer_cannot_change_the_theorem_or_the_language() {
+    let sheet = "language arith\nexercise 1\nprove Preservation\n";
+    let restated = |statement: &str| format!("exercise 1\ntheorem Preservation\n{statement}");
+    let proofs = read(project("langs/library/proofs/arith.proof"));
+    assert_files_get(
+        sheet,
+        &[
+            (&proofs, "right"),
+            (&restated("  if t : T\n  then t : T\n"), "wrong"),
+            (&restated("  if t : T\n  and t → t'\n  and t' : T\n  then t' : T\n"), "wrong"),
+            (&restated("  if t : T\n  and t → t'\n  then t' : T1\nby ?"), "wrong"),
+            ("exercise 1\nt' : T   by Preservation", "wrong"),
+            ("exercise 1\nassume t' : T\nt' : T   by assumption", "wrong"),
+            (
+                "lemma L\n  if t → t'\n  then impossible\nexercise 1\nimpossible   by L",
+                "unfinished",
+            ),
+            (
+                "lemma L\n  if t : T and t → t'\n  then t' : T\nby Preservation\nexercise 1\nby L",
+                "unfinished",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn an_answer_may_cite_the_sheets_lemmas_and_earlier_exercises() {
+    let with_lemma = format!("language copl/Nat\n{RIGHT_ZERO}{BY_INDUCTION}exercise 1\n{TWICE}");
+    assert_files_get(&with_lemma, &[(&format!("exercise 1\n{BY_LEMMA}"), "right")]);
+    let two = format!("language copl/Nat\nexercise a\n{RIGHT_ZERO}by ?\nexercise b\n{TWICE}by ?\n");
+    assert_files_get(
+        &two,
+        &[
+            (&format!("exercise a\n{BY_INDUCTION}exercise b\n{BY_LEMMA}"), "right right"),
+            (&format!("exercise b\n{BY_LEMMA}"), "missing unfinished"),
+        ],
+    );
+    let without_headings = format!("language copl/Nat\n{RIGHT_ZERO}by ?\n{TWICE}by ?\n");
+    let answer = format!("{RIGHT_ZERO}{BY_INDUCTION}{TWICE}{BY_LEMMA}");
+    assert_files_get(&without_headings, &[(&answer, "right right")]);
+}
+
+#[test]
+fn a_teacher_is_told_of_a_false_theorem() {
+    let sheet = "language arith\nexercise 1\ntheorem AllNat\n  if t : T\n  then t : Nat\nby ?\n";
+    let ran = Folder::with("sheet.proof", sheet).run(&["--grade", "sheet.proof"]);
+    assert_eq!(ran.code, Some(1), "{ran:?}");
+    assert!(ran.out.contains("it is false when t = "), "{ran:?}");
+}
+
+#[test]
+fn a_proof_is_read_as_people_type_it() {
+    let plain = format!("language copl/Nat\n{RIGHT_ZERO}{BY_INDUCTION}");
+    for text in [
+        plain.replace('\n', "\r\n"),
+        plain.replace("  ", "\t"),
+        plain.replace("induction on n", "Proof.\nBy induction on n.") + "QED\n",
+        plain.replace("case Z", "Case Z:  # the base case"),
+        plain.replace("by induction", "by IH").replace("P-Succ", "p_succ"),
+        plain.replace("   by P-Succ", "\n    by P-Succ"),
+        plain
+            .replace("\ncase", "\n  case")
+            .replace("\n  Z", "\n    Z")
+            .replace("\n  n1", "\n    n1")
+            .replace("\n  S", "\n    S"),
+    ] {
+        let ran = Folder::with("a.proof", &text).run(&["a.proof"]);
+        assert_eq!(ran.out, "RightZero: right\n", "{text}\n{}", ran.err);
+    }
+}
+
+#[test]
+fn a_rule_file_may_state_that_something_is_impossible() {
+    let claims = "lectern 2\nlanguage Claims\nextends arith\n\
+        theorem Normal\n  if nv → t\n  then impossible\n\
+        theorem Stuck\n  if t → t'\n  then impossible\n";
+    let folder = Folder::with("claims.lang", claims);
+    let ran = folder.run(&["-l", "claims.lang", "-e", ":check Stuck"]);
+    assert!(ran.err.contains("counterexample to Stuck"), "{ran:?}");
+    let proof = "prove Normal\ninduction on nv → t\ncase E-Succ: succ nv1 → succ t1\n  impossible by induction";
+    folder
+        .write("a.proof", proof)
+        .run(&["-l", "claims.lang", "a.proof"])
+        .printed("Normal: right\n");
+}
+
+#[test]
+fn a_proof_that_takes_too_much_work_is_unfinished() {
+    let doubling: String = (1..60)
+        .map(|n| format!("t{} = if t{n} then t{n} else t{n}   by assumption\n", n + 1))
+        .collect();
+    let proof = format!("language arith\nlemma Huge\n  if t1 : T\n  then t1 : T\n{doubling}");
+    let ran = Folder::with("a.proof", proof).run(&["a.proof"]);
+    assert!(ran.out.starts_with("Huge: unfinished"), "{ran:?}");
+}
