@@ -65,7 +65,9 @@ pub use comparison::{Comparison, compare};
 #[cfg(test)]
 pub use countermodel::has_countermodel;
 pub use coverage::RuleStatus;
-pub use refutation::{Refutation, Shortfall, could_be_written, refutation_from, search_with};
+pub use refutation::{
+    Refutation, Shortfall, could_be_written, counterexample_within, refutation_from, search_with,
+};
 pub use search::SearchOptions;
 #[cfg(test)]
 pub use term_maker::TermMaker;

@@ -101,6 +101,23 @@ pub fn search_with(
     Ok(report.theorems.remove(0).counterexample)
 }
 
+/// Runs `:check` on a language's first theorem, on a budget. A counterexample is shrunk if the same
+/// budget is enough for that too.
+pub fn counterexample_within(language: &RuleLanguage, budget: u64) -> Option<Counterexample> {
+    let search = |shrinks| {
+        let options = SearchOptions { shrinks, ..SearchOptions::default() };
+        let work = || check(language, &[0], &GivenTerms::default(), options);
+        lectern_kit::interrupt::with_budget(budget, work)
+            .flatten()
+            .ok()?
+            .theorems
+            .remove(0)
+            .counterexample
+    };
+    let found = search(false)?;
+    search(true).or(Some(found))
+}
+
 /// Whether a program could have this term. It may have a location only if a store among the
 /// `other_terms` has that location.
 pub fn could_be_written(

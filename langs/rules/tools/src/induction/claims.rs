@@ -8,8 +8,10 @@ use lectern_kernel::induction::{
 use lectern_syntax::elaborate::Elaborated;
 use lectern_syntax::grammar::{Relation, RelationStyle};
 use lectern_syntax::written::{Body, Theorem};
-use lectern_terms::rule::{Clause, ComponentSet, Judgment, Metavariable, Pattern, PremiseKind};
-use lectern_terms::term::Term;
+use lectern_terms::rule::{
+    Clause, ComponentSet, Judgment, Metavariable, MetavariableKind, Pattern, PremiseKind,
+};
+use lectern_terms::term::{SortId, Term};
 
 use crate::language::RuleLanguage;
 
@@ -56,6 +58,7 @@ pub fn claim_of(
     }
     let mut components: Vec<_> =
         core.hypothesis.before.iter().map(|it| translator.term(it)).collect();
+    declare_results(&mut translator, definition, &core.hypothesis);
     let hypotheses = atoms_of(&mut translator, &core.hypothesis);
     let after_hypotheses: Vec<_> =
         core.hypothesis.after.iter().map(|it| translator.term(it)).collect();
@@ -67,6 +70,7 @@ pub fn claim_of(
         let starts = conclusion.before.iter().zip(&after_hypotheses);
         let starts = starts.filter_map(|(name, term)| Some((name.as_variable()?, term.clone())));
         translator.names.extend(starts);
+        declare_results(&mut translator, definition, conclusion);
         let atoms = atoms_of(&mut translator, conclusion);
         match &atoms[..] {
             [Atom::Judgment(it)]
@@ -148,6 +152,21 @@ fn is_instance(translator: &mut Translator, statement: &Statement, rule: &Clause
     atoms.extend(atoms_of(translator, rule));
     translator.names = outer_names;
     atoms
+}
+
+/// A default theorem leaves the sort of the `t'` in `t → t'` open. Gives it the sort of its place,
+/// unless the relation has several shapes, so that the place may be empty.
+fn declare_results(translator: &mut Translator, definition: &Elaborated, clause: &Clause) {
+    for judgment in clause.judgments() {
+        let relation = &definition[judgment.relation];
+        for (place, sort) in judgment.places.iter().zip(&relation.places) {
+            let is_written =
+                place.as_variable().is_some_and(|it| it.kind == MetavariableKind::Written);
+            if is_written && place.sort == SortId::ANY && relation.shape_place.is_none() {
+                translator.term(&Pattern { sort: *sort, ..place.clone() });
+            }
+        }
+    }
 }
 
 fn atoms_of(translator: &mut Translator, clause: &Clause) -> Vec<Atom> {

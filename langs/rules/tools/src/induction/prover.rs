@@ -10,11 +10,12 @@ use super::checked::{CheckedTheorem, Situation};
 use super::checker::{Fault, Findings, TheoremChecker};
 use super::claims::{StatedClaim, claim_of, logic_of};
 use super::messages::unsupported;
+use super::testing::BUDGET_FOR_A_SEARCH;
 use crate::language::{RuleLanguage, unknown_theorem};
 use crate::proofs::outline::{TheoremKind, WrittenTheorem};
 use crate::proofs::{LineMark, ProofVerdict};
 
-/// A few seconds' work. The longest proof in the library takes a hundredth of it.
+/// A few seconds' work.
 const BUDGET_FOR_A_THEOREM: u64 = 400_000_000;
 /// Searches take time, and a student reads the first faults first.
 const MOST_LINES_TESTED: usize = 3;
@@ -26,6 +27,7 @@ pub struct Prover<'p> {
     pub(super) earlier: Vec<Citable>,
     /// How many more faulty lines get a search for a counterexample.
     pub tests_left: usize,
+    pub budget_for_a_search: u64,
     /// An offset in the file at which to note the situation.
     pub cursor: Option<usize>,
     pub situation: Option<Situation>,
@@ -59,6 +61,7 @@ impl RuleLanguage {
             logic: &logic,
             earlier: Vec::new(),
             tests_left: MOST_LINES_TESTED,
+            budget_for_a_search: BUDGET_FOR_A_SEARCH,
             cursor: None,
             situation: None,
             #[cfg(test)]

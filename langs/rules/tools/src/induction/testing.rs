@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lectern_engine::Engine;
 use lectern_kernel::Operator;
 use lectern_kernel::induction::{self, Atom, Formula, Goal, Logic, variables_in};
-use lectern_kit::{Settings, Span, interrupt};
+use lectern_kit::{Settings, Span};
 use lectern_syntax::written::{Body, Theorem};
 use lectern_terms::rule::{ComponentSet, Position, Premise};
 use lectern_terms::term::Term;
@@ -13,12 +13,12 @@ use lectern_terms::term::Term;
 use super::context::{Assertion, Context};
 use super::prover::Prover;
 use super::wording::Wording;
+use crate::check::counterexample_within;
 use crate::check::messages::values_in;
-use crate::check::{GivenTerms, search_with};
 use crate::proofs::outline::WrittenTheorem;
 
-/// About a fifth of a second's work.
-const BUDGET_FOR_A_SEARCH: u64 = 20_000_000;
+/// A fraction of a second's work.
+pub const BUDGET_FOR_A_SEARCH: u64 = 5_000_000;
 /// Each way to choose among the facts with `or` is a theorem of its own. Only so many are tested.
 const MOST_THEOREMS: usize = 4;
 
@@ -47,16 +47,19 @@ impl Prover<'_> {
             let context = context.in_case(&goal, &Vec::new());
             let Some(theorem) = self.as_theorem(&context, assertion) else { continue };
             let Ok(language) = self.language.with_theorems(|_| Ok(vec![theorem])) else { continue };
-            let search = || search_with(&language, 0, &GivenTerms::default());
-            match interrupt::with_budget(BUDGET_FOR_A_SEARCH, search) {
-                Ok(Ok(Some(counterexample))) => {
-                    let engine = Engine::new(&language.semantics, Settings::default());
-                    let theorem = &language.definition().theorems[0];
-                    let values = values_in(&engine, theorem, &counterexample, &language.initial);
-                    return TestResult::Refuted(values);
-                }
-                _ => result = TestResult::NoCounterexample,
-            }
+            let Some(counterexample) = counterexample_within(&language, self.budget_for_a_search)
+            else {
+                result = TestResult::NoCounterexample;
+                continue;
+            };
+            let engine = Engine::new(&language.semantics, Settings::default());
+            let theorem = &language.definition().theorems[0];
+            return TestResult::Refuted(values_in(
+                &engine,
+                theorem,
+                &counterexample,
+                &language.initial,
+            ));
         }
         result
     }

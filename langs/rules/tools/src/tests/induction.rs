@@ -14,7 +14,7 @@ use damage::{Damage, Victim};
 use lectern_kit::{Settings, Source};
 
 use super::{cases, language_at, seed};
-use crate::check::{GivenTerms, search_with};
+use crate::check::counterexample_within;
 use crate::proofs::outline::{TheoremKind, WrittenTheorem};
 use crate::{ProofFile, ProofVerdict, RuleLanguage};
 use lectern_syntax::written::ProgramNames;
@@ -30,6 +30,11 @@ const LIBRARY: [(&str, &str, &[&str]); 4] = [
     ("nat", "library/copl/Nat.lang", &["SumsExist", "SumsAreUnique", "Commutes", "Associates"]),
     ("arith-big-step", "variants/arith-big-step.lang", &["SmallToBig"]),
 ];
+
+/// Hundreds of searches find nothing, so each is short, unless `PROPTEST_CASES` asks for more.
+fn search_budget() -> u64 {
+    if std::env::var_os("PROPTEST_CASES").is_some() { 2_000_000 } else { 300_000 }
+}
 
 fn library() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../library")
@@ -60,8 +65,7 @@ fn is_refuted(language: &RuleLanguage, theorem: &WrittenTheorem) -> bool {
             Ok(vec![reader.theorem(theorem.line, theorem.name, &theorem.statement)?])
         })
     });
-    let search = |language| search_with(&language, 0, &GivenTerms::default()).unwrap();
-    with_only_this.is_ok_and(|language| search(language).is_some())
+    with_only_this.is_ok_and(|it| counterexample_within(&it, search_budget()).is_some())
 }
 
 /// Each language that comes of damaging one rule of the language's own file, with its text.
@@ -161,22 +165,21 @@ fn the_proofs_of_the_library_are_right() {
 #[ignore = "long: .ci/long-tests runs it"]
 fn no_proof_is_right_of_a_damaged_language_that_refutes_its_theorem() {
     let mut counts = [0; 3];
-    let [damaged, still_right, no_longer_right] = &mut counts;
+    let [damaged, still_right, refuted] = &mut counts;
     for (name, path, _) in LIBRARY {
         let proofs = proofs_of(name);
-        for (text, mutant) in some_of(mutants(&language_at(path)), cases(20)) {
+        for (text, mutant) in some_of(mutants(&language_at(path)), cases(40)) {
             *damaged += 1;
             for (theorem, verdict) in verdicts(&mutant, &proofs) {
-                if verdict != ProofVerdict::Right {
-                    *no_longer_right += 1;
-                    continue;
-                }
-                *still_right += 1;
-                assert!(!is_refuted(&mutant, &theorem), "{} is false of\n{text}", theorem.name());
+                let is_right = verdict == ProofVerdict::Right;
+                let is_refuted = is_refuted(&mutant, &theorem);
+                assert!(!(is_right && is_refuted), "{} is false of\n{text}", theorem.name());
+                *still_right += usize::from(is_right);
+                *refuted += usize::from(is_refuted);
             }
         }
     }
-    eprintln!("languages, theorems still right, and others: {counts:?}");
+    eprintln!("languages, theorems still right, and theorems refuted: {counts:?}");
     assert!(counts.iter().all(|count| *count > 0));
 }
 
@@ -194,6 +197,7 @@ fn no_line_that_is_accepted_in_a_damaged_proof_has_a_counterexample() {
             let file = ProofFile::in_language(&Source::new("proof", &text), &language);
             language.with_prover(|prover| {
                 prover.tests_left = 0;
+                prover.budget_for_a_search = search_budget();
                 for theorem in &file.all_contents().unwrap()[0].theorems {
                     refused += usize::from(
                         prover.check(theorem).unwrap().verdict() != ProofVerdict::Right,
@@ -225,13 +229,4 @@ fn a_proof_that_lacks_a_case_is_not_right() {
             assert_eq!(worst, Some(ProofVerdict::Wrong), "{text}");
         }
     }
-}
-
-/// The oracle must be able to fail.
-#[test]
-fn the_oracle_refutes_a_false_theorem() {
-    let language = language_at("library/arith.lang");
-    let (theorem, _) =
-        verdicts(&language, "lemma AllNat\n  if t : T\n  then t : Nat\nby ?").remove(0);
-    assert!(is_refuted(&language, &theorem));
 }
