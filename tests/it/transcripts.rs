@@ -27,7 +27,9 @@ fn screen_for(transcript: &str, folder: &Folder) -> String {
         terminal.enter(input);
     }
     let screen = terminal.text();
-    let lines: Vec<_> = screen.lines().skip_while(|line| prompt(line).is_none()).collect();
+    // Whether this line shows depends on how busy the machine is.
+    let lines = screen.lines().filter(|line| !line.starts_with("Still running."));
+    let lines: Vec<_> = lines.skip_while(|line| prompt(line).is_none()).collect();
     assert!(!lines.is_empty(), "there is no prompt in:\n{screen}");
     lines[..lines.len() - 1].join("\n") + "\n"
 }
