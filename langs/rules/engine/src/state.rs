@@ -218,7 +218,7 @@ impl State {
         settled.set_next_location(self.0.next_location);
         // Unsolved unknowns live on, so later unknowns must not be given the same numbers.
         if settled.components().iter().any(Term::has_unknowns) {
-            *settled.solution_mut() = self.solution().without_answers();
+            *settled.solution_mut() = self.solution().keeping_only_numbering();
         }
         Ok(settled)
     }

@@ -82,6 +82,7 @@ impl Machine<'_> {
                 return Ok(None);
             }
         }
+        // A frame that answers and stays on the stack always has a memo. So this goal gave no answer.
         let Some(goal) = notes.goal else { return Ok(None) };
         self.cache_failure(&goal, notes.counters_at_start);
         // The goal itself is blamed only if no premise has been. Below the root, a goal whose

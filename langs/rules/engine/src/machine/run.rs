@@ -4,9 +4,9 @@
 //! one that the machine was started on. Each goal has a frame, whose *slots* hold its terms. The
 //! machine alternates between two activities. Going *forward*, it runs the operations of the
 //! current frame, until an operation fails or the root goal has an answer. *Backtracking*, it
-//! restores the latest choice point. This file only dispatches: `pure.rs` runs the tests, and each
-//! other operation has a method in `calls.rs`, `returns.rs`, `choices.rs`, `effects.rs`,
-//! `subsearches.rs` or `errors.rs`.
+//! restores the latest choice point. This file only dispatches: `pure.rs` runs the operations that
+//! only test or build terms. Any other, such as a call of a premise, is an *effect*, and has a
+//! method in `calls.rs`, `returns.rs`, `choices.rs`, `effects.rs`, `subsearches.rs` or `errors.rs`.
 
 use std::rc::Rc;
 
@@ -105,7 +105,7 @@ impl Machine<'_> {
     /// Runs operations until an operation fails or the root goal has an answer.
     fn go_forward(&mut self) -> Result<Flow, Halt> {
         loop {
-            // Runs the tests up to the next other operation. `None` means that no rule passed.
+            // Runs the pure operations up to the next effect. `None` means that no rule passed.
             let Some(NextEffect { pc, op }) = self.run_to_next_effect()? else {
                 return Ok(Flow::Backtrack);
             };

@@ -150,7 +150,7 @@ impl<'d> ModeAnalysis<'d> {
         self.conjuncts.push(Conjunct { task, premise: self.current_premise.clone() });
     }
 
-    pub fn is_bound(&self, name: Metavariable) -> bool {
+    pub fn is_known(&self, name: Metavariable) -> bool {
         self.bound.contains(&name)
     }
 
@@ -160,7 +160,7 @@ impl<'d> ModeAnalysis<'d> {
             .then(|| term.replacing(&|part| self.alias_of(part).cloned()));
         let variables = with_aliases.as_ref().unwrap_or(term).variables().into_iter();
         variables
-            .filter(|(name, _)| !self.is_bound(*name))
+            .filter(|(name, _)| !self.is_known(*name))
             .map(|(name, occurrence)| Unbound { name, occurrence: occurrence.clone() })
             .collect()
     }

@@ -78,7 +78,7 @@ impl ModeAnalysis<'_> {
     fn likely_intended(&self, name: Metavariable, sort: SortId) -> Option<&Pattern> {
         let is_likely = |candidate: Metavariable, occurrence: &Pattern| {
             candidate != name
-                && self.is_bound(candidate)
+                && self.is_known(candidate)
                 // An `optional` variable only carries an environment or a store along.
                 && !self.optional.contains(&candidate)
                 && occurrence.sort == sort

@@ -34,7 +34,7 @@ impl ModeAnalysis<'_> {
     /// Whether a pattern is an extension whose parts can be found by taking a term apart.
     pub fn is_extension(&self, pattern: &Pattern) -> bool {
         let is_unbound_variable =
-            |part: &Pattern| part.as_variable().is_some_and(|name| !self.is_bound(name));
+            |part: &Pattern| part.as_variable().is_some_and(|name| !self.is_known(name));
         match &*pattern.form {
             // `Γ, x:T`
             Form::Apply(Operation::Update, operands) => {
@@ -151,7 +151,7 @@ impl ModeAnalysis<'_> {
             let relation = &self.definition[premise.relation];
             if let Some(subject) = relation.subject.map(|place| &premise.places[place])
                 && relation.style == RelationStyle::Typing
-                && subject.as_variable().is_some_and(|name| self.is_bound(name))
+                && subject.as_variable().is_some_and(|name| self.is_known(name))
                 && premise.patterns().any(mentions_first_half)
             {
                 subjects.push(subject.clone());

@@ -50,7 +50,7 @@ impl ModeAnalysis<'_> {
         let mut related = self.all_ellipses();
         related.retain(|candidate| are_related(candidate, ellipsis));
         let named_lengths = || related.iter().filter_map(|ellipsis| ellipsis.length);
-        if let Some(length) = named_lengths().find(|length| self.is_bound(*length)) {
+        if let Some(length) = named_lengths().find(|length| self.is_known(*length)) {
             return Ok(length);
         }
 
@@ -60,7 +60,7 @@ impl ModeAnalysis<'_> {
         };
         let elements = related.iter().flat_map(|ellipsis| &ellipsis.over);
         let known_list =
-            elements.map(|element| element.whole_list()).find(|list| self.is_bound(*list));
+            elements.map(|element| element.whole_list()).find(|list| self.is_known(*list));
         if let Some(list) = known_list {
             let list = variable(list, SortId::LIST, span);
             let value = self.apply(Operation::Length, vec![list], span);

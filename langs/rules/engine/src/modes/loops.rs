@@ -37,7 +37,7 @@ impl ModeAnalysis<'_> {
         // Each of these becomes a choice of index, a fresh name or an unknown, or else is an error.
         self.introduce(needed)?;
         let (over, mut to_collect): (Vec<Metavariable>, Vec<Metavariable>) =
-            repeated.over.iter().partition(|element| self.is_bound(element.whole_list()));
+            repeated.over.iter().partition(|element| self.is_known(element.whole_list()));
         // `length` is the variable for the number of turns, the `n` of `t1 ... tn`. With no known
         // list to go over, `n` must get its value before the loop starts.
         let length = if over.is_empty() {
@@ -56,7 +56,7 @@ impl ModeAnalysis<'_> {
         self.bound.extend(over.iter().chain(&index));
         let conjuncts = self.analyse_body(body, threading)?;
         // A variable that the body leaves unbound has no values to collect.
-        to_collect.retain(|element| self.is_bound(*element));
+        to_collect.retain(|element| self.is_known(*element));
         self.bound.truncate(bound_before);
         self.bound.extend(to_collect.iter().map(|element| element.whole_list()).chain(length));
 
@@ -94,7 +94,7 @@ impl ModeAnalysis<'_> {
             }
             // For an element, this is the whole list.
             let name = repeated.name_outside(name);
-            if !self.is_bound(name) && !is_in_alias(name) {
+            if !self.is_known(name) && !is_in_alias(name) {
                 needed.push(Unbound { name, occurrence: occurrence.clone() });
             }
         }

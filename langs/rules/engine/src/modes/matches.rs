@@ -147,7 +147,7 @@ impl ModeAnalysis<'_> {
     /// with no value, so the comparison must wait until something else has bound `T`.
     fn is_hard_ellipsis(&self, repeated: &Repeated, body: &Pattern, seen: &[Metavariable]) -> bool {
         let is_shared_and_unbound = |name: Metavariable| {
-            !repeated.over.contains(&name) && !self.is_bound(name) && !seen.contains(&name)
+            !repeated.over.contains(&name) && !self.is_known(name) && !seen.contains(&name)
         };
         body.any(&|part| self.is_hard(part, seen))
             || body.variables().iter().any(|(name, _)| is_shared_and_unbound(*name))

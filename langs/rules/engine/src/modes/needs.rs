@@ -65,7 +65,7 @@ impl ModeAnalysis<'_> {
             return Vec::new();
         };
         let has_known_list = |element: &Metavariable| {
-            self.is_bound(element.whole_list()) || assumed.contains(&element.whole_list())
+            self.is_known(element.whole_list()) || assumed.contains(&element.whole_list())
         };
 
         let mut bound_in_body: Vec<_> =
@@ -81,7 +81,7 @@ impl ModeAnalysis<'_> {
         }
 
         let has_length = repeated.over.iter().any(has_known_list)
-            || repeated.length.is_some_and(|length| self.is_bound(length));
+            || repeated.length.is_some_and(|length| self.is_known(length));
         // With nothing to give the length, the loop waits for its lists.
         if !has_length {
             for (name, occurrence) in for_each.variables() {

@@ -2,7 +2,7 @@
 //! mode analysis, which turns a rule into steps, called conjuncts, before any term is at hand.
 //!
 //! Here a *bound* name is one that a binder such as `λ` binds. A metavariable of the rule is
-//! *known* if the earlier conjuncts give it a value, which is what `self.is_bound` tests.
+//! *known* if the earlier conjuncts give it a value, which is what `self.is_known` tests.
 //!
 //! The term's bound names may be renamed at will, and a rule applies if any renaming meets its
 //! conditions. So the term is first renamed in a way that lets the conditions hold, and only then
@@ -65,7 +65,7 @@ impl<'d> ModeAnalysis<'d> {
             let spells_name = |binder: &Binder| fields[binder.names.field].any(&is_literal_name);
             return grammar[*id].binders.iter().any(spells_name);
         }
-        name_variables.iter().any(|(name, _)| self.is_bound(*name) || seen.contains(name))
+        name_variables.iter().any(|(name, _)| self.is_known(*name) || seen.contains(name))
             || self.is_matched_again(pattern)
             || self.separations().any(|separation| {
                 share_a_variable(separation.names, pattern)
@@ -84,8 +84,8 @@ impl<'d> ModeAnalysis<'d> {
             let apart = self.renamed_apart(term, pattern);
             self.renamed_to_known_names(apart, pattern)
         } else if pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed) {
-            // The pattern is a constant, such as `λa. a`, so it is built and matched against
-            // `term`. `term` is a known metavariable, and matching one compares up to renaming.
+            // The roles are reversed. The pattern is a constant, such as `λa. a`, so it is built and
+            // matched against `term`, which is a known metavariable. Matching one compares up to renaming.
             return self.push(Task::Match { value: pattern.clone(), pattern: term });
         } else {
             // The pattern spells out its bound names, so the term is given those names.
@@ -171,7 +171,7 @@ impl<'d> ModeAnalysis<'d> {
 
     /// The known metavariables of a term. The `x` of `x1 ... xn` counts as the whole list.
     fn known_variables_in(&self, term: &Pattern) -> impl Iterator<Item = Pattern> {
-        let variables = term.variables().into_iter().filter(|(name, _)| self.is_bound(*name));
+        let variables = term.variables().into_iter().filter(|(name, _)| self.is_known(*name));
         variables.map(|(name, occurrence)| occurrence.with_form(Form::Variable(name)))
     }
 
@@ -183,7 +183,7 @@ impl<'d> ModeAnalysis<'d> {
         let is_bound_name = |name: Metavariable| {
             self.clause.patterns().any(|pattern| has_binder_for(grammar, pattern, name))
         };
-        term.variables().iter().any(|(name, _)| !self.is_bound(*name) && !is_bound_name(*name))
+        term.variables().iter().any(|(name, _)| !self.is_known(*name) && !is_bound_name(*name))
             || term.any(&|part| matches!(*part.form, Form::Call(..)))
     }
 
@@ -196,7 +196,7 @@ impl<'d> ModeAnalysis<'d> {
         let known_names = |binder: &Binder| {
             let mut names = Vec::new();
             for (name, occurrence) in binder.names_among(fields) {
-                if !self.is_bound(name) || !grammar.is_name_sort(occurrence.sort) {
+                if !self.is_known(name) || !grammar.is_name_sort(occurrence.sort) {
                     return None;
                 }
                 let variable = occurrence.with_form(Form::Variable(name));

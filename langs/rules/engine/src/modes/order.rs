@@ -161,7 +161,7 @@ impl ModeAnalysis<'_> {
     /// (a logic variable), since unification could solve an unknown to the new name.
     fn is_surely_new(&self, term: &Pattern) -> bool {
         let is_invented = |name: Metavariable| {
-            if self.is_bound(name) {
+            if self.is_known(name) {
                 self.invented.iter().any(|variable| variable.as_variable() == Some(name))
             } else {
                 self.clause.hints.inventable.contains(&name)

@@ -56,7 +56,7 @@ impl ModeAnalysis<'_> {
             return;
         }
         match pattern.as_variable() {
-            Some(name) if self.is_bound(name) => {}
+            Some(name) if self.is_known(name) => {}
             Some(_) => self.read_register(component, pattern),
             None => {
                 let variable = self.current_value(component, pattern.span);

@@ -99,7 +99,7 @@ impl TheoremAnalysis<'_> {
             let outer_names: Vec<_> = line.kind.variables().iter().map(|(name, _)| *name).collect();
             needed.extend(chosen.filter(|unbound| outer_names.contains(&unbound.name)));
             needed.extend(
-                self.only_computed_with(line).filter(|unbound| !analysis.is_bound(unbound.name)),
+                self.only_computed_with(line).filter(|unbound| !analysis.is_known(unbound.name)),
             );
             needed.retain(|unbound| unbound.name.quantifier().is_none());
             for Unbound { name, occurrence } in needed {
@@ -111,7 +111,7 @@ impl TheoremAnalysis<'_> {
             analysis.bound.extend(line.kind.variables().into_iter().map(|(name, _)| name));
         }
         for (name, occurrence) in self.theorem.quantified.iter().flat_map(Pattern::variables) {
-            if !analysis.is_bound(name) {
+            if !analysis.is_known(name) {
                 inputs.push((name, occurrence.sort));
             }
         }

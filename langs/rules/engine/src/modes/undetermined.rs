@@ -26,7 +26,7 @@ impl ModeAnalysis<'_> {
         // Indices go last, since the list that an index counts through may be among the variables.
         variables.sort_by_key(|unbound| self.lists_indexed_by(unbound.name).len());
         for Unbound { name, occurrence } in variables {
-            if !self.is_bound(name) {
+            if !self.is_known(name) {
                 self.introduce_variable(name, &occurrence)?;
             }
         }
@@ -37,7 +37,7 @@ impl ModeAnalysis<'_> {
     /// already, nothing is added: the rule has other conditions that test whether `x` is new.
     pub fn bind_to_fresh(&mut self, occurrence: &Pattern) {
         if let Some(name) = occurrence.as_variable()
-            && !self.is_bound(name)
+            && !self.is_known(name)
         {
             let avoided = self.everything_known(occurrence.span);
             // With no count, the result is one value and not a list.
@@ -115,7 +115,7 @@ impl ModeAnalysis<'_> {
                     .chunks(2)
                     .filter(|pair| only_variable(&pair[1]) == Some(new))
                     .filter_map(|pair| only_variable(&pair[0]))
-                    .find(|old| self.is_bound(*old));
+                    .find(|old| self.is_known(*old));
                 replaced = replaced.or(old);
             });
         }

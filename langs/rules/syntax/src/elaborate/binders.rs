@@ -173,9 +173,17 @@ impl ClauseDraft<'_> {
         }
     }
 
-    /// Whether [`Self::keep_from_context`] applies to this binder. An evaluator is exempt, since
-    /// the closures in its environment do not say what they bind. The exemption is lost if the rule
-    /// binds the name again around something that a premise has found.
+    /// Whether [`Self::keep_from_context`] applies to this binder. It does in every typing rule. In
+    /// an evaluation rule it applies only if the right side binds the name again, around a term that
+    /// a premise has found:
+    ///
+    /// ```text
+    /// ρ[x ↦ v] ⊢ e ⇓ w    above   ρ ⊢ let x = v in e ⇓ w        no condition
+    /// ρ ⊢ e ⇓ e'          above   ρ ⊢ λx. e ⇓ λx. e'            x ∉ FV(ρ)
+    /// ```
+    ///
+    /// The first rule cannot have the condition. A closure in `ρ` does not say which names it binds,
+    /// so its `x` would seem free, and the rule would not apply.
     fn must_keep_from_contexts(
         &self,
         binder: &Occurrence,
@@ -199,7 +207,14 @@ impl ClauseDraft<'_> {
 
     /// The premise at `index` goes under a binder, and so has the bound name free. The premise's
     /// terms from outside the binder, such as its context, must not have that name too. Two
-    /// different variables would otherwise be taken for one.
+    /// different variables would otherwise be taken for one. For a binder `x`:
+    ///
+    /// | The term from outside | The condition |
+    /// |---|---|
+    /// | A linear context `Γ` that the premise does not extend with `x` | `Unused`: `x` is no key of `Γ` either |
+    /// | A list `Γ`, in `Γ, x:T ⊢ t : T'` | `NotFreeInEntries`: `x` may be declared in `Γ`, but is free in no entry |
+    /// | Any other context, a term of the left side, or a term whose sort says what it binds | `NotFree` |
+    /// | Anything else, such as a closure that a premise has found | None |
     fn keep_from_context(
         &mut self,
         binder: &Occurrence,

@@ -47,6 +47,7 @@ mod rule;
 mod rule_reading;
 mod spellings;
 mod sugar;
+mod theorem_stores;
 mod theorems;
 mod unknowns;
 

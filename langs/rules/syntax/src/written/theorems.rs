@@ -1,4 +1,5 @@
-//! Reads the `theorem` declarations of a rule file: claims that `:check` tests on random terms.
+//! Reads claims about a language: a `theorem` of a rule file or of a `.proof` file, the conditions of
+//! a sheet's `find`, and the lines of a proof. All are made of premises, as a rule is.
 //!
 //! ```text
 //! theorem Progress
@@ -12,9 +13,7 @@
 use std::rc::Rc;
 
 use lectern_kit::{Diagnostic, Span};
-use lectern_terms::rule::{
-    Judgment, Metavariable, MetavariableKind, Pattern, Position, Premise, PremiseKind,
-};
+use lectern_terms::rule::{Metavariable, Pattern, Position, Premise, PremiseKind};
 use lectern_terms::term::SortId;
 
 use super::arithmetic::JudgmentReading;
@@ -25,7 +24,8 @@ use super::inputs::split_first_word;
 use super::notation::{Abbreviation, Reader, Vocabulary};
 use super::resolve::Resolver;
 use super::rule::{Body, Rule, Theorem, alternatives};
-use crate::grammar::{Signature, duplicate_error};
+use super::theorem_stores::share_components;
+use crate::grammar::duplicate_error;
 use crate::outline::{Declaration, Format, Keyword, Origin, before_comment};
 
 /// The indented lines of a theorem, parsed but with sugar, arithmetic and ellipses not yet
@@ -72,7 +72,8 @@ pub fn read_theorems(
     if theorems.is_empty() { default_theorems(file.signature, rules) } else { theorems }
 }
 
-/// Reads text that speaks of a language and is in none of its files, as a sheet's exercises do.
+/// Reads claims. `reader` parses their text into premises, and `resolver` then expands sugar and
+/// decides what is arithmetic.
 pub struct TheoremReader<'a> {
     reader: Reader<'a>,
     resolver: Resolver<'a>,
@@ -168,8 +169,16 @@ impl TheoremReader<'_> {
         Ok(alternatives(&premises).into_iter().map(theorem).collect())
     }
 
-    /// The readings of a line of a proof. There are several if `n1 + n2` may be a form or a sum. The
-    /// `known` metavariables have values, so only those can be added.
+    /// The different readings of a line of a proof, the likeliest first. A line has several if its
+    /// `n1 + n2` may be a form of the language or a sum:
+    ///
+    /// ```text
+    /// n1 + n2 → n1 + n2       AsStatement      a form steps to a form
+    ///                         AsConclusion     a form steps to a sum
+    ///                         AsPremise        a sum steps to a form
+    /// ```
+    ///
+    /// Only the `known` metavariables have values, so only those can be added.
     pub fn fact(&self, line: Span, known: &[Metavariable]) -> Result<Vec<Fact>, Diagnostic> {
         use JudgmentReading::{AsConclusion, AsPremise, AsStatement};
         if says_impossible(self.reader, line) {
@@ -283,90 +292,4 @@ fn says_impossible(reader: Reader, text: Span) -> bool {
 fn malformed(span: Span, label: &str) -> Diagnostic {
     Diagnostic::new("malformed theorem", span, label)
         .help("its indented lines start with `if`, `and`, `then` or `or`; the first may be `for all x, y`")
-}
-
-/// Says which store each evaluation of a theorem starts in, where the theorem leaves stores out.
-/// The same goes for any other *component* that can change: an environment that a relation updates.
-///
-/// A rule would pass a store on from each premise to the next. But in a theorem, `t → t1` and
-/// `t → t2` both start in one store, and only an evaluation of another's result, such as `t1 → t3`,
-/// starts where that other ended. Returns the variables for the stores at the very start.
-fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<Pattern> {
-    let mut evaluations: Vec<&mut Judgment> = premises
-        .iter_mut()
-        .filter(|premise| !is_repeated(&premise.kind))
-        .flat_map(|premise| premise.kind.simple_premises_mut())
-        .filter_map(|kind| match kind {
-            PremiseKind::Judgment(judgment) => Some(judgment),
-            _ => None,
-        })
-        .filter(|judgment| signature[judgment.relation].style.is_evaluation())
-        .collect();
-    if evaluations.len() < 2 {
-        return Vec::new();
-    }
-    let predecessors = predecessors(signature, &evaluations);
-    let span = evaluations[0].span;
-    let mut starting_values = Vec::new();
-    for (index, component) in signature.grammar.components.iter().enumerate() {
-        let is_mentioned = evaluations.iter().any(|judgment| {
-            judgment
-                .inputs
-                .iter()
-                .chain(&judgment.outputs)
-                .any(|(mentioned, _)| *mentioned == index)
-        });
-        let may_change = !component.is_environment
-            || evaluations
-                .iter()
-                .any(|judgment| signature[judgment.relation].writable.contains(&index));
-        if is_mentioned || !may_change {
-            continue;
-        }
-        let variable = |kind, name: String| {
-            Pattern::variable(Metavariable::new(kind, name), component.sort, span)
-        };
-        // `σ₀` is quantified like a variable that the author wrote. The later stores are hidden.
-        let at_start = || variable(MetavariableKind::Written, format!("{}₀", component.name));
-        let after = |evaluation: usize| {
-            variable(MetavariableKind::Hidden, format!("{}{evaluation}", component.name))
-        };
-        for (number, judgment) in evaluations.iter_mut().enumerate() {
-            judgment.inputs.push((index, predecessors[number].map_or_else(at_start, after)));
-            if predecessors.contains(&Some(number)) {
-                judgment.outputs.push((index, after(number)));
-            }
-        }
-        starting_values.push(at_start());
-    }
-    starting_values
-}
-
-/// Whether a premise has a `for each`, whose turns pass the components on to each other.
-fn is_repeated(kind: &PremiseKind) -> bool {
-    matches!(kind, PremiseKind::Each { .. } | PremiseKind::ForAll(..))
-        || kind.inner_premises().iter().any(|inner| is_repeated(&inner.kind))
-}
-
-/// Returns, for each evaluation, the latest earlier evaluation whose result it starts from, if any.
-fn predecessors(signature: &Signature, evaluations: &[&mut Judgment]) -> Vec<Option<usize>> {
-    let names_in = |places: &[Pattern]| -> Vec<Metavariable> {
-        places.iter().flat_map(Pattern::variables).map(|(name, _)| name).collect()
-    };
-    // Each metavariable that is a result, with the first evaluation that gives it.
-    let mut results: Vec<(Metavariable, usize)> = Vec::new();
-    let mut predecessors = Vec::new();
-    for (number, judgment) in evaluations.iter().enumerate() {
-        // The judgment's terms, before and after its arrow.
-        let (left, right) = judgment.places.split_at(signature[judgment.relation].left_places);
-        let given = names_in(left);
-        let latest_used = results.iter().rfind(|(name, _)| given.contains(name));
-        predecessors.push(latest_used.map(|(_, producer)| *producer));
-        for name in names_in(right) {
-            if !given.contains(&name) && results.iter().all(|(known, _)| *known != name) {
-                results.push((name, number));
-            }
-        }
-    }
-    predecessors
 }

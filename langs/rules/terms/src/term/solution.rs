@@ -104,7 +104,7 @@ impl Solution {
     /// A solution in which nothing is solved, but which still hands out no id twice. It can take
     /// the place of this solution once [`Solution::apply`] has been used on every term that is
     /// still needed.
-    pub fn without_answers(&self) -> Solution {
+    pub fn keeping_only_numbering(&self) -> Solution {
         Solution { last_id: self.last_id, ..Solution::default() }
     }
 

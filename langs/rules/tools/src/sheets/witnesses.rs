@@ -192,7 +192,7 @@ impl WitnessTask {
     }
 
     /// An occurrence of the metavariable that a student may give under this name. A metavariable
-    /// that only a conclusion or a negation has is none, since fixing it would change the question.
+    /// that only a conclusion or a negation has cannot be given, since fixing it would change the question.
     fn variable_named(&self, theorem: usize, name: &str) -> Option<Pattern> {
         let theorem = &self.claims.definition().theorems[theorem];
         let patterns: Vec<_> = match self.block.kind {
@@ -261,7 +261,8 @@ impl WitnessTask {
     fn mark_values(&self, theorem: usize, values: &[Value]) -> Result<Grade, Limit> {
         let span =
             values.iter().map(|value| value.span).reduce(Span::to).unwrap_or(self.block.line);
-        // A student may also give what an `if` line would find, so the lines are ordered anew.
+        // A student may also give what an `if` line would find. Loading the theorem again with that
+        // term `given` has mode analysis choose a new order for its lines.
         let mut claims = self.claims.clone();
         if self.block.kind == BlockKind::Refute {
             let with_values_given = self.language.with_theorems(|definition| {

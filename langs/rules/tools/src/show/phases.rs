@@ -116,8 +116,8 @@ impl Presenter<'_> {
         Ok(root)
     }
 
-    /// Whether two relations are of one style, such as big-step, but are about terms of different
-    /// sorts.
+    /// Whether a rule of `outer` may only hand its term on to `inner`, as one for definitions hands
+    /// on an expression. The relations are then of one style, such as big-step, but about different sorts.
     fn can_wrap(&self, outer: RelationId, inner: RelationId) -> bool {
         let subject_sort = |id: RelationId| {
             let relation = &self.definition[id];

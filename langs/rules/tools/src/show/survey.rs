@@ -1,6 +1,15 @@
-//! A figure is drawn twice. What the first drawing has seen, its [`Survey`], tells the second which
-//! components (environments and stores) to hide, and which contexts to name. `sightings.rs` has an
-//! example.
+//! A figure is drawn twice. What the first drawing has seen, its [`Survey`], tells the second what to
+//! move out of the figure and into the *legend*, the `where` lines under it:
+//!
+//! ```text
+//! first      ⟨x, {x ↦ 1}, {}⟩ ⇓ 1       Γ, y:Nat ⊢ y : Nat     Γ, y:Nat ⊢ 0 : Nat
+//! second     x ⇓ 1                      Γ₁ ⊢ y : Nat           Γ₁ ⊢ 0 : Nat
+//! legend     ρ = {x ↦ 1} throughout     Γ₁ = Γ, y:Nat
+//! ```
+//!
+//! On the left, *components* (environments and stores) that never change are hidden. On the right, a
+//! *context* that is repeated gets a name. The [`Presenter`] makes each drawing, and during the first
+//! it records what it prints in its `sightings`.
 
 use lectern_engine::Engine;
 use lectern_kit::limit;
@@ -23,6 +32,7 @@ pub struct Survey {
     unchanged: Vec<(usize, Term)>,
     /// The contexts to name, in the order in which they arise.
     named: Vec<(SortId, Term)>,
+    /// What the kernel said of the derivations in the first drawing. It is not asked again.
     kernel_check: KernelCheck,
 }
 
@@ -56,6 +66,7 @@ impl<'a> Presenter<'a> {
         };
         let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
         presenter.lines_left = most_lines;
+        // `Named` is for the `.json` export, which leaves out nothing. Any other figure is for a person.
         if style.components != Components::Named {
             presenter.printer.is_for_reader = true;
             presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
@@ -69,7 +80,7 @@ impl<'a> Presenter<'a> {
         presenter
     }
 
-    /// Call this after a first drawing. `None` if the figure has no legend to move anything to.
+    /// Call this after a first drawing. `None` for a figure that has no legend, and so is drawn once.
     pub fn survey(&self) -> Option<Survey> {
         let unchanged: Vec<_> = (self.sightings.unchanged_components())
             .filter(|(_, value)| matches!(value, Term::Map(_)))
