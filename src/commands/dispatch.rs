@@ -1,12 +1,11 @@
 //! Finds the command that a line names, and runs it.
 
 use lectern_kit::{Diagnostic, Name, Source, Span};
-use lectern_tools::Explanation;
 
 use super::command::{self, ArgumentKind, Command, CommandResult, Invocation};
 use super::memory::Memory;
 use super::table::COMMANDS;
-use crate::session::{Commands, Session, Vocabulary, split_command};
+use crate::session::{Commands, Exportable, Session, Vocabulary, split_command};
 
 #[derive(Default)]
 pub struct Dispatcher {
@@ -65,8 +64,8 @@ impl Commands for Dispatcher {
         }
     }
 
-    fn remember(&self, figure: Explanation, language: Name) {
-        self.memory.shown.replace(Some((figure, language)));
+    fn remember(&self, shown: Exportable, language: Name) {
+        self.memory.shown.replace(Some((shown, language)));
     }
 
     fn hint(&self, session: &Session, line: &str) -> Option<String> {

@@ -7,10 +7,11 @@ use lectern_tools::Components;
 
 use super::command::{CommandResult, Invocation};
 use super::save::name_beside;
-use crate::export::{Contents, Format, checksum, is_stamped};
-use crate::session::{Session, extension};
+use crate::export::{Contents, Format, checksum, is_stamped, write_theorems};
+use crate::session::{Exportable, Session, extension};
 
 pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
+    use Exportable::{Figure, FigureBesideTheorems, Theorems};
     let (name, is_forced) = call.without("--force");
     let path = session.files.typed_path(name);
     let contents = Contents::of(extension(&path).as_deref(), call.span)?;
@@ -19,10 +20,11 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
             .help("use `:derive`, `:derive-type`, `:step`, `:graph` or `:rules` first")
     };
     let shown = call.memory.shown.borrow();
-    let (explanation, language) = shown.as_ref().ok_or_else(nothing)?;
+    let (shown, language) = shown.as_ref().ok_or_else(nothing)?;
     let mut caveat = None;
-    let text = match contents {
-        Contents::Figure(format) => {
+    let text = match (shown, contents) {
+        (Theorems(theorems), _) => write_theorems(theorems, contents, call.span)?,
+        (Figure(explanation) | FigureBesideTheorems(explanation), Contents::Figure(format)) => {
             let output = &session.output;
             let extent = format.extent();
             let figure = match format {
@@ -33,7 +35,7 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
             caveat = figure.caveat();
             format.write(figure, output.appearance.ascii, call.span)?
         }
-        Contents::Proofs => {
+        (Figure(explanation) | FigureBesideTheorems(explanation), Contents::Proofs) => {
             proof_file(&name_beside(session, *language, &path), &explanation.as_proofs(call.span)?)
         }
     };
@@ -47,6 +49,11 @@ pub fn export(session: &mut Session, call: Invocation) -> CommandResult {
     call.memory.exported.borrow_mut().push(checksum(&text));
     session.output.notice(format!("Wrote {}.", path.display()));
     caveat.into_iter().for_each(|caveat| session.output.notice(String::from(caveat)));
+    if matches!(shown, FigureBesideTheorems(_)) {
+        session.output.notice(
+            "It has only the derivations. To export the theorems, give them a file of their own.",
+        );
+    }
     Ok(())
 }
 

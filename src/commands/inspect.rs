@@ -7,7 +7,7 @@ use super::command::{CommandResult, Invocation};
 use crate::render;
 use crate::session::Session;
 use crate::session::ports::Event;
-use crate::session::{Statement, Workspace};
+use crate::session::{Exportable, Statement, Workspace};
 
 pub fn syntax_tree(session: &mut Session, call: Invocation) -> CommandResult {
     let workspace = session.workspace();
@@ -161,7 +161,7 @@ pub fn show(session: &mut Session, explanation: Explanation, call: Invocation) -
         session.output.show_figure(Event::Figure, figure);
         session.output.lines(cut);
     }
-    call.memory.shown.replace(Some((explanation, session.workspace().id())));
+    call.memory.shown.replace(Some((Exportable::Figure(explanation), session.workspace().id())));
     Ok(())
 }
 

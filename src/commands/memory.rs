@@ -3,14 +3,13 @@
 use std::cell::RefCell;
 
 use lectern_kit::Name;
-use lectern_tools::Explanation;
 
-use crate::session::{Remaining, Session};
+use crate::session::{Exportable, Remaining, Session};
 
 #[derive(Default)]
 pub struct Memory {
     /// What `:export` would write, with what `:load` takes for its language.
-    pub shown: RefCell<Option<(Explanation, Name)>>,
+    pub shown: RefCell<Option<(Exportable, Name)>>,
     /// The checksums of what it has written.
     pub exported: RefCell<Vec<u64>>,
     pub play: RefCell<Option<Play>>,

@@ -9,12 +9,13 @@ mod latex_signs;
 mod latex_text;
 mod stamp;
 mod svg;
+mod theorems;
 mod tokens;
 mod writing;
 
 use lectern_kit::figure::{Figure, Kind};
 use lectern_kit::{Diagnostic, Limit, Span, interrupt, printable};
-use lectern_tools::Extent;
+use lectern_tools::{CheckedTheorem, Extent, RuleLanguage, theorems_in_prose};
 
 use crate::render::{self, Style};
 use stamp::stamped;
@@ -102,6 +103,20 @@ impl Format {
         };
         interrupt::check().and(written).map_err(|limit| limit.at(span))
     }
+}
+
+/// A proof of a theorem is prose and no figure, so only LaTeX can set it.
+pub fn write_theorems(
+    checked: &[(CheckedTheorem, RuleLanguage)],
+    contents: Contents,
+    span: Span,
+) -> Result<String, Diagnostic> {
+    if !matches!(contents, Contents::Figure(Format::Latex)) {
+        let message = "a proof of a theorem can only be exported as LaTeX";
+        return Err(Diagnostic::new(message, span, "expected a name that ends in .tex"));
+    }
+    let written = theorems_in_prose(checked).and_then(|it| theorems::document(&it));
+    written.map(|text| stamped(text, "% ", "")).map_err(|limit| limit.at(span))
 }
 
 fn latex_document(figure: &Figure) -> Result<String, Limit> {

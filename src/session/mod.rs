@@ -24,7 +24,7 @@ mod workspaces;
 pub use assemble::{Assembler, InputSyntax, Remaining, Vocabulary, split_command};
 pub use files::{Lookup, reason, unreadable};
 pub use paths::extension;
-pub use state::{Commands, Session, Status};
+pub use state::{Commands, Exportable, Session, Status};
 #[cfg(feature = "browser")]
 pub use submit::internal_error;
 pub use submit::panic_message;

@@ -7,7 +7,7 @@ use lectern_tools::{CheckedFile, Draft, LanguageLine, ProofFile};
 
 use super::registry;
 use super::run::digest;
-use super::state::Session;
+use super::state::{Exportable, Session};
 use super::workspace::Workspace;
 use super::workspaces::SavedAs;
 
@@ -59,7 +59,7 @@ impl Session {
         else {
             return Ok(());
         };
-        let CheckedFile { grades, derivations, notes, .. } =
+        let CheckedFile { grades, derivations, theorems, notes } =
             file.check(self.settings).map_err(|limit| limit.at(source.span().after()))?;
         if grades.is_empty() {
             return Err(Diagnostic::new(
@@ -86,7 +86,12 @@ impl Session {
             let role = if grade.verdict.earns_full_points() { Role::Plain } else { Role::Failure };
             Text::plain(format!("{name}: ")).and(role, &grade.summary)
         }));
-        self.commands.clone().remember(marked, id);
+        let shown = match (has_derivations, theorems.is_empty()) {
+            (_, true) => Exportable::Figure(marked),
+            (true, false) => Exportable::FigureBesideTheorems(marked),
+            (false, false) => Exportable::Theorems(theorems),
+        };
+        self.commands.clone().remember(shown, id);
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use lectern_history::Timeline;
 use lectern_kit::{Diagnostic, Limit, Name, Settings, Severity, Source, Span, interrupt};
 
-use lectern_tools::Explanation;
+use lectern_tools::{CheckedTheorem, Explanation, RuleLanguage};
 
 use super::assemble::{InputSyntax, Vocabulary};
 use super::files::Files;
@@ -36,8 +36,17 @@ pub trait Commands: Vocabulary {
     /// Help for a faulty line that may have been meant as a command.
     fn hint(&self, session: &Session, line: &str) -> Option<String>;
 
-    /// Keeps a figure for `:export`, with what `:load` takes for its language.
-    fn remember(&self, figure: Explanation, language: Name);
+    /// Keeps something for `:export`, with what `:load` takes for its language.
+    fn remember(&self, shown: Exportable, language: Name);
+}
+
+/// What `:export` would write.
+pub enum Exportable {
+    Figure(Explanation),
+    /// The derivations of a file that has theorems too, which are left out.
+    FigureBesideTheorems(Explanation),
+    /// The theorems of a file that has no derivation, each with its language.
+    Theorems(Vec<(CheckedTheorem, RuleLanguage)>),
 }
 
 /// The exit code.

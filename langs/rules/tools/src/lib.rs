@@ -41,7 +41,10 @@ pub use check::{Likeness, SearchOptions};
 pub use check_command::CheckOutput;
 pub use compare_command::CompareOutput;
 pub use explanation::Explanation;
-pub use induction::{CheckedTheorem, MissingCase, Situation};
+pub use induction::{
+    CheckedTheorem, MissingCase, Paragraph, Phrase, ProofEnding, Situation, TheoremInProse,
+    TheoremTitle, theorems_in_prose,
+};
 pub use language::RuleLanguage;
 pub use lectern_engine::State;
 pub use lectern_syntax::outline::Parent;

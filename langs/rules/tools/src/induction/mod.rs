@@ -29,8 +29,11 @@ mod checked;
 mod checker;
 mod claims;
 mod context;
+mod formulas;
 mod matching;
 mod messages;
+mod narration;
+mod prose;
 mod prover;
 mod skeleton;
 mod splits;
@@ -40,4 +43,6 @@ mod testing;
 mod wording;
 
 pub use checked::{CheckedTheorem, MissingCase, Situation};
+pub use narration::theorems_in_prose;
+pub use prose::{Paragraph, Phrase, ProofEnding, TheoremInProse, TheoremTitle};
 pub(crate) use prover::Prover;

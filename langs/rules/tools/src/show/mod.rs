@@ -66,7 +66,7 @@ pub use presenter::{
     LONGEST_TERM_IN_FULL, Presenter,
 };
 pub use rules::written_rule;
-pub use source::typeset;
+pub use source::{typeset, typeset_with};
 pub use steps::inner_step;
 pub use survey::Survey;
 pub use syntax_tree::syntax_tree;
