@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use lectern_kit::{Diagnostic, Severity, Source, Span};
+use lectern_tools::ProofVerdict;
 use serde_json::{Value, json};
 
 /// Null if the error is in no source.
@@ -17,6 +18,12 @@ pub fn mark(error: &Diagnostic) -> Value {
         "severity": if error.severity == Severity::Warning { "warning" } else { "error" },
         "message": advice.fold(error.message.clone(), |message, more| message + "\n" + more),
     })
+}
+
+/// The error of a line of a proof. What is only unfinished is a warning.
+pub fn fault(verdict: ProofVerdict, error: &Diagnostic) -> Diagnostic {
+    let is_open = verdict == ProofVerdict::Unfinished;
+    error.clone().severity(if is_open { Severity::Warning } else { Severity::Error })
 }
 
 /// Its start and end. Lines and columns are from 0, and columns in UTF-16.

@@ -11,5 +11,6 @@ mod request;
 mod server;
 mod sheets;
 mod spelling;
+mod theorems;
 
 pub use server::Server;

@@ -2,19 +2,20 @@
 
 use std::path::Path;
 
-use lectern_kit::{Diagnostic, Limit, Severity, Source, Span, printable};
+use lectern_kit::{Diagnostic, Limit, Source, Span, printable};
 use lectern_tools::{
     CheckedFile, Components, Edit, Exercise, Explanation, Extent, Grade, Hole, LanguageLine,
-    ProofFile, ProofVerdict, Refinement, Refiner, RuleLanguage, Sheet, language_line,
+    ProofFile, Refinement, Refiner, RuleLanguage, Sheet, language_line,
 };
 use serde_json::{Value, json};
 
-use super::marks::{mark, range};
+use super::marks::{fault, mark, range};
 use super::request::Change;
 use super::spelling::Spelling;
+use super::theorems::{missing_cases, situation_in_file};
 use crate::session::Session;
 
-/// Checks each derivation as it stands, against no sheet.
+/// Checks each derivation and theorem as it stands, against no sheet.
 pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
     let (source, file) = opened(session, file)?;
     let Some(file) = file else {
@@ -23,7 +24,7 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
         };
         return Some(json!({ "marks": Vec::from_iter(language_line(&source).map(unloaded)) }));
     };
-    let CheckedFile { grades, derivations, .. } = file.check(session.settings).ok()?;
+    let CheckedFile { grades, derivations, theorems, .. } = file.check(session.settings).ok()?;
     let marks = grades.iter().flat_map(|(_, grade)| faults(grade)).map(|mut error| {
         error.labels[0].span = file.as_typed(error.span());
         mark(&error)
@@ -31,12 +32,20 @@ pub fn checked(session: &mut Session, file: &str) -> Option<Value> {
     let verdict =
         |(name, grade): &(String, Grade)| format!("{}: {}", printable(name), grade.verdict.word());
     let has_no_answer = |sheet: Sheet| sheet.exercises.iter().all(|it| !it.shows_answer);
+    let spelling = Spelling::of(session.output.appearance);
+    let cases = missing_cases(theorems.iter().map(|(theorem, _)| theorem), spelling);
     Some(json!({
         "marks": marks.collect::<Value>(),
         "verdicts": grades.iter().map(verdict).collect::<Value>(),
-        "drawing": drawing(&file, file.language(), derivations, Spelling::of(session.output.appearance)),
+        "drawing": drawing(&file, file.language(), derivations, spelling),
+        "missingCases": (!theorems.is_empty()).then_some(cases),
         "isSheet": Sheet::read(&file).is_ok_and(has_no_answer),
     }))
+}
+
+pub fn situation(session: &mut Session, file: &str, line: usize) -> Option<Value> {
+    let file = opened(session, file)?.1?;
+    situation_in_file(&file, line, Spelling::of(session.output.appearance))
 }
 
 pub fn changed(session: &mut Session, file: &str, change: Change) -> Option<Value> {
@@ -63,12 +72,8 @@ pub fn edits_for(refiner: &Refiner, change: Change, spelling: Spelling) -> Resul
     })
 }
 
-/// The errors of a grade. What is only unfinished is a warning.
 pub fn faults(grade: &Grade) -> impl Iterator<Item = Diagnostic> {
-    grade.faults.iter().map(|(verdict, error)| {
-        let is_open = *verdict == ProofVerdict::Unfinished;
-        error.clone().severity(if is_open { Severity::Warning } else { Severity::Error })
-    })
+    grade.faults.iter().map(|(verdict, error)| fault(*verdict, error))
 }
 
 /// The trees of some derivations of a file, a title for the first tree of each, and their holes.

@@ -76,6 +76,11 @@ pub enum Request {
     Proof {
         file: String,
     },
+    /// The facts and the goal after a line of a `.proof` file, counted from 0.
+    Situation {
+        file: String,
+        line: usize,
+    },
     /// Edits for a derivation of a `.proof` file.
     Change {
         file: String,
@@ -128,6 +133,13 @@ pub enum SheetRequest {
         exercise: usize,
         text: String,
         change: Change,
+        spelling: Spelling,
+    },
+    /// Help with the proof of a theorem, with the cursor on a line of `text`, counted from 0.
+    Theorem {
+        exercise: usize,
+        text: String,
+        line: usize,
         spelling: Spelling,
     },
 }

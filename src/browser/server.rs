@@ -135,6 +135,9 @@ impl Server {
                 return session.faults_of(Path::new(&file)).iter().map(mark).collect();
             }
             Request::Proof { file } => return json!(proofs::checked(session, &file)),
+            Request::Situation { file, line } => {
+                return json!(proofs::situation(session, &file, line));
+            }
             Request::Change { file, change } => {
                 return json!(proofs::changed(session, &file, change));
             }

@@ -19,6 +19,7 @@ use super::marks::mark;
 use super::proofs::{drawing, edits_for, faults, figure};
 use super::request::SheetRequest;
 use super::spelling::Spelling;
+use super::theorems::help_with_answer;
 use crate::decode::TextReader;
 use crate::marking::{ExerciseReport, Marker, Submission};
 use crate::session::Session;
@@ -61,6 +62,10 @@ impl OpenSheet {
             }
             SheetRequest::Change { exercise, text, change, spelling } => {
                 self.refine(exercise, &text, |refiner| edits_for(&refiner, change, spelling))?
+            }
+            SheetRequest::Theorem { exercise, text, line, spelling } => {
+                let help = || help_with_answer(&self.answers(&text)?, exercise, line, spelling);
+                interrupt::with_budget(EXERCISE_BUDGET, help).flatten()?
             }
         })
     }

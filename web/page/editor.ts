@@ -23,6 +23,7 @@ const LONGEST_HEADER = 8;
 export interface EditorHost {
   ask: Ask;
   changed(text: string): void;
+  movedToLine(): void;
   run(): void;
 }
 
@@ -52,6 +53,10 @@ function insertLines({ inputType, data, cancelable }: InputEvent, view: EditorVi
   if (inputType !== "insertText" || !cancelable || !data?.includes("\n")) return false;
   view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
   return true;
+}
+
+function lineOfCursor({ doc, selection }: EditorState): number {
+  return doc.lineAt(selection.main.head).number - 1;
 }
 
 export class Editor {
@@ -126,6 +131,19 @@ export class Editor {
     this.view.dispatch({ changes, selection: { anchor: changes[0].from }, scrollIntoView: scrolls });
   }
 
+  /** Adds text at the end of a line, counted from 0, and leaves the cursor after that text. */
+  appendToLine(line: number, text: string) {
+    const from = this.offset([line, Infinity]);
+    const selection = { anchor: from + text.length };
+    this.view.dispatch({ changes: { from, insert: text }, selection, scrollIntoView: true });
+    this.view.focus();
+  }
+
+  /** Counted from 0. */
+  get cursorLine(): number {
+    return lineOfCursor(this.view.state);
+  }
+
   goTo(mark: Mark) {
     this.view.dispatch({ selection: { anchor: this.offset(mark.from) }, scrollIntoView: true });
     this.view.focus();
@@ -193,7 +211,10 @@ export class Editor {
         ? ruleColours
         : programColours(async (text) => (await host.ask("highlight", { text, file }))?.pieces),
       EditorView.contentAttributes.of({ "aria-label": "Editor", tabindex: "0" }),
-      EditorView.updateListener.of((update) => update.docChanged && host.changed(update.state.doc.toString())),
+      EditorView.updateListener.of(({ docChanged, state, startState }) => {
+        if (docChanged) host.changed(state.doc.toString());
+        else if (lineOfCursor(state) !== lineOfCursor(startState)) host.movedToLine();
+      }),
     ];
     return EditorState.create({ doc, extensions });
   }

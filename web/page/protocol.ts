@@ -34,8 +34,32 @@ export interface Checked {
   marks: (Mark | null)[];
   verdicts?: string[];
   drawing?: Drawing | null;
+  /** Null if it has no theorem. */
+  missingCases?: MissingCase[] | null;
   /** Whether it has only questions. */
   isSheet?: boolean;
+}
+
+/** What is known after a line of a theorem's proof, and what is to be shown there. */
+export interface Situation {
+  facts: string[];
+  goal: string;
+  isClosed: boolean;
+}
+
+/** A case that a proof lacks. To add it, put `text` at the end of the line `afterLine`, counted from 0. */
+export interface MissingCase {
+  theorem: string;
+  heading: string;
+  afterLine: number;
+  text: string;
+}
+
+export interface TheoremHelp {
+  situation?: Situation | null;
+  missingCases: MissingCase[];
+  /** On a sheet: the student's lemmas that the answer cites, or that have the cursor. */
+  lemmas?: { verdict: string; marks: (Mark | null)[] }[];
 }
 
 /** Derivations as trees. `figure` is a `Figure` as JSON, and `titles` has an item for each of its trees. */
@@ -115,6 +139,7 @@ export interface Requests {
   comments: [{ file: string }, Comments];
   check: [{ file: string }, (Mark | null)[]];
   proof: [{ file: string }, Checked | null];
+  situation: [{ file: string; line: number }, Situation | null];
   change: [{ file: string; change: Change }, Refinement[] | Edit[] | null];
   sheet: [{ file: string; about: object }, unknown];
 }
@@ -127,6 +152,7 @@ export interface SheetRequests {
   lines: [{ exercise: number; text: string }, [from: number, to: number | null]];
   draw: [{ exercise: number; text: string; spelling: Spelling }, Drawing];
   change: [{ exercise: number; text: string; change: Change; spelling: Spelling }, Refinement[] | Edit[]];
+  theorem: [{ exercise: number; text: string; line: number; spelling: Spelling }, TheoremHelp];
 }
 
 export interface SheetOutline {
@@ -148,7 +174,10 @@ export interface SheetExercise {
 }
 
 export type AnswerForm =
-  { kind: "tree"; start: string } | RunForm | { kind: "terms"; shape: string } | { kind: "file"; name: string };
+  | { kind: "tree" | "proof"; start: string }
+  | RunForm
+  | { kind: "terms"; shape: string }
+  | { kind: "file"; name: string };
 
 export interface RunForm {
   kind: "run";

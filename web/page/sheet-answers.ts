@@ -1,11 +1,21 @@
 // The files that a student hands in for a sheet, and the part of them that answers one exercise.
 import { lastPart } from "./files.ts";
-import type { AnswerForm, Edit, Files, Mark, Position, RunForm, SheetExercise, SheetOutline } from "./protocol.ts";
+import type {
+  AnswerForm,
+  Edit,
+  Files,
+  Mark,
+  MissingCase,
+  Position,
+  RunForm,
+  SheetExercise,
+  SheetOutline,
+} from "./protocol.ts";
 import type { SheetInWork } from "./work.ts";
 
 /** The text that an answer starts from. */
 export function startOf(form: AnswerForm): string {
-  if (form.kind === "tree") return form.start;
+  if (form.kind === "tree" || form.kind === "proof") return form.start;
   return form.kind === "run" ? `${form.firstTerm} ${form.arrow}* ?   by ?` : "";
 }
 
@@ -56,9 +66,13 @@ export class Excerpt {
 
   /** Those marks that lie in the excerpt, with their lines counted from its start. */
   marksWithin(marks: Mark[]): Mark[] {
-    const count = this.text.split("\n").length;
     const moved = marks.map((mark) => ({ ...mark, from: this.moved(mark.from), to: this.moved(mark.to) }));
-    return moved.filter(({ file, from: [line] }) => file === this.file && line >= 0 && line < count);
+    return moved.filter(({ file, from: [line] }) => file === this.file && this.hasLine(line));
+  }
+
+  /** Those cases that belong in the excerpt. Their lines are still those of the file. */
+  casesWithin(cases: MissingCase[]): MissingCase[] {
+    return cases.filter(({ afterLine }) => this.hasLine(afterLine - this.linesBefore));
   }
 
   /** Edits of the whole file, with their lines counted from the start of the excerpt. */
@@ -80,6 +94,10 @@ export class Excerpt {
     const end = lines.findLastIndex((text) => text.trim() !== "" && !/^\s*where\b/.test(text));
     const at: Position = end < 0 ? [0, 0] : [end, lines[end].length];
     return { range: [at, at], text: `\n${line}` };
+  }
+
+  private hasLine(line: number): boolean {
+    return line >= 0 && line < this.text.split("\n").length;
   }
 
   private moved([line, column]: Position): Position {

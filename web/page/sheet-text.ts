@@ -38,6 +38,8 @@ function howToAnswer(form: AnswerForm): string {
       return "Pick a rule for each open goal, or type the derivation.";
     case "run":
       return "Give one term after another, or type the run.";
+    case "proof":
+      return "Type the proof in place of “by ?”, with any lemmas above the theorem. After “induction on” or “cases of”, click to add each case.";
     case "terms":
       return `The answer is ${form.shape}.`;
     case "file":

@@ -7,12 +7,22 @@ import { type Chosen, lastPart, stemOf } from "./files.ts";
 import { HandIn } from "./hand-in.ts";
 import { LineInput } from "./line-input.ts";
 import { ProofPane } from "./proof.ts";
-import type { Edit, RunForm, SheetExercise, SheetOutline, SheetRequests, Spelling } from "./protocol.ts";
+import type {
+  Edit,
+  Mark,
+  RunForm,
+  SheetExercise,
+  SheetOutline,
+  SheetRequests,
+  Spelling,
+  TheoremHelp,
+} from "./protocol.ts";
 import type { Repl } from "./repl.ts";
 import { blankAnswers, Excerpt, fileOf, handedIn, startOf } from "./sheet-answers.ts";
 import { SheetMarks } from "./sheet-marks.ts";
 import { advice, pointsText, totalText, wording } from "./sheet-text.ts";
 import { SheetWorker, type WorkerParts } from "./sheet-worker.ts";
+import { TheoremPane } from "./theorem.ts";
 import type { SheetInWork } from "./work.ts";
 
 const PAUSE_MS = 400;
@@ -20,6 +30,9 @@ const PAUSE_MS = 400;
 export class SheetView {
   private editor: Editor;
   private tree: ProofPane;
+  private theorem: TheoremPane;
+  /** The faults of the student's lemmas. The exercise's mark has only those of the lemmas that it rests on. */
+  private lemmaMarks: Mark[] = [];
   private marks: SheetMarks;
   private handIn: HandIn;
   /** The answer in hand. There is none while another exercise is being fetched. */
@@ -62,7 +75,15 @@ export class SheetView {
     this.editor = new Editor(part("answer-editor"), {
       ask: repl.ask,
       changed: (text) => this.edited(text),
+      movedToLine: () => this.theorem.followCursor(),
       run: () => void this.refresh(),
+    });
+    this.theorem = new TheoremPane(part("answer-theorem"), {
+      ask: () => this.helpWithTheorem(),
+      add: ({ afterLine, text }) => {
+        this.editor.appendToLine(afterLine - (this.excerpt?.linesBefore ?? 0), text);
+        void this.refresh();
+      },
     });
     this.tree = new ProofPane(part("answer-tree"), {
       ask: async (change) => {
@@ -129,6 +150,8 @@ export class SheetView {
     part("next-step").replaceChildren(...(exercise.form.kind === "run" ? [this.stepLine(exercise.form)] : []));
     part("next-exercise").hidden = index + 1 === this.outline.exercises.length;
     this.tree.show();
+    this.theorem.hide();
+    this.lemmaMarks = [];
     this.showMarks();
 
     const file = fileOf(exercise, sheet);
@@ -168,6 +191,8 @@ export class SheetView {
     repl.work.files[excerpt.file] = excerpt.joined();
     this.drawnText = undefined;
     this.tree.outdate();
+    this.theorem.outdate();
+    this.lemmaMarks = [];
     // A stray heading or an unclosed comment bears on other exercises, and so may a `use` or an `extends`.
     const isWritten = ({ form }: SheetExercise) => form.kind !== "file";
     const sameKind = [...this.outline.exercises.entries()].filter(
@@ -191,13 +216,27 @@ export class SheetView {
     const { form } = this.exercise;
     const hasTree = form.kind === "tree" || (form.kind === "run" && excerpt.text !== startOf(form));
     const request = hasTree ? this.ask("draw", { exercise: this.sheet.current, text, spelling }) : undefined;
+    const help = form.kind === "proof" ? this.theorem.refresh() : undefined;
     void this.marks.markWhatIsDue();
-    const drawing = await request;
+    const [drawing] = await Promise.all([request, help]);
     const isOutdated = excerpt !== this.excerpt || text !== excerpt.joined() || spelling !== this.spelling;
     if (isOutdated || text === this.drawnText) return;
     this.drawnText = text;
     this.tree.show(drawing && { ...drawing, titles: [] });
     this.showMarks();
+  }
+
+  private async helpWithTheorem(): Promise<TheoremHelp | undefined> {
+    const { excerpt, spelling } = this;
+    if (!excerpt) return undefined;
+    const text = excerpt.joined();
+    const line = excerpt.linesBefore + this.editor.cursorLine;
+    const help = await this.ask("theorem", { exercise: this.sheet.current, text, line, spelling });
+    if (!help || excerpt !== this.excerpt || text !== excerpt.joined()) return undefined;
+    const marks = (help.lemmas ?? []).flatMap((lemma) => lemma.marks).filter((mark) => mark !== null);
+    this.lemmaMarks = marks.map((mark) => ({ ...mark, file: excerpt.file }));
+    this.showMarks();
+    return { ...help, missingCases: excerpt.casesWithin(help.missingCases) };
   }
 
   /** Draws the figures again after `:set ascii` at the prompt. */
@@ -242,9 +281,10 @@ export class SheetView {
     const isBegun = excerpt?.text && excerpt.text !== startOf(this.exercise.form);
     const feedback = mark?.feedback.split("\n").filter((line, index) => index > 0 || line !== mark.verdict) ?? [];
     part("feedback").replaceChildren(isBeingBuilt || !isBegun ? "" : feedback.join("\n"));
+    const faults = mark?.marks.filter((it) => it !== null) ?? [];
+    const ofLemmas = this.lemmaMarks.filter((it) => faults.every(({ from }) => String(from) !== String(it.from)));
     // An update of the editor may be in progress, and cannot start another.
-    if (mark && excerpt)
-      queueMicrotask(() => this.editor.mark(excerpt.marksWithin(mark.marks.filter((it) => it !== null))));
+    if (mark && excerpt) queueMicrotask(() => this.editor.mark(excerpt.marksWithin([...faults, ...ofLemmas])));
     part("total").replaceChildren(totalText(outline.exercises, marks));
     this.handIn.listDownloads();
     const isDone = isSettled && this.drawnText !== undefined;

@@ -6,8 +6,9 @@ import { type Chosen, freeName, loadCommand, replaceFile } from "./files.ts";
 import { MOD } from "./keyboard.ts";
 import { planOpening } from "./opening.ts";
 import { ProofPane } from "./proof.ts";
-import type { Checked, Mark, Spelling } from "./protocol.ts";
+import type { Checked, Mark, MissingCase, Spelling } from "./protocol.ts";
 import type { Answer, Repl } from "./repl.ts";
+import { TheoremPane } from "./theorem.ts";
 import { download } from "./transcript.ts";
 
 const FIRST_RULES = "lectern 2\nlanguage Tiny\n\nInt n ::= integer\nExp e ::= n\nbig-step e ⇓ n\n\n(Num)  n ⇓ n\n";
@@ -16,6 +17,9 @@ const PAUSE_MS = 500;
 export class Workbench {
   editor: Editor;
   private proof: ProofPane;
+  private theorem: TheoremPane;
+  /** Those of the open file, when it was last checked. */
+  private missingCases: MissingCase[] = [];
   private timer?: number;
   /** The edit that has yet to be checked and loaded. */
   private pending?: { file: string; text: string };
@@ -28,7 +32,18 @@ export class Workbench {
     this.editor = new Editor(part("editor"), {
       ask: repl.ask,
       changed: (text) => this.changed(text),
+      movedToLine: () => this.theorem.followCursor(),
       run: () => this.run(),
+    });
+    this.theorem = new TheoremPane(part("theorem"), {
+      ask: async () => ({
+        missingCases: this.missingCases,
+        situation: await repl.ask("situation", { file: this.editor.name, line: this.editor.cursorLine }),
+      }),
+      add: ({ afterLine, text }) => {
+        this.editor.appendToLine(afterLine, text);
+        void repl.inTurn(() => this.check());
+      },
     });
     this.proof = new ProofPane(part("tree"), {
       ask: async (change) => {
@@ -166,6 +181,7 @@ export class Workbench {
     repl.keepSoon();
     part("verdicts").replaceChildren("checking…");
     this.proof.outdate();
+    this.theorem.outdate();
     // An update of the editor is in progress, and cannot start another.
     if (repl.work.open !== name) queueMicrotask(() => this.open(name));
     clearTimeout(this.timer);
@@ -229,6 +245,9 @@ export class Workbench {
     part("verdicts").replaceChildren(checked?.verdicts?.join(" · ") ?? "");
     part("try-sheet").hidden = !checked?.isSheet;
     this.proof.show(checked?.drawing);
+    this.missingCases = checked?.missingCases ?? [];
+    if (checked?.missingCases) void this.theorem.refresh();
+    else this.theorem.hide();
   }
 
   /** Proofs that name the built-in rules go over to the copy of them, so that they use what is shown. */
