@@ -27,6 +27,7 @@ mod searching;
 mod sheets;
 mod support;
 mod terminal;
+mod theorem_exports;
 mod timeline;
 mod transcripts;
 mod trees;

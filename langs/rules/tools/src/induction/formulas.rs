@@ -20,6 +20,15 @@ use crate::proofs::outline::{TheoremKind, WrittenTheorem};
 use crate::show::typeset_with;
 
 const CONNECTIVES: [&str; 2] = ["and", "or"];
+const FOR_SOME: &str = ", for some ";
+
+#[derive(Default)]
+struct StatementText {
+    /// As in a file, each with its `if`, `then` or the like.
+    lines: Vec<String>,
+    /// The metavariables that the conclusion holds for some values of.
+    existential: Vec<String>,
+}
 
 /// A term or a judgment, set as the rules of its language are. Comments are left out.
 pub fn formula(language: &RuleLanguage, text: &str) -> Phrase {
@@ -54,13 +63,18 @@ pub fn fact(language: &RuleLanguage, text: &str) -> Vec<Phrase> {
 pub fn statement(prover: &Prover, written: &WrittenTheorem) -> Vec<Phrase> {
     let language = prover.language;
     let stated = prover.claim(written).ok();
-    let lines: Vec<String> = match (written.kind, language.theorem_text(&written.name())) {
-        (TheoremKind::OfLanguage, Some(declared)) => texts_of(&declared.indented),
-        (TheoremKind::OfLanguage, None) => {
-            stated.as_ref().and_then(|it| default_statement(prover, it)).unwrap_or_default()
-        }
-        _ => texts_of(&written.statement),
+    let as_written = |lines: &[Span]| StatementText {
+        lines: lines.iter().map(|line| line.text()).collect(),
+        existential: stated.as_ref().map(existential_names).unwrap_or_default(),
     };
+    let StatementText { lines, existential } =
+        match (written.kind, language.theorem_text(&written.name())) {
+            (TheoremKind::OfLanguage, Some(declared)) => as_written(&declared.indented),
+            (TheoremKind::OfLanguage, None) => {
+                stated.as_ref().and_then(|it| default_statement(prover, it)).unwrap_or_default()
+            }
+            _ => as_written(&written.statement),
+        };
     let mut phrases = Vec::new();
     for definition in written.definitions.iter().filter(|it| !it.is_foreign) {
         let [name, term] =
@@ -73,8 +87,8 @@ pub fn statement(prover: &Prover, written: &WrittenTheorem) -> Vec<Phrase> {
         return phrases;
     }
     phrases.extend(claim(language, &lines));
-    for (index, name) in stated.iter().flat_map(existential_names).enumerate() {
-        phrases.push(Phrase::words(if index == 0 { ", for some " } else { ", " }));
+    for (index, name) in existential.iter().enumerate() {
+        phrases.push(Phrase::words(if index == 0 { FOR_SOME } else { ", " }));
         phrases.push(Phrase::Formula(Text::of(Role::Meta, name)));
     }
     phrases.push(Phrase::words("."));
@@ -126,18 +140,19 @@ fn existential_names(StatedClaim { claim, .. }: &StatedClaim) -> Vec<String> {
     names.map(|(name, _)| name.to_string()).collect()
 }
 
-/// The lines of a theorem that a language has by default, and that no file spells out.
-fn default_statement(prover: &Prover, stated: &StatedClaim) -> Option<Vec<String>> {
+/// Words a theorem that a language has by default, and that no file spells out.
+fn default_statement(prover: &Prover, stated: &StatedClaim) -> Option<StatementText> {
     let (_, goal) = induction::Theorem::start(prover.logic, stated.claim.clone(), None)?;
     let context = Context::new(goal, stated);
     let mut wording = prover.wording(&context);
     let hypotheses = wording.conjunction(&stated.claim.hypotheses);
-    let conclusion = wording.formula(&stated.claim.conclusion);
-    Some(vec![format!("if {hypotheses}"), format!("then {conclusion}")])
-}
-
-fn texts_of(lines: &[Span]) -> Vec<String> {
-    lines.iter().map(|line| line.text()).collect()
+    // The wording makes up names that the claim lacks, such as the `v1` of `t = v1`.
+    let goal = wording.goal();
+    let (conclusion, names) = goal.rsplit_once(FOR_SOME).unwrap_or((&goal, ""));
+    Some(StatementText {
+        lines: vec![format!("if {hypotheses}"), format!("then {conclusion}")],
+        existential: names.split_terminator(", ").map(String::from).collect(),
+    })
 }
 
 /// Each `and` and `or` that is outside all brackets and strings, with its offset.

@@ -115,8 +115,14 @@ impl Narrator<'_> {
             _ if step.leaves_rest_open() => return self.say("The rest is left open. "),
             Some(by) if by.citation == Citation::Name => {
                 self.say("By ");
-                self.add(self.reason(&by.name.text()));
-                self.say(", ");
+                let reason = self.reason(&by.name.text());
+                // With only a comma between them, two formulas would read as one.
+                let formulas_meet = matches!(
+                    (reason.last(), shown.first()),
+                    (Some(Phrase::Formula(_)), Some(Phrase::Formula(_)))
+                );
+                self.add(reason);
+                self.say(if formulas_meet { ", we have " } else { ", " });
             }
             Some(_) => self.say("It is left open that "),
             None => self.say("Thus "),
