@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use crate::backlog::Backlog;
 use crate::journal::{Dated, FORMAT, Outcome, Record, Recorded, Submission, is_work};
 use crate::records;
 
@@ -12,13 +13,22 @@ use crate::records;
 const KEPT: usize = 20;
 
 /// A journal being written. Each session has its own, so two at once cannot clash.
+///
+/// A journal with a gap would replay wrongly. So a record that cannot be written is not lost: each
+/// later record tries again, and succeeds only if the journal is then whole.
 pub struct JournalFile {
+    folder: PathBuf,
+    started: Option<StartedFile>,
+    backlog: Backlog,
+    is_worth_keeping: bool,
+}
+
+struct StartedFile {
     file: File,
     path: PathBuf,
     /// Tells other sessions not to prune the journal. It is a file of its own, since on Windows a
     /// lock on the journal would stop either its writer or its readers.
     lock: Option<(File, PathBuf)>,
-    is_worth_keeping: bool,
 }
 
 pub struct KeptSession {
@@ -28,42 +38,64 @@ pub struct KeptSession {
 }
 
 impl JournalFile {
-    /// Starts a journal in a state folder, and prunes the old ones.
-    pub fn create(folder: &Path) -> io::Result<JournalFile> {
+    /// The first record starts a file in the state folder, and prunes the old ones.
+    pub fn new(folder: PathBuf) -> JournalFile {
+        JournalFile { folder, started: None, backlog: Backlog::default(), is_worth_keeping: false }
+    }
+
+    pub fn entered(&mut self, submission: &Submission) -> io::Result<()> {
+        self.backlog.push(&records::line(&Record::<_, ()>::Entered(submission))?);
+        self.catch_up()
+    }
+
+    pub fn finished(&mut self, submission: &Submission, outcome: &Outcome) -> io::Result<()> {
+        self.is_worth_keeping |= is_work(submission, outcome);
+        let dated = Dated { outcome, at: Some(now()) };
+        self.backlog.push(&records::line(&Record::<(), _>::Finished(dated))?);
+        self.catch_up()
+    }
+
+    fn catch_up(&mut self) -> io::Result<()> {
+        let started = match &mut self.started {
+            Some(started) => started,
+            None => self.started.insert(StartedFile::create(&self.folder)?),
+        };
+        self.backlog.drain_into(&mut started.file)
+    }
+}
+
+impl Drop for JournalFile {
+    fn drop(&mut self) {
+        if self.is_worth_keeping {
+            // There may be room by now.
+            let _ = self.catch_up();
+        }
+        let Some(StartedFile { path, lock, .. }) = self.started.take() else { return };
+        if let Some((lock, path)) = lock {
+            drop(lock);
+            let _ = fs::remove_file(path);
+        }
+        if !self.is_worth_keeping {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+impl StartedFile {
+    fn create(folder: &Path) -> io::Result<StartedFile> {
         let path = folder.join("journals").join(format!("{}-{}.jsonl", now(), std::process::id()));
-        let file = FORMAT.open(&path)?;
+        // On a full disk, each try would leave an empty file, and those would push real journals out.
+        let file = FORMAT.open(&path).inspect_err(|_| drop(fs::remove_file(&path)))?;
         // Without a lock the journal still works.
         let lock = take_lock(lock_of(folder, &path)).ok();
-        for (_, old) in newest_first(folder)?.into_iter().skip(KEPT) {
+        for (_, old) in newest_first(folder).unwrap_or_default().into_iter().skip(KEPT) {
             let lock = lock_of(folder, &old);
             // A session of version 1 locks the journal itself.
             if !is_locked(&lock) && !is_locked(&old) {
                 let _ = (fs::remove_file(lock), fs::remove_file(old));
             }
         }
-        Ok(JournalFile { file, path, lock, is_worth_keeping: false })
-    }
-
-    pub fn entered(&mut self, submission: &Submission) -> io::Result<()> {
-        records::append(&mut self.file, &Record::<_, ()>::Entered(submission))
-    }
-
-    pub fn finished(&mut self, submission: &Submission, outcome: &Outcome) -> io::Result<()> {
-        self.is_worth_keeping |= is_work(submission, outcome);
-        let dated = Dated { outcome, at: Some(now()) };
-        records::append(&mut self.file, &Record::<(), _>::Finished(dated))
-    }
-}
-
-impl Drop for JournalFile {
-    fn drop(&mut self) {
-        if let Some((lock, path)) = self.lock.take() {
-            drop(lock);
-            let _ = fs::remove_file(path);
-        }
-        if !self.is_worth_keeping {
-            let _ = fs::remove_file(&self.path);
-        }
+        Ok(StartedFile { file, path, lock })
     }
 }
 
@@ -135,7 +167,7 @@ mod tests {
     #[test]
     fn a_journal_in_use_is_not_itself_locked() {
         let folder = tempfile::tempdir().unwrap();
-        let journal = JournalFile::create(folder.path()).unwrap();
+        let journal = StartedFile::create(folder.path()).unwrap();
         assert!(!is_locked(&journal.path) && is_locked(&lock_of(folder.path(), &journal.path)));
     }
 }

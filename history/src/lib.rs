@@ -7,6 +7,7 @@ pub mod journal;
 pub mod script;
 
 mod any_path;
+mod backlog;
 mod journal_files;
 mod line_history;
 mod records;

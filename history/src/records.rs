@@ -65,7 +65,11 @@ impl Format {
 }
 
 pub fn append(file: &mut File, record: &impl Serialize) -> io::Result<()> {
+    file.write_all(&line(record)?)
+}
+
+pub fn line(record: &impl Serialize) -> io::Result<Vec<u8>> {
     let mut line = serde_json::to_vec(record)?;
     line.push(b'\n');
-    file.write_all(&line)
+    Ok(line)
 }

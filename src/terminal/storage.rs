@@ -12,12 +12,13 @@ use lectern_history::{JournalFile, LineHistory};
 use super::console::Console;
 use crate::session::ports::{Appearance, Event, Journal, Screen};
 
-/// A failure gives one warning, and the session goes on without that file.
+/// A failure gives one warning, and the session goes on. The journal catches up when it can.
 pub struct Storage {
     console: Console,
     is_enabled: bool,
     has_warned: Cell<bool>,
-    journal: RefCell<Option<io::Result<JournalFile>>>,
+    is_journal_behind: Cell<bool>,
+    journal: RefCell<Option<JournalFile>>,
     lines: OnceCell<LineHistory>,
 }
 
@@ -25,8 +26,8 @@ impl Storage {
     pub fn new(console: Console, is_wanted: bool) -> Storage {
         let is_enabled =
             is_wanted && env::var_os("LECTERN_NO_HISTORY").is_none_or(|value| value.is_empty());
-        let (has_warned, journal, lines) = Default::default();
-        Storage { console, is_enabled, has_warned, journal, lines }
+        let (has_warned, is_journal_behind, journal, lines) = Default::default();
+        Storage { console, is_enabled, has_warned, is_journal_behind, journal, lines }
     }
 
     pub fn open_line_history(&self) -> Vec<String> {
@@ -56,13 +57,19 @@ impl Storage {
             return;
         }
         let mut journal = self.journal.borrow_mut();
-        let journal = journal.get_or_insert_with(|| JournalFile::create(&folder()?));
-        // A journal with a gap would replay wrongly, so it ends at its first failure.
-        if let Ok(Err(error)) = journal.as_mut().map(write) {
-            *journal = Err(error);
-        }
-        if let Err(error) = journal {
-            self.warn(error);
+        let written = match &mut *journal {
+            Some(journal) => write(journal),
+            None => folder().and_then(|folder| write(journal.insert(JournalFile::new(folder)))),
+        };
+        let was_behind = self.is_journal_behind.replace(written.is_err());
+        match written {
+            Err(error) => self.warn(&error),
+            Ok(()) if was_behind => {
+                self.has_warned.set(false);
+                let notice = "History is kept again, and `--resume` has the whole session.";
+                self.console.show(Event::Notice(notice), Appearance::default());
+            }
+            Ok(()) => {}
         }
     }
 

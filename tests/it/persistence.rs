@@ -174,6 +174,26 @@ fn with_nowhere_to_write_there_is_one_warning() {
 }
 
 #[test]
+fn the_journal_catches_up_once_it_can_be_written() {
+    let folder = Folder::with("state/journals", "a file in the way");
+    let mut terminal = Terminal::start(&folder, &[]);
+    terminal.enter("x = 1").shows("history cannot be kept");
+    fs::remove_file(folder.path("state/journals")).unwrap();
+    terminal.enter("y = 2").shows("History is kept again").kill();
+    folder.pipe(&["--resume"], "x sum y").printed("3\n");
+}
+
+#[test]
+fn leaving_gives_the_journal_a_last_try() {
+    let folder = Folder::with("state/journals", "a file in the way");
+    let mut terminal = Terminal::start(&folder, &[]);
+    terminal.enter("x = 1");
+    fs::remove_file(folder.path("state/journals")).unwrap();
+    assert_eq!(terminal.press("\x04").exit_code(), 0);
+    folder.pipe(&["--resume"], "x").printed("1\n");
+}
+
+#[test]
 fn nothing_is_kept_when_not_interactive_or_when_turned_off() {
     let folder = Folder::new();
     folder.pipe(&[], "x = 1").printed("x = 1\n");
