@@ -9,6 +9,7 @@ use lectern_kit::{Diagnostic, Language, Name, Severity, Source, Span};
 use lectern_tools::{Parent, RuleLanguage};
 
 use super::files::{LoadedFile, Lookup, unreadable};
+use super::garbled;
 use super::paths::extension;
 use super::registry;
 use super::run::OnError;
@@ -400,6 +401,12 @@ impl Session {
         let loaded = RuleLanguage::load_with(&source, &mut |parent| self.find_parent(parent));
         let faults = loaded.as_ref().map_or_else(Vec::as_slice, RuleLanguage::warnings);
         faults.iter().take(MOST_ERRORS).for_each(|fault| self.report(fault.clone()));
+        // An error may lie in a file that this one extends.
+        let first_error = loaded.as_ref().err().and_then(|errors| errors.first());
+        let suspect = first_error.and_then(|error| error.span().source()).unwrap_or(source);
+        if let Some(warning) = garbled::warning(&suspect) {
+            self.report(warning);
+        }
         loaded.ok()
     }
 

@@ -6,6 +6,7 @@
 mod assemble;
 mod files;
 mod foreign;
+mod garbled;
 mod load;
 mod output;
 mod paths;

@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind, IsTerminal};
 use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
 use std::process::ExitCode;
 use std::rc::Rc;
 
@@ -15,7 +16,7 @@ use super::storage::Storage;
 use super::{editor, grade, kept};
 use crate::commands::Dispatcher;
 use crate::decode::TextReader;
-use crate::session::ports::FrontEnd;
+use crate::session::ports::{FileSystem, FrontEnd};
 use crate::session::{self, Assembler, Session, Status, panic_message, registry};
 
 pub fn main() -> ExitCode {
@@ -46,9 +47,8 @@ fn run(options: Options) -> Status {
     if let Some(shell) = options.completions {
         console.streams.write(&cli::completions(shell));
     } else if let Some(name) = &options.print_lang {
-        match registry::rule_file(name, Source::new("--print-lang", name).span()) {
-            Ok(text) => console.streams.write(text),
-            Err(error) => session.refuse(error),
+        if let Err(error) = print_language(name, options.output.as_deref(), &console) {
+            session.refuse(error);
         }
     } else if options.sessions {
         kept::list(&session);
@@ -74,6 +74,22 @@ fn run(options: Options) -> Status {
     // Freeing every state would only delay the end of the process.
     std::mem::forget(session);
     status
+}
+
+fn print_language(name: &str, output: Option<&Path>, console: &Console) -> Result<(), Diagnostic> {
+    let text = registry::rule_file(name, Source::new("--print-lang", name).span())?;
+    let Some(path) = output else {
+        console.streams.write(text);
+        return Ok(());
+    };
+    let span = Source::new("--output", path.to_string_lossy()).span();
+    let refusal = |why| Diagnostic::new(format!("cannot write {}", path.display()), span, why);
+    let disk = Disk { reads_devices: false };
+    // The file may be an earlier copy, with an evening's work in it.
+    if disk.exists(path) {
+        return Err(refusal("it exists already".into()).help("choose another name, or remove it"));
+    }
+    disk.write(path, text).map_err(|error| refusal(session::reason(&error)))
 }
 
 /// Says whether there is a session to go on with.

@@ -17,7 +17,7 @@ Examples:
   lectern -l calc -e '1 / 3'        evaluate one expression
   lectern -l impcore -e ':derive (+ 2 2)' -e ':export sum.tex'
   lectern --grade sheet.proof submissions/*
-  lectern --print-lang impcore > mine.lang && lectern -l mine.lang";
+  lectern --print-lang impcore -o mine.lang && lectern -l mine.lang";
 
 /// A REPL for the toy languages of programming-language courses
 #[derive(Parser)]
@@ -74,6 +74,10 @@ pub struct Options {
     /// Print a built-in or library language's rule file, to copy and alter
     #[arg(long, value_name = "LANGUAGE")]
     pub print_lang: Option<String>,
+
+    /// With --print-lang, write a new FILE; PowerShell's > can garble the signs
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, requires = "print_lang")]
+    pub output: Option<PathBuf>,
 
     /// Mark each FILE or folder against a sheet of exercises; with none, check the sheet
     #[arg(long, value_name = "SHEET", value_hint = ValueHint::FilePath, conflicts_with_all = ["eval", "interactive", "resume"])]

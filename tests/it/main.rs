@@ -17,6 +17,7 @@ mod long_runs;
 mod newcomers;
 mod notation;
 mod persistence;
+mod printed_languages;
 mod proof_exports;
 mod proof_reading;
 mod proofs;
