@@ -1,6 +1,8 @@
 //! The prompt, as it looks and feels.
 #![cfg(unix)]
 
+use std::os::unix::fs::PermissionsExt;
+
 use vt100::Color;
 
 use crate::support::{Folder, project, read};
@@ -239,4 +241,55 @@ fn ctrl_o_hands_the_input_to_an_editor_and_a_failure_loses_nothing() {
         .press("1 sum 2\x0f")
         .shows("cannot edit the input")
         .ends_with("simple> 1 sum 2");
+}
+
+/// A folder with an editor that replaces the input by its first argument, or else by 42.
+fn with_editor(path: &str) -> Folder {
+    let script = "#!/bin/sh\nif [ $# = 2 ]; then echo \"$1\" >\"$2\"; else echo 42 >\"$1\"; fi\n";
+    let folder = Folder::with(path, script);
+    std::fs::set_permissions(folder.path(path), PermissionsExt::from_mode(0o755)).unwrap();
+    folder
+}
+
+#[test]
+fn an_editors_path_may_have_spaces_with_or_without_quotes() {
+    let folder = with_editor("my tools/an editor");
+    let path = folder.path("my tools/an editor").display().to_string();
+    for (setting, answer) in [
+        (path.clone(), "42"),
+        (format!("{path} 7"), "7"),
+        (format!("\"{path}\" '3 sum 5'"), "8"),
+        (path.replace(' ', "\\ "), "42"),
+    ] {
+        Terminal::start_with(&folder, &[], &[("VISUAL", &setting)])
+            .press("1\x0f")
+            .ends_with(&format!("\n{answer}\nsimple>"));
+    }
+}
+
+#[test]
+fn with_no_editor_named_a_usual_one_is_taken() {
+    let folder = with_editor("bin/vi");
+    let bin = folder.path("bin");
+    let variables = [("VISUAL", ""), ("EDITOR", ""), ("PATH", bin.to_str().unwrap())];
+    Terminal::start_with(&folder, &[], &variables).press("1\x0f").ends_with("\n42\nsimple>");
+}
+
+#[test]
+fn an_editor_that_cannot_be_started_is_named_and_the_input_stays() {
+    let folder = Folder::new();
+    for (setting, complaint) in [
+        ("", "EDITOR is not set, and there is no nano or vi"),
+        ("nowhere --wait", "`nowhere --wait` was not found"),
+        ("\"half quoted", "a quote is not closed"),
+    ] {
+        Terminal::start_with(
+            &folder,
+            &[],
+            &[("VISUAL", setting), ("EDITOR", ""), ("PATH", "none")],
+        )
+        .press("1 sum 2\x0f")
+        .shows(complaint)
+        .ends_with("simple> 1 sum 2");
+    }
 }

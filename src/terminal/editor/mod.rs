@@ -2,6 +2,7 @@
 
 mod conversation;
 mod external;
+mod external_command;
 mod helper;
 mod hint;
 mod plain;

@@ -100,6 +100,11 @@ fn new_editor(keys: &Keys, history: Vec<String>) -> rustyline::Result<Editor<Hel
         .build();
     let mut editor = Editor::with_history(config.clone(), MemHistory::with_config(&config))?;
     editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
+    // Windows Terminal takes Alt-Enter for itself. Only Windows tells Shift-Enter from Enter.
+    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::SHIFT), Cmd::Newline);
+    // A Windows console gives a pasted line feed as Ctrl-Enter, which rustyline would drop.
+    let enter = Cmd::AcceptOrInsertLine { accept_in_the_middle: true };
+    editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::CTRL), enter);
     editor.bind_sequence(Event::Any, EventHandler::Conditional(Box::new(keys.clone())));
     for line in history {
         editor.add_history_entry(line)?;

@@ -34,6 +34,9 @@ struct Tab {
 
 const AT_ONCE: Duration = Duration::from_millis(25);
 
+/// On Windows, rustyline counts no width for a tab, and so would lose the cursor's place.
+const TAB: &str = if cfg!(windows) { "    " } else { "\t" };
+
 impl Keys {
     /// Forgets the line, and says when its first key came.
     pub fn end_line(&self) -> Option<Instant> {
@@ -74,19 +77,22 @@ impl ConditionalEventHandler for Keys {
         let before = &line.line()[..line.pos()];
         let Some(tab) = tab else {
             let indents = before.rsplit('\n').next().is_some_and(|start| start.trim().is_empty());
-            return (key == '\t' && indents).then(|| Cmd::Insert(1, "\t".into()));
+            return (key == '\t' && indents).then(|| Cmd::Insert(1, TAB.into()));
         };
         if line.pos() <= tab.cursor {
             // In a command, two tabs at once ask for the list.
-            return (key != '\t' || !tab.is_in_argument)
-                .then(|| Cmd::Insert(1, format!("\t{key}")));
+            return (key != '\t' || !tab.is_in_argument).then(|| Cmd::Insert(1, tab_and(key)));
         }
         if tab.is_in_argument || (key == ' ' && ends_in_abbreviation(before.get(..tab.cursor)?)) {
             return None;
         }
-        seen.repair = Some((tab.cursor, format!("\t{key}")));
+        seen.repair = Some((tab.cursor, tab_and(key)));
         Some(Cmd::Complete)
     }
+}
+
+fn tab_and(key: char) -> String {
+    format!("\t{key}").replace('\t', TAB)
 }
 
 /// Keys that are typed while a statement runs also come at once. A Tab among them follows the
