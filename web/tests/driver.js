@@ -11,7 +11,7 @@ import { chromium } from "playwright-core";
 export const PROJECT = join(import.meta.dirname, "../..");
 export const BUILT = resolve(PROJECT, process.env.CARGO_TARGET_DIR ?? "target", "web");
 export const LECTERN = resolve(PROJECT, process.env.LECTERN ?? join(BUILT, "../debug/lectern"));
-export const PAGE = pathToFileURL(join(BUILT, "lectern.html")).href;
+export const PAGE = pathToFileURL(process.env.LECTERN_PAGE ?? join(BUILT, "lectern.html")).href;
 
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? "/usr/bin/chromium" });
 after(() => browser.close());
