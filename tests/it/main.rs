@@ -33,3 +33,4 @@ mod transcripts;
 mod trees;
 mod typed;
 mod uscheme;
+mod wine;
