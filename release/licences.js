@@ -1,7 +1,7 @@
 // node licences.js TARGET PACKAGE: prints the licences of all that is built into the package.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 
 const [target, root] = process.argv.slice(2);
 const project = join(import.meta.dirname, "..");
@@ -23,10 +23,13 @@ function pagePackages() {
     .map(([path, about]) => ({ ...about, name: path.split("node_modules/").pop(), folder: join(project, "web", path) }));
 }
 
+/** From subfolders too, where a crate keeps the C library that it wraps. */
 function licenceTexts(folder) {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => entry.isFile() && /^(licen[cs]e|copying|copyright|notice|unlicense)/i.test(entry.name))
-    .map((entry) => readFileSync(join(folder, entry.name), "utf8").trim());
+  return readdirSync(folder, { recursive: true })
+    .filter((path) => /^(licen[cs]e|copying|copyright|notice|unlicense)/i.test(basename(path)))
+    .map((path) => join(folder, path))
+    .filter((path) => statSync(path).isFile())
+    .map((path) => readFileSync(path, "utf8").trim());
 }
 
 console.log(`Lectern is built with the Rust standard library, under MIT OR Apache-2.0, and with the works below.
