@@ -21,7 +21,7 @@ pub struct Terminal {
     /// The editor turns bracketed paste on each time that it starts to read a line.
     prompts: usize,
     unscanned: Vec<u8>,
-    _master: Box<dyn MasterPty + Send>,
+    master: Box<dyn MasterPty + Send>,
 }
 
 impl Terminal {
@@ -75,7 +75,7 @@ impl Terminal {
             emulator,
             prompts: 0,
             unscanned: Vec::new(),
-            _master: pty.master,
+            master: pty.master,
         }
     }
 
@@ -124,6 +124,17 @@ impl Terminal {
             self.unscanned.drain(..self.unscanned.len().saturating_sub(PASTE_ON.len() - 1));
         }
         self
+    }
+
+    /// Until a program asks for single keys, the terminal itself echoes and edits what is typed.
+    #[cfg(target_os = "linux")]
+    pub fn wait_for_raw_mode(&self) {
+        let deadline = Instant::now() + Duration::from_secs(60);
+        let modes = || self.master.get_termios().unwrap().local_flags;
+        while modes().iter_names().any(|(mode, _)| mode == "ICANON") {
+            assert!(Instant::now() < deadline, "keys are never read:\n{}", self.text());
+            std::thread::sleep(Duration::from_millis(5));
+        }
     }
 
     pub fn screen(&self) -> &vt100::Screen {

@@ -10,7 +10,7 @@ fn start(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> Ter
     // Wine 8 takes the codes for colours as text that fills the line.
     let variables = [variables, &[("NO_COLOR", "1")]].concat();
     let mut terminal = Terminal::spawn(folder, arguments, &variables);
-    terminal.ends_with(">");
+    terminal.ends_with(">").wait_for_raw_mode();
     terminal
 }
 
@@ -74,8 +74,8 @@ fn a_pasted_file_runs_with_its_tabs_and_either_line_end() {
     for line_end in ["\r", "\n", "\r\n"] {
         let folder = Folder::new();
         let mut terminal = start(&folder, &["-l", "impcore"], &[]);
-        terminal.press(&file.replace('\n', line_end)).press("\x04").shows("\n    (+ n    n))\n");
-        assert_eq!(terminal.shows("\n42").exit_code(), 0);
+        terminal.press(&file.replace('\n', line_end)).shows("\n42\nimpcore>");
+        terminal.shows("\n    (+ n    n))\ntwice\n").kill();
         folder.pipe(&["--resume"], "(twice answer)").printed("84\n");
     }
 }
