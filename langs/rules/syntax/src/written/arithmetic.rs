@@ -44,11 +44,11 @@ pub struct ArithmeticResolver<'s> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum JudgmentReading {
     /// The left side is built, as in a rule's premise.
-    AsPremise,
+    Premise,
     /// Likewise, but for the term that the judgment is about. A theorem about `n1 + n2` means the form.
-    AsStatement,
+    Statement,
     /// The right side is built, as in a rule's conclusion.
-    AsConclusion,
+    Conclusion,
 }
 
 impl ArithmeticResolver<'_> {
@@ -61,11 +61,11 @@ impl ArithmeticResolver<'_> {
             PremiseKind::Judgment(judgment) => {
                 let relation = &self.signature[judgment.relation];
                 let is_built = |place: usize| match self.judgments {
-                    JudgmentReading::AsPremise => place < relation.left_places,
-                    JudgmentReading::AsStatement => {
+                    JudgmentReading::Premise => place < relation.left_places,
+                    JudgmentReading::Statement => {
                         place < relation.left_places && relation.subject != Some(place)
                     }
-                    JudgmentReading::AsConclusion => place >= relation.left_places,
+                    JudgmentReading::Conclusion => place >= relation.left_places,
                 };
                 let places = judgment.places.iter_mut().enumerate();
                 let places = places.filter(|(place, _)| is_built(*place)).map(|(_, it)| it);

@@ -31,7 +31,7 @@ impl<'a> FileContext<'a> {
     /// Returns the resolver, which settles what the parsed patterns mean, such as whether `n1 + n2`
     /// is a program's text or a sum.
     pub fn resolver(&self, origin: Origin) -> Resolver<'a> {
-        let judgments = JudgmentReading::AsPremise;
+        let judgments = JudgmentReading::Premise;
         Resolver { signature: self.signature, sugar: self.sugar, format: origin.format, judgments }
     }
 }

@@ -148,7 +148,7 @@ impl<'d> Prompt<'d> {
             signature: self.definition,
             sugar: &self.definition.sugar,
             format: Format::Two,
-            judgments: JudgmentReading::AsPremise,
+            judgments: JudgmentReading::Premise,
         };
         let given = Vec::new();
         let results = Vec::new();

@@ -51,8 +51,7 @@ pub fn read_theorems(
     let mut theorems: Vec<Theorem> = Vec::new();
     for declaration in file.outline.declared(Keyword::Theorem) {
         let Declaration { line, rest, indented, origin, .. } = declaration;
-        let resolver =
-            Resolver { judgments: JudgmentReading::AsStatement, ..file.resolver(*origin) };
+        let resolver = Resolver { judgments: JudgmentReading::Statement, ..file.resolver(*origin) };
         let reader = TheoremReader { reader: file.reader(*origin), resolver };
         let theorem = match reader.theorem(*line, *rest, indented) {
             Ok(theorem) => theorem,
@@ -103,7 +102,7 @@ impl Definition {
         vocabulary.bare_names = (names == ProgramNames::Bare).then_some(&self.lexicon);
         let origin = Origin::last(Format::Two);
         let reader = Reader::new(&vocabulary, origin).with_abbreviations(abbreviations);
-        let judgments = JudgmentReading::AsStatement;
+        let judgments = JudgmentReading::Statement;
         let resolver =
             Resolver { signature: self, sugar: &self.sugar, format: origin.format, judgments };
         work(&TheoremReader { reader, resolver })
@@ -173,14 +172,13 @@ impl TheoremReader<'_> {
     /// `n1 + n2` may be a form of the language or a sum:
     ///
     /// ```text
-    /// n1 + n2 → n1 + n2       AsStatement      a form steps to a form
-    ///                         AsConclusion     a form steps to a sum
-    ///                         AsPremise        a sum steps to a form
+    /// n1 + n2 → n1 + n2       Statement      a form steps to a form
+    ///                         Conclusion     a form steps to a sum
+    ///                         Premise        a sum steps to a form
     /// ```
     ///
     /// Only the `known` metavariables have values, so only those can be added.
     pub fn fact(&self, line: Span, known: &[Metavariable]) -> Result<Vec<Fact>, Diagnostic> {
-        use JudgmentReading::{AsConclusion, AsPremise, AsStatement};
         if says_impossible(self.reader, line) {
             return Ok(vec![Fact::new()]);
         }
@@ -188,7 +186,9 @@ impl TheoremReader<'_> {
         let as_pattern = |name: &Metavariable| Pattern::variable(*name, SortId::ANY, line);
         let mut known: Vec<_> = known.iter().map(as_pattern).collect();
         let mut readings = Vec::new();
-        for judgments in [AsStatement, AsConclusion, AsPremise] {
+        for judgments in
+            [JudgmentReading::Statement, JudgmentReading::Conclusion, JudgmentReading::Premise]
+        {
             let resolver = Resolver { judgments, ..self.resolver };
             let body =
                 resolver.resolve_body(known.iter_mut().collect(), premises.clone(), Vec::new())?;

@@ -4,11 +4,12 @@
 use lectern_kernel::induction::{Atom, Authority, Claim, Names, Obstacle, Refusal};
 use lectern_kernel::{Operator, Statement};
 use lectern_kit::{Diagnostic, Span};
+use lectern_syntax::grammar::is_name_part;
 use lectern_terms::rule::Operation;
 
 use super::checked::MissingCase;
 use super::checker::{Fault, TestableLine, TheoremChecker};
-use super::context::{Assertion, Context};
+use super::context::Context;
 use super::matching::{Matcher, Miss};
 use super::steps::Reason;
 use super::tactics::{FailedInversion, Shortfall};
@@ -244,26 +245,15 @@ impl TheoremChecker<'_> {
     }
 
     /// `general` is the heading that would fit.
-    pub fn too_narrow(
-        &self,
-        outer: &Context,
-        case: &WrittenCase,
-        said: &Assertion,
-        general: &str,
-    ) -> Fault {
+    pub fn too_narrow(&self, outer: &Context, case: &WrittenCase, general: &str) -> Fault {
         let message = "this is not the most general form of its case";
         let mut error = Diagnostic::new(message, case.line, format!("expected `{general}`"));
         let words = |text: &str| -> Vec<String> {
-            text.split(|c: char| !lectern_syntax::grammar::is_name_part(c) && c != '\'')
-                .map(String::from)
-                .collect()
+            text.split(|c: char| !is_name_part(c) && c != '\'').map(String::from).collect()
         };
         let [written, expected] = [&case.heading.text(), general].map(words);
         for name in outer.known_names().iter().map(ToString::to_string) {
-            if written.contains(&name)
-                && !expected.contains(&name)
-                && !said.formula.alternatives.is_empty()
-            {
+            if written.contains(&name) && !expected.contains(&name) {
                 error = error.help(format!(
                     "`{name}` already stands for something: a new part needs a new name"
                 ));

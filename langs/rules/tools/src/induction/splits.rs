@@ -359,14 +359,13 @@ impl TheoremChecker<'_> {
             context.cut(self.prover.logic, &said, written.line);
             let is_meant = is_possible(&case)
                 && (matches!(heading, Heading::Rule(..)) || !context.goal.facts().is_impossible());
-            Some((is_meant.then_some(index), context, said))
+            Some((is_meant.then_some(index), context))
         };
         let assumed = cases.iter().enumerate().filter_map(assumed_in);
         let preference = |meant: Option<usize>| {
             (meant.is_none(), meant.is_none_or(|it| !uncovered.contains(&it)))
         };
-        let Some((meant, context, said)) = assumed.min_by_key(|(meant, ..)| preference(*meant))
-        else {
+        let Some((meant, context)) = assumed.min_by_key(|(meant, ..)| preference(*meant)) else {
             let error =
                 Diagnostic::new("there is no such case", written.heading, "it cannot be checked");
             return self.findings.faults.push(Fault::wrong(error));
@@ -374,7 +373,7 @@ impl TheoremChecker<'_> {
         if let Some(meant) = meant {
             uncovered.retain(|index| *index != meant);
             let (general, _) = self.heading_for(outer, subject, cases, meant);
-            self.findings.faults.push(self.too_narrow(outer, written, &said, &general));
+            self.findings.faults.push(self.too_narrow(outer, written, &general));
         }
         self.proof(context, &written.proof, written.line);
     }

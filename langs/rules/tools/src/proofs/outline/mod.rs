@@ -11,7 +11,7 @@
 //! | `questions` | `find`, `refute`, `program` and `rules`, and the terms that answer the first two |
 //! | `theorems` | `theorem`, `lemma` and `prove`, and the lines and cases of their proofs |
 //! | `prose` | Sentences, names and `QED`, which are passed over |
-//! | `cursor`, `written` | The position in the text, and the types of the result |
+//! | `cursor`, `written`, `written_theorem` | The position in the text, and the types of the result |
 
 mod braced;
 mod cursor;
@@ -25,14 +25,15 @@ mod section;
 mod theorems;
 mod typography;
 mod written;
+mod written_theorem;
 
 pub use file::{LanguageLine, ProofFile, Section, SectionReader, language_line};
 pub use headings::Heading;
 pub use questions::{Block, BlockKind, WrittenWitness};
 pub use section::{Expected, SectionContents};
-pub use theorems::{
-    SplitKind, TheoremKind, WrittenCase, WrittenProof, WrittenSplit, WrittenStep, WrittenTheorem,
-};
 pub use written::{
     ByClause, Citation, DefineLine, Preamble, RunPolicy, WhereLine, WrittenDerivation, WrittenLine,
+};
+pub use written_theorem::{
+    SplitKind, TheoremKind, WrittenCase, WrittenProof, WrittenSplit, WrittenStep, WrittenTheorem,
 };

@@ -19,8 +19,8 @@ use lectern_kit::{Diagnostic, Limit, Span, interrupt};
 use super::cursor::ProofCursor;
 use super::file::ProofFile;
 use super::questions::{Block, BlockKind, WrittenWitness};
-use super::theorems::WrittenTheorem;
 use super::written::{Preamble, WhereLine, WrittenDerivation};
+use super::written_theorem::WrittenTheorem;
 
 const MOST_DERIVATIONS: usize = 10_000;
 
