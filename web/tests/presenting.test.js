@@ -218,7 +218,8 @@ test("a clicker opens every folded part of a step's derivation", () =>
     const sum = numbers(14).join(" + ");
     for (const [name, ...figure] of [
       ["run", "while", `:step x := ${sum}`],
-      ["graph", "race", `:graph x := ${sum} par y := 1 + 2`],
+      // A graph that fits on a slide is shown with no derivation, so this one has many states.
+      ["graph", "while", `:graph x := ${sum}${"; x := x + 1".repeat(8)}`],
     ]) {
       const page = await openExport(context, ...figure);
       await present(page);
