@@ -173,3 +173,16 @@ fn a_proof_that_takes_too_much_work_is_unfinished() {
     let ran = Folder::with("a.proof", proof).run(&["a.proof"]);
     assert!(ran.out.starts_with("Huge: unfinished"), "{ran:?}");
 }
+
+#[test]
+fn a_theorem_that_is_only_stated_takes_no_other_lines_for_its_proof() {
+    let stated = "language arith\ntheorem AllNat\n  if t : T\n  then t : Nat\n";
+    let refute = "exercise r\nrefute AllNat\n";
+    let skipping = format!(
+        "{stated}Due on Friday\nsteps may be skipped\n{refute}exercise s\npred (pred 0) →* ?   by ?"
+    );
+    let answers = "exercise r\nt = true\nexercise s\npred (pred 0)\n→* 0";
+    assert_files_get(&skipping, &[(answers, "right right")]);
+    let with_derivation = format!("{stated}0 : Nat   by T-Zero\n{refute}t = true\n");
+    Folder::with("a.proof", with_derivation).run(&["a.proof"]).printed("1: right\nr: right\n");
+}

@@ -190,8 +190,7 @@ impl SectionWalk<'_> {
     }
 
     fn read_proof_of(&mut self, mut theorem: WrittenTheorem) {
-        // Terms for a `refute` may come after the theorem that it names.
-        if !self.expects_witness() || theorem.as_block().is_none() {
+        if self.cursor.has_proof(&theorem) {
             let is_answer = matches!(self.expected, Expected::Proof);
             theorem.proof = self.cursor.proof(is_answer, &mut self.contents.passed_over);
         }

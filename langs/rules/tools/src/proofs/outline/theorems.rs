@@ -5,12 +5,12 @@
 
 use std::ops::Range;
 
-use lectern_kit::{Diagnostic, Span};
+use lectern_kit::{Diagnostic, Span, interrupt};
 use lectern_syntax::written::{ProgramNames, TheoremReader};
 
 use super::cursor::{BY_LENGTH, ProofCursor, after_keyword};
 use super::prose::is_wordy;
-use super::written::ByClause;
+use super::written::{ByClause, Preamble};
 use super::written_theorem::{
     SplitKind, TheoremKind, WrittenCase, WrittenProof, WrittenSplit, WrittenStep, WrittenTheorem,
 };
@@ -59,6 +59,42 @@ impl ProofCursor<'_> {
         let statement = statement.into_iter().map(|line| self.span(line)).collect();
         let heading = WrittenTheorem::unstated(self.span(line.clone()));
         Some(WrittenTheorem { kind, name, statement, ..heading })
+    }
+
+    /// Whether the lines after a statement are its proof. A `theorem` may only be stated, for `refute`
+    /// or `satisfy` to name, and then other declarations, text and derivations may follow it.
+    pub(super) fn has_proof(&mut self, theorem: &WrittenTheorem) -> bool {
+        if theorem.kind != TheoremKind::Theorem {
+            return true;
+        }
+        let start = self.offset;
+        let mut first_with_reason = None;
+        while let Some(line) = self.next_line().filter(|line| !self.ends_proof(line)) {
+            self.offset = line.end;
+            if self.add_to_preamble(&line, &mut Preamble::default()) {
+                break;
+            }
+            if self.keyword_line(&line).is_some()
+                || self.offsets_of_by(line.clone()).next().is_some()
+            {
+                first_with_reason = Some(line);
+                break;
+            }
+        }
+        self.offset = start;
+        first_with_reason.is_some_and(|line| {
+            self.keyword_line(&line).is_some()
+                || self.starts_with_by(&line)
+                || !self.is_named_by_question(theorem)
+        })
+    }
+
+    fn is_named_by_question(&self, theorem: &WrittenTheorem) -> bool {
+        let name = theorem.name();
+        let _ = interrupt::charge(self.source.text().len() as u64);
+        let names = |line| ["refute", "satisfy"].iter().find_map(|word| after_keyword(line, word));
+        let mut named = self.source.text().lines().map(str::trim).filter_map(names);
+        named.any(|names| names.split([',', ' ']).any(|it| it == name))
     }
 
     /// Reads a proof, up to the next theorem or question. Sentences are added to `passed_over`.
