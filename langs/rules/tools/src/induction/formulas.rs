@@ -147,11 +147,10 @@ fn default_statement(prover: &Prover, stated: &StatedClaim) -> Option<StatementT
     let mut wording = prover.wording(&context);
     let hypotheses = wording.conjunction(&stated.claim.hypotheses);
     // The wording makes up names that the claim lacks, such as the `v1` of `t = v1`.
-    let goal = wording.goal();
-    let (conclusion, names) = goal.rsplit_once(FOR_SOME).unwrap_or((&goal, ""));
+    let (conclusion, existential) = wording.goal_and_witnesses();
     Some(StatementText {
         lines: vec![format!("if {hypotheses}"), format!("then {conclusion}")],
-        existential: names.split_terminator(", ").map(String::from).collect(),
+        existential,
     })
 }
 

@@ -19,17 +19,20 @@
 //! |---|---|
 //! | `prover` | Checks one theorem after another. Start reading here |
 //! | `checker`, `steps`, `splits` | Go through a proof: as a whole, a line with `by`, and a split into cases |
+//! | `keywords` | The spellings of `assumption`, `induction` and `inversion` |
 //! | `context` | The facts and the names at one line |
 //! | `tactics`, `matching` | Find which facts a line uses |
 //! | `messages`, `wording`, `testing` | Say why a line does not follow, and look for a counterexample to it |
 //! | `checked` | The result |
 //! | `skeleton` | The cases of a proof that is still to be written, for `:cases` |
+//! | `narration`, `formulas`, `prose` | Retell a checked proof in sentences, for `:export` |
 
 mod checked;
 mod checker;
 mod claims;
 mod context;
 mod formulas;
+mod keywords;
 mod matching;
 mod messages;
 mod narration;

@@ -13,6 +13,7 @@ use lectern_terms::rule::RelationId;
 
 use super::checked::CheckedTheorem;
 use super::formulas::{fact, formula, statement};
+use super::keywords::{Keyword, keyword, theorem_name_in};
 use super::prose::{Paragraph, Phrase, ProofEnding, TheoremInProse, TheoremTitle};
 use crate::language::RuleLanguage;
 use crate::proofs::outline::{
@@ -133,29 +134,21 @@ impl Narrator<'_> {
 
     /// The phrases for what follows `by`. As in checking, a lemma's name comes before all else.
     fn reason(&self, text: &str) -> Vec<Phrase> {
-        let name = text.trim_end_matches('.');
-        let lowercase = name.to_lowercase();
-        if let Some(cited) = self.earlier_theorem(&lowercase) {
+        let name = theorem_name_in(text);
+        if let Some(cited) = self.earlier.iter().rfind(|it| it.name.eq_ignore_ascii_case(name)) {
             return vec![Phrase::words(format!("{} {}", cited.title.word(), cited.name))];
         }
-        if names_induction(&lowercase) {
-            return vec![Phrase::words("the induction hypothesis")];
+        match keyword(text) {
+            Some(Keyword::Assumption) => vec![Phrase::words("assumption")],
+            Some(Keyword::Induction) => vec![Phrase::words("the induction hypothesis")],
+            Some(Keyword::Inversion(None)) => vec![Phrase::words("inversion")],
+            Some(Keyword::Inversion(Some(judgment))) => {
+                vec![Phrase::words("inversion of "), formula(self.language, judgment)]
+            }
+            None => {
+                vec![self.rule_name(text, RelationId(0)).unwrap_or_else(|| Phrase::words(name))]
+            }
         }
-        let inverted =
-            ["inversion of ", "inversion on "].iter().find_map(|it| name.strip_prefix(it));
-        if let Some(judgment) = inverted {
-            return vec![Phrase::words("inversion of "), formula(self.language, judgment)];
-        }
-        if ["assumption", "inversion"].contains(&lowercase.as_str()) {
-            return vec![Phrase::words(lowercase)];
-        }
-        vec![self.rule_name(text, RelationId(0)).unwrap_or_else(|| Phrase::words(name))]
-    }
-
-    fn earlier_theorem(&self, lowercase: &str) -> Option<&TheoremInProse> {
-        let name = ["lemma ", "theorem "].iter().find_map(|it| lowercase.strip_prefix(it));
-        let name = name.unwrap_or(lowercase).trim();
-        self.earlier.iter().rfind(|it| it.name.to_lowercase() == name)
     }
 
     /// The name as the language spells it. `None` if the text cites no rule.
@@ -278,10 +271,4 @@ impl Narrator<'_> {
     fn add(&mut self, phrases: impl IntoIterator<Item = Phrase>) {
         self.paragraphs.last_mut().expect("a proof starts a paragraph").phrases.extend(phrases);
     }
-}
-
-fn names_induction(lowercase: &str) -> bool {
-    const SPELLINGS: [&str; 5] =
-        ["induction", "ih", "i.h", "induction hypothesis", "inductive hypothesis"];
-    SPELLINGS.contains(&lowercase.trim_start_matches("the "))
 }

@@ -10,14 +10,12 @@ use lectern_terms::term::SortId;
 use super::checker::{Fault, TestableLine, TheoremChecker};
 use super::claims::claim_of;
 use super::context::{Assertion, Context, Omitted};
+use super::keywords::{Keyword, keyword, theorem_name_in};
 use super::messages::{rests_on, unsupported};
 use super::prover::{Citable, Prover, Standing};
 use super::tactics::{Evidence, FailedInversion, Shown};
 use crate::proofs::outline::{ByClause, Citation, WrittenStep};
 use crate::proofs::rules_named;
-
-const INDUCTION_SPELLINGS: [&str; 6] =
-    ["induction", "ih", "i.h", "induction hypothesis", "inductive hypothesis", "the ih"];
 
 pub enum Reason {
     /// `by ?`
@@ -137,31 +135,27 @@ impl TheoremChecker<'_> {
         if by.citation != Citation::Name {
             return Ok(vec![Reason::Open]);
         }
-        let text = by.name.text();
-        let name = text.trim_end_matches('.');
-        let mut reasons = Vec::from_iter(self.theorem_cited(name).map(Reason::Theorem));
-        match name.to_lowercase().as_str() {
-            "assumption" => reasons.push(Reason::Assumption),
-            "inversion" => reasons.push(Reason::Inversion(None)),
-            words if INDUCTION_SPELLINGS.contains(&words.trim_start_matches("the ")) => {
-                reasons.push(Reason::Induction);
-            }
-            _ => reasons.extend(inverted_judgment(by.name).map(Some).map(Reason::Inversion)),
-        }
+        let source = by.name.source().expect("a line lies in its file");
+        let text = &source.text()[source.bytes(by.name)];
+        let cited = self.theorem_cited(theorem_name_in(text));
+        let mut reasons = Vec::from_iter(cited.map(Reason::Theorem));
+        reasons.extend(keyword(text).map(|keyword| match keyword {
+            Keyword::Assumption => Reason::Assumption,
+            Keyword::Induction => Reason::Induction,
+            Keyword::Inversion(fact) => Reason::Inversion(fact.map(|it| source.span_of_part(it))),
+        }));
         let relation = assertion.formula.atoms().find_map(|atom| match atom {
             Atom::Judgment(statement) => Some(statement.relation),
             _ => None,
         });
         let definition = self.prover.engine.definition;
-        let rules = rules_named(definition, &text, relation.unwrap_or(RelationId(0)));
+        let rules = rules_named(definition, text, relation.unwrap_or(RelationId(0)));
         reasons.extend(rules.into_iter().map(Reason::Rule));
         if reasons.is_empty() { Err(self.unknown_reason(by.name)) } else { Ok(reasons) }
     }
 
     /// An earlier theorem of the file, or else one that the language only states.
-    fn theorem_cited(&self, text: &str) -> Option<Citable> {
-        let prefixes = ["lemma ", "Lemma ", "theorem ", "Theorem "];
-        let name = prefixes.iter().find_map(|it| text.strip_prefix(it)).unwrap_or(text).trim();
+    fn theorem_cited(&self, name: &str) -> Option<Citable> {
         let earlier = || self.prover.earlier.iter().rev();
         let found = earlier().find(|it| it.name == name);
         let found = found.or_else(|| earlier().find(|it| it.name.eq_ignore_ascii_case(name)));
@@ -280,13 +274,4 @@ impl TheoremChecker<'_> {
             self.findings.rest_on(name.clone(), rests_on(name, cited).into_mark());
         }
     }
-}
-
-/// The judgment in `inversion of JUDGMENT`.
-fn inverted_judgment(reason: Span) -> Option<Span> {
-    let source = reason.source()?;
-    let text = &source.text()[source.bytes(reason)];
-    let rest = text.strip_prefix("inversion")?.trim_start();
-    let judgment = rest.strip_prefix("of ").or_else(|| rest.strip_prefix("on "))?;
-    Some(source.span_of_part(judgment.trim()))
 }

@@ -99,11 +99,16 @@ impl<'w> Wording<'w> {
 
     /// What is to be shown.
     pub fn goal(&mut self) -> String {
+        let (text, names) = self.goal_and_witnesses();
+        if names.is_empty() { text } else { format!("{text}, for some {}", names.join(", ")) }
+    }
+
+    /// What is to be shown, and the names that it is to hold for some values of.
+    pub fn goal_and_witnesses(&mut self) -> (String, Vec<String>) {
         let target = self.target;
         let text = self.formula(target);
         let names = target.witnesses.iter().filter_map(|witness| self.name_if_any(*witness));
-        let names: Vec<_> = names.map(|name| name.to_string()).collect();
-        if names.is_empty() { text } else { format!("{text}, for some {}", names.join(", ")) }
+        (text, names.map(|name| name.to_string()).collect())
     }
 
     /// The writer's names that stand for more than a variable, and then the facts.

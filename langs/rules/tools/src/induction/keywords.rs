@@ -1,0 +1,34 @@
+//! The ways to spell the reasons that name no rule.
+
+const INDUCTION_SPELLINGS: [&str; 5] =
+    ["induction", "ih", "i.h", "induction hypothesis", "inductive hypothesis"];
+
+pub enum Keyword<'t> {
+    Assumption,
+    Induction,
+    /// It may have the text of the judgment to invert.
+    Inversion(Option<&'t str>),
+}
+
+/// Reads the text after `by`, in any letter case.
+pub fn keyword(reason: &str) -> Option<Keyword<'_>> {
+    let reason = reason.trim_end_matches('.');
+    let lowercase = reason.to_lowercase();
+    match lowercase.trim_start_matches("the ") {
+        "assumption" => Some(Keyword::Assumption),
+        "inversion" => Some(Keyword::Inversion(None)),
+        words if INDUCTION_SPELLINGS.contains(&words) => Some(Keyword::Induction),
+        _ => {
+            let rest = reason.strip_prefix("inversion")?.trim_start();
+            let judgment = rest.strip_prefix("of ").or_else(|| rest.strip_prefix("on "))?;
+            Some(Keyword::Inversion(Some(judgment.trim())))
+        }
+    }
+}
+
+/// The name in the text after `by`, if that cites a theorem: `RightZero`, or `lemma RightZero`.
+pub fn theorem_name_in(reason: &str) -> &str {
+    let reason = reason.trim_end_matches('.');
+    let prefixes = ["lemma ", "Lemma ", "theorem ", "Theorem "];
+    prefixes.iter().find_map(|it| reason.strip_prefix(it)).unwrap_or(reason).trim()
+}
