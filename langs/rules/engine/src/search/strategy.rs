@@ -15,6 +15,10 @@
 //! | Tabled | Rules that come back to the same goal, or that have an endless branch |
 //! | Long, depth first | Derivations that are simply large |
 //!
+//! A budget is counted in *effort*, a measure of work that needs no clock. A pass is *hard* if it is
+//! tabled or long, or is a brief pass that gave up. All the hard passes of one statement draw on one
+//! allowance, so that a statement with many hopeless goals still ends soon.
+//!
 //! A tabled pass keeps a table of each goal's answers, and reuses the table when the goal comes up
 //! again. A depth-first pass runs as compiled code on the machine if the goal has no unknowns
 //! (logic variables), and otherwise on the interpreter. If the machine meets a rule that makes
@@ -299,7 +303,7 @@ impl<'r> Search<'r> {
                 Box::new(Tabled::new(engine, goal.clone(), request.purpose, Measure::Detours));
             return Ok(Pass { kind, answers, is_on_machine: false, budget });
         }
-        // `grounded` fills in the solved unknowns, and gives `None` if the rules could see another.
+        // `grounded` fills in the solved unknowns, and gives `None` if the rules could see an unsolved one.
         if backend == Backend::MachineIfPossible
             && let Some(ground) = engine.grounded(goal)?
         {
@@ -326,6 +330,7 @@ impl<'r> Search<'r> {
             PassKind::Brief if may_go_astray() => {
                 Budget::brief(engine).within_statement(self.start)
             }
+            // Depth first cannot go astray here, so there is no reason to cut the first pass short.
             PassKind::Brief => Budget::AMPLE,
             // A user who has set the fuel has said how long to search.
             PassKind::Long if engine.settings.fuel.is_some() => Budget::UNLIMITED,

@@ -69,9 +69,10 @@ impl ClauseDraft<'_> {
                 threader.thread_premise(&mut kind, &step.matches, &mut current);
             } else {
                 // A condition that changes nothing sees the state at the point where it is written,
-                // even if it has had to wait for a later premise.
+                // even if it has had to wait for a later premise. That point is the step's `slot`.
                 let mut where_written = states[step.slot].clone();
-                // But it sees a name that it has waited for an equation to define.
+                // In `x ∈ dom ρ    ρ = f(e)`, the first premise waits for the second, which is said
+                // to have `defined` the name `ρ`. There the name means that value.
                 where_written.rebound =
                     where_written.rebound.union(current.rebound.intersection(schedule.defined));
                 threader.thread_premise(&mut kind, &step.matches, &mut where_written);
@@ -111,6 +112,7 @@ impl Threader<'_, '_> {
                 }
             });
         }
+        // The `s` of a conclusion `Σ ⊨ s` is matched, as the left side is: it is a store to compare.
         for pattern in self.draft.left_side().chain(self.draft.compared_maps()) {
             self.note_rebound(pattern, &mut state);
         }
@@ -129,8 +131,8 @@ impl Threader<'_, '_> {
         let draft = &*self.draft;
         let signature = draft.signature;
         let final_value = |index: usize| {
-            // An environment goes back to its first value, unless the relation may change it. After
-            // a negation, so does a store.
+            // An environment goes back to its first value, unless the relation may change it. A
+            // clause that stands for `not P` keeps nothing of what `P` did, so there a store goes back too.
             let is_restored = signature.grammar.components[index].is_environment
                 && draft.role.relation().is_some_and(|id| !signature[id].writable.contains(&index));
             if is_restored || matches!(draft.role, ClauseRole::Negation(_)) {

@@ -1,8 +1,9 @@
 //! What each rule does with the language's *components*, which are its environments and stores.
 //!
 //! ```text
-//! ℓ := v | μ → unit | μ[ℓ ↦ v]       writes
-//! !ℓ | μ → v | μ   if μ(ℓ) = v        reads μ, at the key ℓ
+//! ℓ := v | μ → unit | μ[ℓ ↦ v]               writes, and assigns μ: the change lasts
+//! ρ[x ↦ v] ⊢ e ⇓ w   above   ρ ⊢ let ...     writes, but assigns nothing
+//! !ℓ | μ → v | μ   if μ(ℓ) = v               reads μ, at the key ℓ
 //! ```
 //!
 //! `data_flow.rs` uses this to pair each read with the write that it sees, and `flows.rs` to build
@@ -23,6 +24,8 @@ pub struct Accesses {
     pub writes: bool,
     /// The indices of the components that the rule leaves changed.
     pub assigns: Vec<usize>,
+    /// Whether the rule has `fail`, or spells out a name, as the rule for Impcore's `print` does. Such a
+    /// rule looks a name up only to see that it is that primitive, or that it is missing.
     is_for_primitive_or_error: bool,
     /// Whether the rule is neither a typing rule nor an equation.
     is_evaluation: bool,
@@ -104,7 +107,8 @@ impl Accesses {
         }
     }
 
-    /// A function leaves no trace in a derivation, so its caller is taken to do all that it may do.
+    /// A function leaves no trace in a derivation, so its caller is taken to read and to print
+    /// whatever the function may. The function's writes are not counted.
     fn add_call(&mut self, engine: &Engine, function: RelationId, arguments: &[Pattern]) {
         let grammar = &engine.definition.grammar;
         let effects = engine.effects(function);
@@ -115,7 +119,8 @@ impl Accesses {
     }
 }
 
-/// The indices of the components that an input's echo shows, in whole or in part.
+/// The indices of the components that a statement prints when it ends, in whole or in part, by the
+/// `echo` line of its `input` declaration.
 pub fn echoed_components(grammar: &Grammar, input: &Input) -> Vec<usize> {
     let variables = input.echo.patterns().flat_map(Pattern::variables);
     variables.filter_map(|(_, variable)| grammar[variable.sort].component).collect()

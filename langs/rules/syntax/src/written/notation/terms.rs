@@ -162,8 +162,11 @@ impl Parser<'_> {
         readings
     }
 
-    /// Adds `n1 op n2` as a number or a Boolean, for a sort that lacks the form `e op e`. It is read
-    /// as that form all the same, and `arithmetic.rs` computes it for each operator.
+    /// Adds `n1 op n2` as a number or a Boolean. With `Exp e ::= n | e op e`, the `n1 op n2` of
+    /// `n1 op n2 → n1 op n2` may stand where only an `Int` can, although `Int` has no such form. It
+    /// gets the constructor of `e op e` for now, and `arithmetic.rs` later makes a rule with a sum, a
+    /// product and so on for each of the form's `signs`: the operators that `op` stands for.
+    /// Only rules of format 2 may do this, and not text from the prompt or from a derivation.
     fn add_arithmetic_by_operator(
         &self,
         sort: SortId,
@@ -283,7 +286,8 @@ impl Parser<'_> {
                 // The levels of one sort mean nothing in another.
                 let edge = Edge { open_ends: term.value.edge.open_ends.clone(), ..Edge::default() };
                 let term = term.without_edge().with_edge(edge).plus_cost(cost);
-                // No order among guesses says which is meant.
+                // Of two included sorts, the one that is declared first has priority. Where any sort
+                // will do, none has priority, so their readings compete by cost alone.
                 keep_best(if is_any_sort { readings } else { &mut later }, term);
             }
             self.add_unless_read_earlier(sort, at, later, &mut earlier, readings);
