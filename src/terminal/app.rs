@@ -36,9 +36,11 @@ fn run(options: Options) -> Status {
     let console = Console::new(options.quiet, is_interactive);
     let storage = Rc::new(Storage::new(console.clone(), is_interactive && !options.no_history));
     let commands = Rc::new(Dispatcher::default());
+    let disk = Disk { reads_devices: !is_interactive };
+    let snapshot = grade::Snapshot::of(disk);
     let front_end = FrontEnd {
         screen: Box::new(console.clone()),
-        files: Box::new(Disk { reads_devices: !is_interactive }),
+        files: if options.grade.is_some() { Box::new(snapshot.clone()) } else { Box::new(disk) },
         journal: Box::new(storage.clone()),
         is_interactive,
     };
@@ -54,7 +56,7 @@ fn run(options: Options) -> Status {
         kept::list(&session);
     } else if let Some(sheet) = &options.grade {
         if start(&mut session, &options) {
-            grade::grade(&mut session, &console, sheet, &options);
+            grade::grade(&mut session, &console, sheet, snapshot, &options);
         }
     } else if start(&mut session, &options) {
         run_jobs(&mut session, &options);

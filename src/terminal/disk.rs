@@ -9,6 +9,7 @@ use lectern_kit::limit;
 use crate::decode::{TextReader, too_large};
 use crate::session::ports::FileSystem;
 
+#[derive(Clone, Copy)]
 pub struct Disk {
     /// A pipe or a device could block for ever, beyond the reach of Ctrl-C.
     pub reads_devices: bool,

@@ -541,3 +541,17 @@ fn the_manuals_autograder_writes_gradescopes_results() {
         results["tests"].as_array().unwrap().iter().map(|it| &it["score"]).collect();
     assert_eq!(scores, [2, 3, 2, 3]);
 }
+
+/// A pipe gives its text only once, so it stands for a file that changes while a class is marked.
+#[test]
+#[cfg(unix)]
+fn the_teachers_rules_are_read_once_for_the_whole_class() {
+    let folder = Folder::with("sheet.proof", format!("language mine.lang\nexercise 1\n{TYPING}\n"));
+    std::os::unix::fs::symlink("/dev/stdin", folder.path("mine.lang")).unwrap();
+    for name in ["ann.proof", "bo.proof"] {
+        folder.write(name, format!("exercise 1\n{TYPED}\n"));
+    }
+    let rules = "language Mine\nextends stlc\n";
+    let graded = folder.pipe(&["--grade", "sheet.proof", "ann.proof", "bo.proof"], rules);
+    assert_eq!((graded.code, graded.out.matches("right").count()), (Some(0), 2), "{graded:?}");
+}

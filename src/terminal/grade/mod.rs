@@ -5,6 +5,7 @@
 
 mod folders;
 mod pool;
+mod snapshot;
 mod table;
 
 use std::num::NonZeroUsize;
@@ -19,12 +20,20 @@ use crate::marking::{Marker, Report};
 use crate::session::ports::Event;
 use crate::session::{Lookup, Session, Status, registry};
 use pool::Class;
+pub use snapshot::Snapshot;
 use table::Table;
 
 /// More would seldom be quicker, and each may take its share of memory.
 const MOST_THREADS: usize = 8;
 
-pub fn grade(session: &mut Session, console: &Console, sheet: &Path, options: &Options) {
+/// `snapshot` is the file system that `session` reads from.
+pub fn grade(
+    session: &mut Session,
+    console: &Console,
+    sheet: &Path,
+    snapshot: Snapshot,
+    options: &Options,
+) {
     let Some((source, marker)) = read_sheet(session, sheet) else {
         return session.quit(Status::BadUsage);
     };
@@ -43,6 +52,7 @@ pub fn grade(session: &mut Session, console: &Console, sheet: &Path, options: &O
             sheet_name: source.name(),
             sheet_text: source.text(),
             language: options.lang.as_deref().unwrap_or(registry::DEFAULT),
+            snapshot,
             teachers_files: teachers_files.filter_map(|path| path.canonicalize().ok()).collect(),
             submissions: &submissions,
         };

@@ -18,12 +18,11 @@ use lectern_history::journal;
 use lectern_kit::limit::EXERCISE_BUDGET;
 use lectern_kit::{Limit, Settings, Source, interrupt};
 
-use super::folders;
+use super::{Snapshot, folders};
 use crate::commands::Dispatcher;
 use crate::marking::{Marker, Report};
 use crate::session::ports::{Appearance, FrontEnd, Unattended};
 use crate::session::{Session, panic_message};
-use crate::terminal::disk::Disk;
 
 /// A submission is light if all of it takes less than this.
 const LIGHT_BUDGET: u64 = EXERCISE_BUDGET / 20;
@@ -37,6 +36,7 @@ pub struct Class<'a> {
     pub sheet_text: &'a str,
     /// The language of a sheet that names none.
     pub language: &'a str,
+    pub snapshot: Snapshot,
     pub teachers_files: Vec<PathBuf>,
     pub submissions: &'a [PathBuf],
 }
@@ -143,7 +143,7 @@ impl Class<'_> {
     fn marker(&self) -> Marker {
         let front_end = FrontEnd {
             screen: Box::new(Unattended),
-            files: Box::new(Disk { reads_devices: false }),
+            files: Box::new(self.snapshot.clone()),
             journal: Box::new(Unattended),
             is_interactive: false,
         };
@@ -156,6 +156,6 @@ impl Class<'_> {
             precision,
         });
         Marker::read(&mut session, &Source::new(self.sheet_name, self.sheet_text))
-            .expect("the sheet's files are as they were a moment ago")
+            .expect("the sheet has been read from this snapshot before")
     }
 }
