@@ -23,8 +23,8 @@ pub struct Thread<'r> {
     /// When the next conjunct is a `for each` premise over lists of unknown length, the lengths
     /// are tried in increasing order, and this is the length to try next. Otherwise it is zero.
     pub length_to_try: usize,
-    /// When the next conjunct divides a collection in two, and other threads have some of the ways
-    /// to do so: the numbers of this thread's ways.
+    /// A conjunct such as `Γ = Γ1, Γ2` can divide a collection in many ways. The ways are numbered
+    /// and shared out among threads, and this thread tries this range. `None` at other times.
     pub(super) partitions_to_try: Option<Range<u32>>,
 }
 

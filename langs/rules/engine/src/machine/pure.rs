@@ -187,8 +187,7 @@ impl<'p> Machine<'p> {
 
     /// Counts a *turn* (an iteration) of the loop whose slots start at `first_slot`, and pushes the
     /// next element of each list. Returns false if the loop has made all its turns. A loop's slots
-    /// are two counters, and then the lists that the loop builds. These turns have nothing to do
-    /// with the turns that rules take at a shared choice.
+    /// are two counters, and then the lists that the loop builds.
     #[inline(always)]
     fn start_turn(&mut self, first_slot: usize, lists: &[Operand]) -> bool {
         let counters = &mut self.slots[first_slot..first_slot + LOOP_COUNTERS as usize];

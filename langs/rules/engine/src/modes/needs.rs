@@ -48,9 +48,11 @@ impl ModeAnalysis<'_> {
             PremiseKind::Entry { key, map, .. } => {
                 [map, key].into_iter().flat_map(missing).collect()
             }
+            // `value` calls a function that changes a store, and `before` has the initial stores.
             PremiseKind::Effect { value, before, .. } => {
                 before.iter().chain([value]).flat_map(missing).collect()
             }
+            // `fresh x` makes its own value: a new name, or an unknown for unification to solve.
             PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => Vec::new(),
             PremiseKind::Each { .. } => self.needs_of_loop(kind, assumed),
             _ => kind.patterns().into_iter().flat_map(missing).collect(),

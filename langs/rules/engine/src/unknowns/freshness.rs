@@ -43,8 +43,9 @@ impl Unifier<'_> {
                 self.wait(Constraint::new(Delayed::Fresh(sort), terms), state)?;
             }
         }
-        // `is_free` needs the term's sort, which is not given. `sort_of_part` infers a sort for an
-        // element of a list of any sort, so the term poses as element 0 of such a list.
+        // `is_free` needs the term's sort, which is not given. For an element of a list of sort
+        // `ANY`, `sort_of_part` guesses a sort from the element's outermost constructor. So the
+        // term is passed as element 0 of such a list.
         let sort_of_term = self.sort_of_part(&Term::list([]), SortId::ANY, 0, &term);
         Ok(!self.is_free(variable, &term, sort_of_term)?)
     }

@@ -25,7 +25,8 @@ pub struct Schedule {
     pub undetermined: Vec<Metavariable>,
     /// The metavariables that the conclusion's left side or some premise determines.
     pub matched: Vec<Metavariable>,
-    /// The environments whose names some premise waits for, since an equation defines them.
+    /// The environments that a later equation defines, such as the `Γ` of
+    /// `Γ ⊢ t : T  where Γ = x:T1`. A premise that names such an environment waits for it.
     pub defined: ComponentSet,
 }
 
@@ -47,8 +48,9 @@ impl ClauseDraft<'_> {
     }
 
     /// The names of environments that an equation defines, and that an earlier step of `schedule`
-    /// uses. In `Γ ⊢ t : T  where Γ = x:T1`, the premise means that `Γ`, and not the present one.
-    /// Only above the bar of a rule that evaluates does the order say otherwise.
+    /// uses. In `Γ ⊢ t : T  where Γ = x:T1`, the premise means `x:T1`, and not the conclusion's
+    /// environment. The equation must be a side condition, unless the rule is run as a search, as a
+    /// typing rule is. The premises of an evaluation rule keep their written order.
     fn environments_defined_late(&self, schedule: &Schedule) -> Vec<Metavariable> {
         let components = &self.signature.grammar.components;
         let mut defined = Vec::new();
@@ -61,6 +63,7 @@ impl ClauseDraft<'_> {
                 self.component_named(name).is_some_and(|index| components[index].is_environment)
                     && (premise.position == Position::Aside || self.role.is_search())
                     && value.as_variable().is_none()
+                    // The name gets no value from the conclusion, and `Γ = Γ, x:T` defines nothing.
                     && !self.left_side().chain([value]).any(|pattern| has_variable(pattern, name));
             let uses_name = |earlier: &ScheduledPremise| {
                 let patterns = self.premises[earlier.premise].kind.patterns();
@@ -81,6 +84,7 @@ impl ClauseDraft<'_> {
             matched: Vec::new(),
             defined: defined.iter().filter_map(|name| self.component_named(*name)).collect(),
         };
+        // A *compared map* is a store on the right that the rule is given, as the `s` of `Σ ⊨ s`.
         for pattern in self.left_side().chain(self.compared_maps()) {
             add_matched_names(pattern, &mut schedule.matched);
         }
@@ -235,9 +239,9 @@ impl Scheduler<'_> {
         }
     }
 
-    /// The metavariables of a pattern that no earlier step has met. A component's name, such as
-    /// `σ`, is missing only if an equation defines it. Otherwise, until a match binds `σ`, it
-    /// stands for the present store.
+    /// The metavariables of a pattern that no earlier step has met. `innermost` makes the list
+    /// `e1 ... en` and its element `e` count as one. A component's name, such as `σ`, is missing
+    /// only if an equation defines it. Otherwise, until a match binds `σ`, it is the present store.
     fn missing(&self, pattern: &Pattern) -> Vec<Metavariable> {
         let mut names = Vec::new();
         pattern.visit(&mut |part| names.extend(part.as_variable().map(Metavariable::innermost)));

@@ -38,8 +38,8 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
         grammar.variable_spaces |= grammar[sort].variable_spaces;
         grammar.sort_mut(sort).inner_spaces = inner_spaces(grammar, sort);
     }
-    // If all files start with `lectern 1`, a sort of names that are never variables is taken for
-    // the formal parameters of functions. Its names bind the variables of every space.
+    // In the older file format, a sort of names that are never variables is taken for the formal
+    // parameters of functions. So a parameter `x` of a sort `Param` binds the variable `x` of `Id`.
     if annotations.iter().all(|annotation| annotation.format == Format::One) {
         let variables = grammar.variable_spaces;
         for sort in spaces {
@@ -50,17 +50,13 @@ pub fn fill_name_spaces(grammar: &mut Grammar, annotations: &[Annotation]) {
     }
 }
 
-/// Marks the forms by which a sort writes its variables, such as `x {Var}` and `"'"a`. Substitution
-/// replaces such a form as a whole. The binders of the grammar must have been resolved.
+/// Marks the forms (productions) by which a sort writes its variables, such as `x {Var}`, or `"'"a`
+/// for a type variable `'a`. Substitution replaces such a form as a whole.
+///
+/// Also adds to `grammar.variable_spaces`, the spaces whose free names `FV(t)` lists in a rule. The
+/// binders of the grammar must have been resolved.
 pub fn mark_variable_forms(grammar: &mut Grammar) {
-    // `FV(t)` in a rule lists the free names that are in `grammar.variable_spaces`. A space is
-    // added to that set if some form binds its names.
-    let binders = grammar.productions.iter().flat_map(|form| &form.binders);
-    // `through_sorts` has the sorts through which a binder reaches the names that it binds.
-    let mut variables = binders
-        .flat_map(|binder| &binder.through_sorts)
-        .filter(|sort| !sort.is_built_in() && grammar.is_name_sort(**sort))
-        .fold(NO_SPACES, |spaces, sort| spaces | grammar[*sort].name_spaces);
+    let mut spaces_to_add = spaces_of_bound_names(grammar);
     for id in grammar.constructors() {
         let Some(spaces) = spaces_of_only_field(grammar, id) else { continue };
         let form = &grammar[id];
@@ -72,17 +68,27 @@ pub fn mark_variable_forms(grammar: &mut Grammar) {
         // The form has no words, as `x {Var}` has none.
         let is_only_a_name = form.wrapped_sort().is_some();
         let is_variable = is_only_a_name || is_only_way_to_write_them;
-        // `'a` is surely a variable, since its name touches its mark, whereas `goto l` may hold a
-        // mere label.
+        // An item is `glued` if no space comes before it. A glued name, as in `'a`, is surely a
+        // variable, whereas `goto l` may hold a mere label.
         if is_variable && form.items.iter().any(|item| item.glued) {
-            variables |= spaces;
+            spaces_to_add |= spaces;
         }
         grammar.production_mut(id).is_variable = is_variable;
     }
     // With no spaces of variables, `FV` lists every name. Adding a space would hide the others.
     if grammar.variable_spaces != NO_SPACES {
-        grammar.variable_spaces |= variables;
+        grammar.variable_spaces |= spaces_to_add;
     }
+}
+
+/// The spaces whose names some form binds, as `λx. t` binds a name of `Id`.
+fn spaces_of_bound_names(grammar: &Grammar) -> u64 {
+    let binders = grammar.productions.iter().flat_map(|form| &form.binders);
+    // `through_sorts` has the sorts through which a binder reaches the names that it binds.
+    binders
+        .flat_map(|binder| &binder.through_sorts)
+        .filter(|sort| !sort.is_built_in() && grammar.is_name_sort(**sort))
+        .fold(NO_SPACES, |spaces, sort| spaces | grammar[*sort].name_spaces)
 }
 
 /// If a constructor has only one field, and that field holds one name, the spaces of the name.

@@ -34,10 +34,11 @@ pub fn give_sorts_to_unknowns(signature: &Signature, judgment: &mut Judgment) {
 pub fn with_sorted_unknowns(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Pattern {
     // In typed text every variable is an unknown. `?a` is named, and `?` is not.
     let is_lone_unknown = pattern.as_variable().is_some_and(|name| !name.is_named_unknown());
-    let may_change = |part: &Pattern| {
+    // An unknown needs a sort if it has none yet, or if its name may narrow the sort that it has.
+    let needs_sort = |part: &Pattern| {
         part.as_variable().is_some_and(|name| part.sort == SortId::ANY || name.is_named_unknown())
     };
-    if !is_lone_unknown && pattern.any(&may_change) {
+    if !is_lone_unknown && pattern.any(&needs_sort) {
         push_sort_down(grammar, pattern, sort)
     } else {
         pattern.clone()
@@ -82,6 +83,7 @@ fn sorts_of_parts(grammar: &Grammar, pattern: &Pattern, sort: SortId) -> Vec<Sor
                 .map(|part| if part.stands_for_many() { sort } else { element_sort })
                 .collect()
         }
+        // The only part is a whole list: the `Γ` of `Γ, A`, or the list that is made into a set.
         Form::Splice(_) if grammar[sort].list.is_some() => vec![sort],
         Form::Apply(Operation::AsSet, _) => vec![sort],
         // The parts are the map, the key and the value.

@@ -11,6 +11,8 @@
 //! 1 - 2 - 3 * 4        needs no brackets
 //! 1 - (2 - 3)          needs them, since 2 - 3 has level 3 where 4 is demanded
 //! ```
+//!
+//! A form *is an operator* if it starts with a term of its own sort, as `t "-" t` and `t t` do.
 
 use super::model::Grammar;
 use super::production::{Grouping, Meaning, Precedence, Production, Sign, Symbol};
@@ -69,8 +71,7 @@ impl Production {
     }
 
     /// The index of `op` in the form: 1 in `e op e`, and 0 in `op e`. No word comes before `op`, so
-    /// the index is the same whether or not words are counted. Here and below, a form *is an
-    /// operator* if it starts with a term of its own sort.
+    /// the index is the same whether or not words are counted.
     pub fn sign_index(&self) -> usize {
         usize::from(self.is_operator())
     }
@@ -162,7 +163,7 @@ impl Grammar {
     }
 
     /// For a form such as `"(" e* by "," ")"`, the separator that must follow a lone element, as in
-    /// `(1,)`. There is one only if `(1)` is read with brackets that merely group.
+    /// `(1,)`. `None` unless `(1)` would be parsed as `1` in brackets that merely group.
     pub fn mark_of_lone_element(&self, form: &Production) -> Option<&'static str> {
         let [open, elements, close] = &form.items[..] else { return None };
         let separator = elements.field()?.list?.separator?;
@@ -175,8 +176,8 @@ impl Grammar {
             let Production { meaning, items, .. } = &self[*id];
             *meaning == Meaning::Brackets && items[0].is_same_as(open) && items[2].is_same_as(close)
         };
-        let mut rivals = earlier_forms.chain(wider_sorts.flat_map(|wider| &wider.productions));
-        rivals.any(only_groups).then_some(separator)
+        let mut tried_first = earlier_forms.chain(wider_sorts.flat_map(|wider| &wider.productions));
+        tried_first.any(only_groups).then_some(separator)
     }
 
     /// Whether the sort has an operator, of level `loosest` or higher, with this word after its

@@ -1,5 +1,17 @@
-//! Words the faults of a proof. A student who is stuck is shown what is known, what is to be shown,
-//! and what the reason needed.
+//! The error messages for a student's proof by induction, one function for each kind of fault.
+//!
+//! A step of a proof is `FACT by REASON`. A `Context` has the *facts* that are known at a line, and
+//! the goal that is to be shown, and most messages print both:
+//!
+//! ```text
+//! this does not follow by T-Succ
+//!   succ t1 : Nat   by T-Succ        T-Succ needs `t1 : Nat`, which is no fact
+//! the facts here: ...   and to be shown: ...
+//! ```
+//!
+//! A `Matcher` has searched the facts for what a step needs. An `Atom` is one such need, such as a
+//! judgment or an equation, and a `Miss` is an atom that was not found. If the matcher gave up at
+//! its limit on work, the step is undecided, and not wrong.
 
 use lectern_kernel::induction::{Atom, Authority, Claim, Names, Obstacle, Refusal};
 use lectern_kernel::{Operator, Statement};
@@ -22,7 +34,8 @@ const UNDECIDED: &str = "undecided: Lectern cannot tell whether this follows";
 /// A message lists only the latest facts of a long proof.
 const MOST_FACTS_SHOWN: usize = 30;
 
-/// `owner` is what has the obstacle, such as a rule's name.
+/// The proof needs reasoning that the checker lacks. `owner` names the rule, lemma or term that has
+/// the unsupported feature.
 pub fn unsupported(obstacle: Obstacle, span: Span, owner: &str) -> Fault {
     let label = match obstacle {
         Obstacle::TwoBinders => format!(
@@ -44,6 +57,7 @@ pub fn unsupported(obstacle: Obstacle, span: Span, owner: &str) -> Fault {
     Fault::new(ProofVerdict::Unfinished, Diagnostic::new(message, span, label))
 }
 
+/// The proof cites a lemma that has not been proved.
 pub fn rests_on(name: &str, span: Span) -> Fault {
     let message = format!("this rests on {name}, which is not proved");
     let label = "a right proof of it must come before this theorem";
@@ -80,19 +94,20 @@ impl TheoremChecker<'_> {
         Fault::new(ProofVerdict::Unfinished, with_situation(error, self.prover.wording(context)))
     }
 
+    /// The steps of a proof or a case have ended, and its goal is not among the facts.
     pub fn not_closed(&self, context: &Context, matcher: &Matcher, heading: Span) -> Fault {
         let mut wording = self.prover.wording(context);
         let label = format!("`{}` is not among its facts", wording.goal());
         let error = Diagnostic::new("this is not closed", heading, label);
         let mut fault = Fault::wrong(with_situation(error, wording));
-        if matcher.has_given_up() || matcher.take_nearest_miss().is_some_and(|it| is_undecided(&it))
-        {
+        if matcher.has_given_up() || is_nearest_miss_undecided(matcher) {
             fault.verdict = ProofVerdict::Unfinished;
             fault.error.message = "undecided: Lectern cannot tell whether this is closed".into();
         }
         fault
     }
 
+    /// The student's theorem does not imply `asked`, the theorem on the teacher's exercise sheet.
     pub fn another_theorem(&self, asked: &Context, line: Span) -> Fault {
         let label = "the sheet's theorem does not follow from it";
         let error = Diagnostic::new("this is not the theorem that was set", line, label);
@@ -140,6 +155,7 @@ impl TheoremChecker<'_> {
         Fault::wrong(Diagnostic::new("there is no induction hypothesis", reason_of(step), label))
     }
 
+    /// A step says `by assumption`, or gives no reason, and what it states is not a fact yet.
     pub fn no_fact(
         &self,
         line: TestableLine,
@@ -150,13 +166,16 @@ impl TheoremChecker<'_> {
         if let Reason::Unstated = reason {
             return self.still_open(&line.context, step.line);
         }
-        let is_undecided = matcher.take_nearest_miss().is_some_and(|miss| is_undecided(&miss));
+        let is_undecided = is_nearest_miss_undecided(matcher);
         let error =
             Diagnostic::new("this is no fact", step.line, "`by assumption` only repeats a fact");
         let error = with_situation(error, self.prover.wording(&line.context));
         fault_of(line, error, is_undecided || matcher.has_given_up())
     }
 
+    /// A step does not follow from the rule, lemma or induction hypothesis that it cites.
+    /// `authority` is that citation as the kernel (the trusted checker) takes it, and `shortfall`
+    /// says why the citation did not apply.
     pub fn does_not_follow(
         &self,
         line: TestableLine,
@@ -182,6 +201,8 @@ impl TheoremChecker<'_> {
             Shortfall::Hypothesis(miss, renaming) => {
                 could_not_tell |= is_undecided(&miss);
                 let needed = [miss.atom.clone()];
+                // `miss.guess` has the values that the search had given to the claim's variables.
+                // The missing hypothesis is printed with the claim's names for those values.
                 let value =
                     |(name, term): &(_, _)| (*name, miss.guess.value(&renaming.apply(term)));
                 let names: Names = claim.names.iter().map(value).collect();
@@ -204,6 +225,8 @@ impl TheoremChecker<'_> {
         fault_of(line, error, could_not_tell)
     }
 
+    /// A step does not follow `by inversion`, that is, in the case of every rule that could have
+    /// derived some fact. `failures` has each fact that was tried, and why it did not serve.
     pub fn not_by_inversion(
         &self,
         line: TestableLine,
@@ -244,7 +267,7 @@ impl TheoremChecker<'_> {
         fault_of(line, error, matcher.has_given_up())
     }
 
-    /// `general` is the heading that would fit.
+    /// A case's heading covers only part of its case. `general` is the heading that would fit.
     pub fn too_narrow(&self, outer: &Context, case: &WrittenCase, general: &str) -> Fault {
         let message = "this is not the most general form of its case";
         let mut error = Diagnostic::new(message, case.line, format!("expected `{general}`"));
@@ -262,7 +285,8 @@ impl TheoremChecker<'_> {
         Fault::wrong(error)
     }
 
-    /// `line` is the line that splits.
+    /// Records a fault for the cases that a split lacks, and an edit that would insert each case.
+    /// `line` is the line that splits, such as `induction on n`.
     pub fn note_missing_cases(&mut self, headings: Vec<String>, split: &WrittenSplit, line: Span) {
         let margin = &split.margin;
         let missing = headings.iter().map(|heading| MissingCase {
@@ -316,6 +340,7 @@ fn reason_of(step: &WrittenStep) -> Span {
     step.by.map_or(step.line, |by| by.name)
 }
 
+/// The fault of a step that was not shown. It keeps the line, to be tested for a counterexample.
 fn fault_of(line: TestableLine, mut error: Diagnostic, is_undecided: bool) -> Fault {
     if is_undecided {
         error.message = UNDECIDED.into();
@@ -324,8 +349,13 @@ fn fault_of(line: TestableLine, mut error: Diagnostic, is_undecided: bool) -> Fa
     Fault { line_to_test: Some(Box::new(line)), ..Fault::new(verdict, error) }
 }
 
-/// Whether what is missing is the result of an operation that Lectern cannot work out, although it
-/// may well have one. A writer who needs a map to have an entry must know that it has.
+/// The nearest miss is the point at which a failed search had the fewest atoms left to find.
+fn is_nearest_miss_undecided(matcher: &Matcher) -> bool {
+    matcher.take_nearest_miss().is_some_and(|miss| is_undecided(&miss))
+}
+
+/// Whether the missing atom is the result of an operation that Lectern cannot work out, and so may
+/// well hold. A lookup such as `Γ(x)` does not count: the proof must show that the entry exists.
 fn is_undecided(miss: &Miss) -> bool {
     let Atom::Result(application, _) = &miss.atom else { return false };
     let is_lookup =
@@ -333,6 +363,7 @@ fn is_undecided(miss: &Miss) -> bool {
     !is_lookup && miss.has_no_value
 }
 
+/// Adds the known facts and the goal to an error. `wording` prints them in the student's names.
 fn with_situation(error: Diagnostic, mut wording: Wording) -> Diagnostic {
     let mut facts = wording.facts();
     if let Some(excess) = facts.len().checked_sub(MOST_FACTS_SHOWN).filter(|it| *it > 0) {

@@ -17,8 +17,8 @@ use crate::derivation::Derivation;
 use crate::language::RuleLanguage;
 
 impl RuleLanguage {
-    /// Calls `work` with a reader for one derivation. Each derivation gets its own, so that its
-    /// names and assumptions do not leak into the next.
+    /// Calls `work` with a new `ProofReader`, which parses the lines of one derivation and holds
+    /// its names and assumptions. So none of those leak into the next derivation.
     pub(crate) fn with_proof_reader<T>(
         &self,
         settings: Settings,
@@ -29,7 +29,7 @@ impl RuleLanguage {
         work(&mut ProofReader::new(&engine, &mut prompt, &self.initial))
     }
 
-    /// What some `define` lines abbreviate, for the reader of theorems.
+    /// Parses some `define` lines, and returns their abbreviations for a theorem to use.
     pub(crate) fn defined_names(
         &self,
         lines: &[DefineLine],
@@ -45,7 +45,8 @@ impl WrittenDerivation {
     /// Checks the derivation under its own declarations. A fault is a mark, and not an error.
     pub(crate) fn check(&self, reader: &mut ProofReader) -> Result<Exercise, Limit> {
         let declarations = reader.read_declarations(self);
-        // Only a sheet can forbid skipping.
+        // A line of a run may take many steps, with `→*`. Only a teacher's exercise sheet can
+        // forbid that, and answers to a sheet are not checked here.
         let policy = RunPolicy { may_skip_steps: true, ..self.preamble.run_policy };
         check_derivation(reader, declarations, self, RunDemands { policy, is_one_step: false })
     }

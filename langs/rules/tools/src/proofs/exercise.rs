@@ -19,7 +19,7 @@ pub enum ProofVerdict {
     Unfinished,
     Wrong,
     Unreadable,
-    /// A submission has no answer to an exercise of the sheet.
+    /// A student's files have no answer to an exercise that the teacher has set.
     Missing,
 }
 

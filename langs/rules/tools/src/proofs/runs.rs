@@ -76,7 +76,6 @@ impl ProofChecker<'_, '_, '_> {
     ) -> Result<Option<ProofClaim>, Limit> {
         let engine = self.reader.engine;
         let relation = &engine.definition[id];
-        let stepping = relation.stepping.as_ref().expect("it steps");
         let steps = SmallSteps::of(engine, id);
         let (written, has_first_step) = self.parse_first_line(id);
         let first = self.read_run_line(0, written).map(|stated| stated.statement.clone());
@@ -87,10 +86,13 @@ impl ProofChecker<'_, '_, '_> {
             }
             None => RunPosition::Lost,
         };
+        // The kernel's proofs of the steps so far. `None` once any line is not right.
         let mut proved_steps = Some(Vec::new());
+        // The roots are the lines of the run itself, without the derivations under its steps.
         let roots = self.lines.roots();
         for (number, &index) in roots.iter().enumerate().skip(usize::from(!has_first_step)) {
             interrupt::check()?;
+            // The first line has been read above.
             if index > 0 {
                 let written = self.parse_step(self.lines[index].text, id);
                 self.read_run_line(index, written);
@@ -128,11 +130,26 @@ impl ProofChecker<'_, '_, '_> {
         }
         let step_lines = roots.len() - usize::from(!has_first_step);
         if demands.is_one_step && step_lines == 1 {
+            // The one line must take exactly one step, which a line with `→*` need not do.
             let step = proved_steps.and_then(|mut steps| steps.pop().filter(|_| steps.is_empty()));
             return Ok(step.map(ProofClaim::Proved));
         }
-
         let Some(first) = first else { return Ok(None) };
+        self.claim_of_run(id, &steps, &first, position, proved_steps)
+    }
+
+    /// The claim `first →* last` of a run whose lines have reached `position`. The claim is proved
+    /// if the kernel can join `proved_steps` together.
+    fn claim_of_run(
+        &self,
+        id: RelationId,
+        steps: &SmallSteps,
+        first: &Statement,
+        position: RunPosition,
+        proved_steps: Option<Vec<Proved>>,
+    ) -> Result<Option<ProofClaim>, Limit> {
+        let relation = &self.reader.engine.definition[id];
+        let stepping = relation.stepping.as_ref().expect("it steps");
         let ending_with = |end| RunEnd {
             closure: stepping.closure,
             configuration_places: relation.left_places,
@@ -155,20 +172,22 @@ impl ProofChecker<'_, '_, '_> {
         Ok(Some(ProofClaim::Unproved(end.run_from(&first.places, &first.before))))
     }
 
-    /// Parses the first line, and says whether the line has a step after its term.
+    /// Parses the first line, which is a term `t` or a whole step `t → t'`. The flag is true if the
+    /// line is taken for a step.
     fn parse_first_line(&self, id: RelationId) -> (Result<Judgment, Diagnostic>, bool) {
         let definition = self.reader.engine.definition;
         let line = &self.lines[0];
         let stepping = definition[id].stepping.as_ref().expect("it steps");
         let term = self.reader.prompt.configuration(line.text, stepping);
-        let is_bare = line.by.is_none() && self.lines.premises_of(0).is_empty();
-        if is_bare && term.is_ok() {
+        let has_derivation = line.by.is_some() || !self.lines.premises_of(0).is_empty();
+        if !has_derivation && term.is_ok() {
             return (term, false);
         }
         let is_step = |step: &Judgment| definition.single_step(step.relation) == Some(id);
         match self.reader.parse_judgment(line.text) {
             Ok(step) if is_step(&step) => (Ok(step), true),
-            Err(error) if term.is_err() && !is_bare => (Err(error), true),
+            // If the line parses neither way, a rule or premises show that a step was meant.
+            Err(error) if term.is_err() && has_derivation => (Err(error), true),
             _ if term.is_err() => (term, false),
             _ => {
                 let label = "a rule and premises belong to a step, and not to this first term";
@@ -204,7 +223,8 @@ impl ProofChecker<'_, '_, '_> {
             return Ok(CheckedLine::UNCHECKED);
         }
         self.reader.engine.refuel();
-        if stated.statement.relation != from.relation {
+        let has_star = stated.statement.relation != from.relation;
+        if has_star {
             return self.check_skip(index, from, stated, line_before, demands.policy);
         }
         if !self.lines.premises_of(index).is_empty() {

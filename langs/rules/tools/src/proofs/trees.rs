@@ -101,6 +101,7 @@ impl ProofChecker<'_, '_, '_> {
                 return Ok(());
             }
         };
+        // Fuel is the limit on work. Each condition, like each node, starts with a full supply.
         engine.refuel();
         let doubts_before = engine.primitives.doubts();
         // The compiled conditions expect one given term, which they do not use.
@@ -373,8 +374,8 @@ impl ProofChecker<'_, '_, '_> {
         lines.map(|line| self.stated[line].as_ref()).collect()
     }
 
-    /// Starts work on a node, and returns the statements (the judgments as the kernel takes them)
-    /// of its conclusion and premises. `None` if any of them could not be read.
+    /// The statements (the judgments as the kernel takes them) of a node's conclusion and premises.
+    /// `None` if any of them could not be read. Also resets the limit on work, for the node.
     fn statements_to_judge(&self, index: usize) -> Option<Vec<Statement>> {
         let judgments = self.judgments_of_node(index)?;
         let statements = judgments.into_iter().map(|stated| stated.statement.clone()).collect();

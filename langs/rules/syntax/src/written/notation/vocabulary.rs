@@ -30,7 +30,8 @@ pub struct Vocabulary<'s> {
     pub has_integers: bool,
     pub has_locations: bool,
     pub has_fractions: bool,
-    /// The tokens of programs, if a rule's text may write a program's names without quotes.
+    /// The tokens of programs, if the text may write a program's names without quotes. Only the
+    /// reader of theorems sets this.
     pub bare_names: Option<&'s Lexicon>,
 }
 
@@ -58,6 +59,7 @@ impl<'s> Vocabulary<'s> {
                 spellings_by_first_byte[first_byte(text)].push(WordSpelling { text, word });
             }
         }
+        // A `row` has the words and metavariables of a judgment's declaration, such as `Γ ⊢ t : T`.
         let judgment_words = signature
             .relations
             .iter()
@@ -110,8 +112,8 @@ impl<'s> Vocabulary<'s> {
             .filter(|_| !self.words.contains(name) && grammar.sort_of(name).is_none())
     }
 
-    /// Returns the word that programs take `word` for, as they take `[` for `(` after the
-    /// declaration `spelling "[" "]" for "(" ")"`.
+    /// Returns the word of which `word` is a declared spelling. After the declaration
+    /// `spelling "[" "]" for "(" ")"`, this gives `(` for `[`.
     pub fn word_spelled_by(&self, word: &str) -> Option<&'static str> {
         let mut declared = self.signature.options.spellings.iter();
         declared.find(|(spelling, _)| *spelling == word).map(|(_, meant)| *meant)

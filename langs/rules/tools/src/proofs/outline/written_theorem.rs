@@ -10,6 +10,8 @@
 //! case S(n1)
 //!   by ?
 //! ```
+//!
+//! A *sheet* is a teacher's file of exercises, which states theorems and leaves their proofs open.
 
 use lectern_kit::{Diagnostic, Source, Span};
 use lectern_syntax::written::theorem_name;
@@ -37,7 +39,7 @@ pub struct WrittenTheorem {
 pub enum TheoremKind {
     Theorem,
     Lemma,
-    /// `prove NAME`, which takes the statement from the language.
+    /// `prove NAME`, which takes the statement from the theorem of that name in the rule file.
     OfLanguage,
     /// A student's proof with no heading, which takes the statement from the sheet.
     Unstated,
@@ -64,7 +66,7 @@ pub struct WrittenSplit {
     /// The line that splits, or else the first case.
     pub line: Span,
     pub cases: Vec<WrittenCase>,
-    /// A `by ?` after the cases, which leaves open those that are not written.
+    /// A `by ?` after the cases, which leaves open the cases that are not written.
     pub open_end: Option<Span>,
     /// The white space before each `case`.
     pub margin: String,
@@ -78,7 +80,7 @@ pub enum SplitKind {
     Induction(Span),
     /// `cases of`, and the text after it.
     Cases(Span),
-    /// Cases that follow a fact with `or`.
+    /// A case for each alternative of a fact `A or B`.
     Alternatives,
 }
 
@@ -135,7 +137,8 @@ impl WrittenTheorem {
         self.proof.as_ref().is_ok_and(is_open)
     }
 
-    /// The statement of a `theorem`, for `refute` and `satisfy` to name.
+    /// The heading and statement of a `theorem`, without its proof, so that a sheet's exercises
+    /// `refute NAME` and `satisfy NAME` can refer to it. `None` for a lemma or any other kind.
     pub(super) fn as_block(&self) -> Option<Block> {
         (self.kind == TheoremKind::Theorem).then(|| Block {
             kind: BlockKind::Theorem,
