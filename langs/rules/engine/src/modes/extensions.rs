@@ -9,6 +9,12 @@
 //! a map M against Γ1, Γ2      Γ1 and Γ2 are each way to divide M in two
 //! a set S against Γ, A        A ∈ S,  and Γ = the rest of S
 //! ```
+//!
+//! These three patterns are the operations `Update`, `Override` and `AsSet`.
+//!
+//! A *partition* is one way to divide a collection in two. The search first tries the partition
+//! whose first half has the names that are free in some terms, the *guide*. For the conclusion
+//! `Γ1, Γ2 ⊢ e1 e2 : B` with the premise `Γ1 ⊢ e1 : A → B`, the guide is `[e1]`.
 
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Form, Operation, Pattern, Position, PremiseKind, SetParts};
@@ -17,8 +23,8 @@ use lectern_terms::term::{SortId, Term};
 use super::analysis::ModeAnalysis;
 use super::matches::Timing;
 
-/// If a choice is among the ways to divide a collection, the list of that collection and its guide.
-/// The guide is kept as the second operand of `Elements`, which has no use for it.
+/// `list` is what a rule chooses an element from. If it is `Elements(Partitions(M), guide)`, this
+/// returns `[M, guide]`. `Elements` only carries the guide, and does not use it.
 pub fn operands_of_partitions(list: &Pattern) -> Option<Pattern> {
     if let Form::Apply(Operation::Elements, operands) = &*list.form
         && let [partitions, guide] = &operands[..]
@@ -124,8 +130,8 @@ impl ModeAnalysis<'_> {
             let operands = vec![rest, key.clone(), value.clone()];
             return self.take_apart(map, &join.with_form(Form::Apply(Operation::Update, operands)));
         }
-        // The first half starts empty. So a half that nothing uses goes first, and the other half
-        // is first tried with every entry.
+        // A half that nothing uses has an empty guide, and so starts empty if it goes first. The
+        // other half is then first tried with every entry.
         let mut halves = halves.to_vec();
         if self.is_unused(&halves[1]) {
             halves.reverse();
@@ -135,8 +141,8 @@ impl ModeAnalysis<'_> {
         self.add_pending(PremiseKind::In(pair, partitions), Timing::AsSoonAsPossible);
     }
 
-    /// Gives a choice among partitions its guide (see `partitions.rs`): the known terms that are
-    /// typed in the first of the two `halves`. Any other choice is returned as it is.
+    /// If `list` is a list of partitions, to be matched against the pair `halves`, adds its guide:
+    /// the known terms that premises type under the first half. Any other list is unchanged.
     pub fn with_guide(&self, list: Pattern, halves: &Pattern) -> Pattern {
         let (Some(_), Form::List(halves)) = (operands_of_partitions(&list), &*halves.form) else {
             return list;
@@ -165,9 +171,9 @@ impl ModeAnalysis<'_> {
         ))
     }
 
-    /// Whether matching cannot find a part of a set's pattern. That is so if the part is not known,
-    /// and calls a function or is a subset that an operation gives, such as the `Γ ∩ Δ` of
-    /// `Γ ∩ Δ, A`. A `Splice` is a part that stands for a subset, and not for one element.
+    /// Whether a part of a set's pattern has unbound variables that matching cannot find. That is
+    /// so if the part calls a function, or is a computed subset such as the `Γ ∩ Δ` of `Γ ∩ Δ, A`.
+    /// A `Splice` is a part that stands for a subset, and not for one element.
     fn cannot_be_found(&self, part: &Pattern) -> bool {
         let calls_function = part.any(&|inner| matches!(*inner.form, Form::Call(..)));
         let is_open_computed_subset = match &*part.form {

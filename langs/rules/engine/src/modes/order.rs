@@ -1,8 +1,8 @@
 //! The main loop of mode analysis, which decides the order in which a rule's premises run.
 //!
 //! Premises run in the order in which they are written, with two exceptions. A side condition runs
-//! as soon as it can, unless that could be seen. And a premise
-//! that needs a variable waits for a premise that supplies it:
+//! as soon as it can, unless it has an effect, such as printing. And a premise that needs a
+//! variable waits for a premise that supplies it:
 //!
 //! ```text
 //! written   n = n1 + n2    e1 ⇓ n1    e2 ⇓ n2
@@ -64,11 +64,13 @@ impl ModeAnalysis<'_> {
             .unwrap_or(first)
     }
 
-    /// If the pending premise `first` is a search that would start from nothing, and may go astray,
-    /// finds a search that has a term to start from. So for `? <: T`, transitivity asks `? <: T`
-    /// first, which may have few answers, and not `? <: ?`, which has endlessly many.
+    /// If the pending premise `first` is a search that may never end, and none of its terms is
+    /// known, finds another such search that has a known term. Transitivity has the premises
+    /// `S <: U` and `U <: T`. If only `T` is known, the second goes first: `? <: T` may have few
+    /// answers, while `? <: ?` has endlessly many.
     fn better_start(&self, first: usize) -> Option<usize> {
-        let has_known_place = |pending: &Pending| {
+        // `None` unless the premise is a search that may never end, and whose turn may be changed.
+        let has_known_term = |pending: &Pending| {
             let PremiseKind::Judgment(judgment) = &pending.kind else { return None };
             let is_subject_given = false;
             let may_move = self.definition[judgment.relation].style.is_searching()
@@ -78,10 +80,10 @@ impl ModeAnalysis<'_> {
         };
         let may_reorder =
             self.clause_use == ClauseUse::Ordinary && !self.clause.hints.declares_unknowns;
-        if !may_reorder || has_known_place(&self.pending[first])? {
+        if !may_reorder || has_known_term(&self.pending[first])? {
             return None;
         }
-        self.pending.iter().position(|pending| has_known_place(pending) == Some(true))
+        self.pending.iter().position(|pending| has_known_term(pending) == Some(true))
     }
 
     /// Returns `index` if that pending premise is ready. Otherwise looks, depth first, for a ready

@@ -27,8 +27,8 @@ pub struct Printer<'g> {
     pub inline_entries: Option<usize>,
     /// Whether a term that has a name in the legend goes by that name, however short the term is.
     pub prefers_names: bool,
-    /// Whether the text is a figure for a person, which leaves out what is trivial: here, the end of
-    /// a form with the attribute `drawn before`.
+    /// Whether the text is a figure for a person, and so may leave things out. A form of the
+    /// grammar with the attribute `drawn before "of"` is then printed only up to its word `of`.
     pub is_for_reader: bool,
     /// The subterm to highlight, the next time that it is printed.
     pub redex: Option<Term>,
@@ -156,7 +156,8 @@ impl<'g> Printer<'g> {
         self.term_in(TermNotation::Echo, term)
     }
 
-    /// Writes out a map, without the entries that it shares with `basis`, its value at the start.
+    /// Writes out a map. `basis` is what the map held when the session began, such as predefined
+    /// functions. The words "the initial basis" stand for the entries that the two maps share.
     pub fn entries(&mut self, sort: SortId, map: &Map, basis: Option<&Map>) -> Text {
         self.write_map(map, basis, Surroundings::alone(sort));
         self.take_output()
@@ -192,7 +193,8 @@ impl<'g> Printer<'g> {
         text
     }
 
-    /// A type scheme counts too, since the printer also chooses names for a scheme's variables.
+    /// Reserves the names in `term` if printing it will invent names, which happens for unknowns
+    /// and for the variables of a type scheme.
     fn reserve_names_beside_unknowns(&mut self, term: &Term) {
         if term.has_unknowns() || term.is_scheme() {
             self.reserve_names([term]);

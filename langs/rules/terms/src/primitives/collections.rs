@@ -124,8 +124,9 @@ impl Primitives<'_> {
             if matches!(key, Term::Unknown(_)) {
                 return Err(PrimitiveFailure::Waits);
             }
+            // The grammar gives the sort of this entry's key. A sort's `name_spaces` has a bit for
+            // each sort of names that it includes.
             let key_field = entry.constructor().and_then(|id| self.grammar[id].fields().next());
-            // `name_spaces` has a bit for each sort of names.
             let spaces = self.grammar[key_field.map_or(key_sort, |field| field.sort)].name_spaces;
             let is_name = spaces != 0;
             let has_wanted_sort = spaces & self.grammar[key_sort].name_spaces != 0;
@@ -185,7 +186,8 @@ impl Primitives<'_> {
         }
     }
 
-    /// The list of the elements that have a shape.
+    /// The list of the elements that fit `shape`, a pattern such as `succ v`. A *segment*, which in
+    /// a proof stands for any number of elements, counts as an unknown and so gives `Waits`.
     pub(super) fn elements_of_shape(&self, elements: &[Term], shape: &Shape) -> Computed {
         let mut selected = Vec::new();
         for element in elements {
@@ -255,8 +257,7 @@ impl Primitives<'_> {
         Ok(true)
     }
 
-    /// The collection `source`, with only its members of `tested_against`, or with only its
-    /// non-members.
+    /// Filters the collection `source` by whether each element is a member of `tested_against`.
     fn select(&self, source: &Term, tested_against: &Term, keep: Keep) -> Computed {
         let should_keep = |element: &Term| {
             // The unknown may turn out to be any of the map's keys.

@@ -1,4 +1,7 @@
-//! The result of checking the proof of one theorem.
+//! The result of checking a user's proof of one theorem, such as a proof by induction.
+//!
+//! A *mark* says what is wrong or unfinished at one line. The *kernel* is the small trusted checker
+//! that has the last word on whether a theorem is proved. Verdicts are ordered from best to worst.
 
 use crate::proofs::outline::WrittenTheorem;
 use crate::proofs::{Edit, LineMark, ProofVerdict, verdict_with_lines};
@@ -7,21 +10,21 @@ use crate::proofs::{Edit, LineMark, ProofVerdict, verdict_with_lines};
 pub struct CheckedTheorem {
     pub name: String,
     pub(crate) written: WrittenTheorem,
-    /// The faults of its own lines, in the order of the file.
+    /// The faults of the proof's own lines, in the order of the file.
     pub marks: Vec<LineMark>,
-    /// The theorems that it cites and that are not right, each with a mark where it is first cited.
+    /// The name of each cited theorem that is not right, with a mark where it is first cited.
     pub rests_on: Vec<(String, LineMark)>,
     pub missing_cases: Vec<MissingCase>,
-    /// Whether the kernel has made a lemma of it.
+    /// Whether the kernel has accepted the whole proof.
     pub(super) is_proved: bool,
 }
 
 /// A case that can arise, and that the proof does not have.
 #[derive(Clone)]
 pub struct MissingCase {
-    /// Its first line, such as `case P-Zero: Z plus n2 is n2`.
+    /// The case's first line, such as `case P-Zero: Z plus n2 is n2`.
     pub heading: String,
-    /// Adds the case, left open, after the other cases of its split.
+    /// The change to the file that adds the case, unproved, after the cases that are there.
     pub edit: Edit,
 }
 

@@ -1,5 +1,10 @@
-//! The [`Prover`], which checks the theorems of one language in order, so that each may cite those
-//! before it.
+//! The [`Prover`], which checks a user's proofs of theorems about one language. It takes the
+//! theorems in order, so that each may cite the theorems before it.
+//!
+//! A theorem's statement becomes a `Claim`, a formula of the *kernel*, which is the small trusted
+//! checker. A `TheoremChecker` goes through the proof line by line, and the kernel gives a `Lemma`
+//! if the claim is proved. The checker's `Findings` list the `Fault`s of the proof, and each fault
+//! becomes a *mark*: a verdict and a message for one line. A *sheet* is a file of exercises.
 
 use lectern_engine::Engine;
 use lectern_kernel::induction::{Claim, Lemma, Logic};
@@ -17,7 +22,7 @@ use crate::proofs::{LineMark, ProofVerdict};
 
 /// A few seconds' work.
 const BUDGET_FOR_A_THEOREM: u64 = 400_000_000;
-/// Searches take time, and a student reads the first faults first.
+/// Only the first few faulty lines get a search for a counterexample, since searches take time.
 const MOST_LINES_TESTED: usize = 3;
 
 pub struct Prover<'p> {
@@ -28,10 +33,10 @@ pub struct Prover<'p> {
     /// How many more faulty lines get a search for a counterexample.
     pub tests_left: usize,
     pub budget_for_a_search: u64,
-    /// An offset in the file at which to note the situation.
+    /// An offset in the file. The facts and the goal at that point are put in `situation`.
     pub cursor: Option<usize>,
     pub situation: Option<Situation>,
-    /// The lines that were accepted, for the tests to have `:check` attack them.
+    /// The lines that were accepted. Tests make sure that `:check` finds no counterexample to them.
     #[cfg(test)]
     pub(super) accepted: Vec<super::checker::TestableLine>,
 }
@@ -43,11 +48,12 @@ pub(super) struct Citable {
     pub standing: Standing,
 }
 
+/// What came of checking a theorem.
 #[derive(Clone)]
 pub(super) enum Standing {
     Proved(Lemma),
     Unproved(Claim),
-    /// Its statement cannot be read, or is beyond the logic.
+    /// The statement cannot be read or expressed in the kernel's logic, or the check gave up.
     Unusable,
 }
 
@@ -84,7 +90,7 @@ impl RuleLanguage {
 }
 
 impl Prover<'_> {
-    /// Checks a theorem, which later ones may then cite. A fault is a mark, and not an error.
+    /// Checks a theorem, which later ones may then cite. A faulty proof gives `Ok`, with marks.
     pub fn check(&mut self, written: &WrittenTheorem) -> Result<CheckedTheorem, Limit> {
         self.check_answer(written, written)
     }
@@ -135,6 +141,7 @@ impl Prover<'_> {
         self.claim(written).err().map(Fault::into_mark)
     }
 
+    /// Translates a theorem's statement. For `prove NAME`, the statement is in the rule file.
     pub(super) fn claim(&self, written: &WrittenTheorem) -> Result<StatedClaim, Fault> {
         let stated;
         let theorem = if written.kind == TheoremKind::OfLanguage {
@@ -149,6 +156,7 @@ impl Prover<'_> {
             .map_err(|obstacle| unsupported(obstacle, written.line, "its statement"))
     }
 
+    /// Calls `work` with a parser of statements that knows the theorem's `define` lines.
     pub(super) fn with_reader<T>(
         &self,
         written: &WrittenTheorem,
@@ -159,6 +167,8 @@ impl Prover<'_> {
         Ok(self.engine.definition.with_theorem_reader(&defined, ProgramNames::Bare, work))
     }
 
+    /// Checks the proof in `answer`. If the answer has a statement of its own, the proof is of that
+    /// statement, from which the statement of `question` must then follow.
     fn prove(&self, question: &WrittenTheorem, answer: &WrittenTheorem) -> (Standing, Findings) {
         let asked = match self.claim(question) {
             Ok(asked) => asked,
@@ -181,7 +191,8 @@ impl Prover<'_> {
         (lemma.map_or(Standing::Unproved(asked.claim), Standing::Proved), findings)
     }
 
-    /// Puts the faults in order, each once, and tests the first lines that do not follow.
+    /// Makes marks in the order of the file, keeping only the worst fault at each span. The first
+    /// few lines that do not follow get a search for a counterexample.
     fn marks_for(&mut self, mut faults: Vec<Fault>) -> Vec<LineMark> {
         let offset = |fault: &Fault| fault.at.source().map(|source| source.bytes(fault.at).start);
         faults.sort_by_key(|fault| (offset(fault), std::cmp::Reverse(fault.verdict)));

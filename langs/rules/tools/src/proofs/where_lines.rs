@@ -29,8 +29,9 @@ enum DefinitionTask {
     Write { name: String, text: Text },
 }
 
-/// The `where` lines for a whole derivation, whose text has the short names `used_names`. With
-/// `sharing`, maps and lists may extend each other. Without, they extend only initial values.
+/// The `where` lines for a whole derivation, whose text has the short names `used_names`.
+/// `sharing` says which of the derivation's maps and lists extend which. Without it, a map can
+/// extend only an initial value.
 ///
 /// In a proof, the name `ρ` of a *component* (an environment or a store) stands by default for its
 /// value in the `initial` state. So `ρ` needs a line only if the derivation's root has another
@@ -44,14 +45,14 @@ pub fn where_lines(
 ) -> Result<String, Limit> {
     let components = &presenter.definition.grammar.components;
     let component_names = components.iter().map(|component| component.name.to_string());
-    // The components whose initial values are called `ρ₀` and so on.
+    // For each component, whether its initial value is called `ρ₀` or the like.
     let mut renamed = vec![false; components.len()];
     let define = |presenter: &mut Presenter, entry: &LegendEntry| {
         let component = presenter.definition.grammar[entry.sort].component;
         let initial_value = component.map(|index| &initial.components()[index]);
-        let is_own_name =
+        let has_component_name =
             component.is_some_and(|index| components[index].name.as_str() == entry.name);
-        if is_own_name && initial_value == Some(&entry.term) {
+        if has_component_name && initial_value == Some(&entry.term) {
             return None;
         }
         let Term::Map(map) = &entry.term else {
@@ -60,10 +61,12 @@ pub fn where_lines(
         };
         let shared_basis = sharing.and_then(|sharing| sharing.basis_of_map(&entry.term));
         Some(match (shared_basis.filter(|basis| Some(*basis) != initial_value), initial_value) {
+            // The map extends another map of the derivation.
             (Some(basis @ Term::Map(basis_map)), _) => {
                 let name = presenter.printer.name_in_legend(entry.sort, basis);
                 map_extension(presenter, Text::of(Role::Meta, name), basis_map, entry.sort, map)
             }
+            // The map extends its component's initial value, which is too large to repeat.
             (_, Some(Term::Map(basis)))
                 if let Some(index) = component
                     && is_large_map(basis)

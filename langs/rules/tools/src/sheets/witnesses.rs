@@ -10,7 +10,11 @@
 //!                          then (nothing can hold)
 //! ```
 //!
-//! So the student's terms are one test case of `:check`, and `none` is tested by all of `:check`.
+//! The command `:check` tests a theorem on generated terms. A student's terms are run as one such
+//! test, and the answer `none` passes if a whole `:check` finds no counterexample.
+//!
+//! A *sheet* is a teacher's file of exercises, and a `Block` is the text of one exercise: a line
+//! with a keyword, the `rest` of that line, and the lines `indented` under it.
 
 use std::cell::OnceCell;
 
@@ -31,6 +35,7 @@ use crate::proofs::outline::{
 };
 use crate::proofs::{ProofReader, ProofVerdict};
 
+/// One `find` or `refute` exercise. A `theorem: usize` is an index into the theorems of `claims`.
 pub struct WitnessTask {
     pub(super) block: Block,
     language: RuleLanguage,
@@ -42,7 +47,7 @@ pub struct WitnessTask {
     /// The language, with the exercise's theorems in place of its own. There are several for `find`
     /// with an `or`, and for a name such as Determinism that several relations share.
     claims: RuleLanguage,
-    /// The search depends on no answer, and the page marks an answer `none` again after every edit.
+    /// The result of `search`, kept since the web page marks an answer again after every edit.
     search_result: OnceCell<Option<String>>,
 }
 
@@ -105,6 +110,7 @@ impl WitnessTask {
             }
             Some(WrittenWitness::Terms(lines)) => lines,
         };
+        // The terms need to refute only one of the theorems. A lower verdict is a better one.
         let mut best: Option<Grade> = None;
         for theorem in 0..self.claims.definition().theorems.len() {
             let grade = match self.read_values(theorem, answer, lines) {
@@ -167,6 +173,7 @@ impl WitnessTask {
         Ok(theorems)
     }
 
+    /// The theorem with its lines ordered to run. Its `inputs` are what a test must supply.
     fn moded(&self, theorem: usize) -> &ModedTheorem {
         &self.claims.semantics.moded_rules.theorems[theorem]
     }
@@ -192,7 +199,8 @@ impl WitnessTask {
     }
 
     /// An occurrence of the metavariable that a student may give under this name. A metavariable
-    /// that only a conclusion or a negation has cannot be given, since fixing it would change the question.
+    /// that occurs only in a conclusion or a negation cannot be given, since fixing its value would
+    /// change the question.
     fn variable_named(&self, theorem: usize, name: &str) -> Option<Pattern> {
         let theorem = &self.claims.definition().theorems[theorem];
         let patterns: Vec<_> = match self.block.kind {
@@ -224,6 +232,7 @@ impl WitnessTask {
                 reader.read_definitions(definitions).map_err(unreadable)?;
                 reader.add_abbreviations(abbreviations).map_err(unreadable)?;
             }
+            // Of several lines for one metavariable, the last counts.
             for line in lines.iter().rev() {
                 let Some(variable) =
                     self.variable_named(theorem, &reader.prompt.usual_spelling(&line.name.text()))
@@ -258,11 +267,12 @@ impl WitnessTask {
         Ok(values)
     }
 
+    /// Grades the terms by whether they are a counterexample to the theorem.
     fn mark_values(&self, theorem: usize, values: &[Value]) -> Result<Grade, Limit> {
         let span =
             values.iter().map(|value| value.span).reduce(Span::to).unwrap_or(self.block.line);
-        // A student may also give what an `if` line would find. Loading the theorem again with that
-        // term `given` has mode analysis choose a new order for its lines.
+        // A student may also give a term that an `if` line would find, such as the `T` of `t : T`.
+        // So the theorem is loaded again, which orders its lines for the terms that are `given`.
         let mut claims = self.claims.clone();
         if self.block.kind == BlockKind::Refute {
             let with_values_given = self.language.with_theorems(|definition| {
@@ -305,6 +315,7 @@ impl WitnessTask {
     }
 }
 
+/// Reads one of the student's terms, which must have no holes and no calls.
 fn read_term(reader: &mut ProofReader, span: Span, sort: SortId) -> Result<Term, Grade> {
     let unreadable = |error| Grade::with_error(ProofVerdict::Unreadable, error);
     let pattern = reader.prompt.term(span, sort).map_err(unreadable)?;

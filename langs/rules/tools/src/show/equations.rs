@@ -13,6 +13,10 @@
 //! The engine evaluates a call all at once, so this file has a small evaluator that goes by steps.
 //! Each step rewrites the leftmost innermost computation, which is the redex. A call becomes the
 //! right side of the equation that applies, and a built-in operation becomes its value.
+//!
+//! A `Pattern` is a term of the rule file, which may have metavariables and computations in it. A
+//! `Scope` has the metavariables' values, and the environments and stores. `Interpreter::build`
+//! evaluates a whole pattern in a scope.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Goal, Interpreter, Scope};
@@ -74,7 +78,7 @@ impl Presenter<'_> {
             }
             figure.steps.push(Step { depth: 0, text, rules });
 
-            // `was_cut` tells the reader that the figure is incomplete.
+            // A figure that `was_cut` is shown as incomplete.
             let redex_depth = path.as_ref().map_or(0, Vec::len) + indent;
             self.was_cut |= redex_depth > DEEPEST;
             let Some(path) = path else { break };
@@ -112,7 +116,8 @@ impl Presenter<'_> {
         // The redex is this whole calculation. With no path, no part is marked as the redex.
         let before = self.printable(calculation, None);
         let Calculation::Pending { pattern, parts } = calculation else { return Ok(None) };
-        // A built-in operation has a rule with no name.
+        // A built-in operation is justified by a rule with no name. For a call, `unfold_call` puts
+        // in the equation's name.
         let mut reason = Node { rule: Some(String::new()), ..Node::default() };
         let mut result = None;
         if let Form::Call(function, _) = &*pattern.form {
@@ -124,6 +129,7 @@ impl Presenter<'_> {
             };
             result = self.unfold_call(&goal, scope, indent, figure, &mut reason)?;
         }
+        // A built-in operation, or a call that cannot be unfolded, goes to its value in one step.
         let Some(result) = result.or_else(|| self.evaluate(pattern, parts, scope)) else {
             return Ok(None);
         };
@@ -179,11 +185,11 @@ impl Presenter<'_> {
         // `{x ↦ 1, y ↦ 2}` and `ρ[x ↦ 1, y ↦ 2]` are each read as nested updates that share one
         // span. Such a nest was written as one thing, so its parts get no steps of their own.
         let is_update = matches!(*pattern.form, Form::Apply(Operation::Update, _));
-        let is_separate =
+        let may_have_own_steps =
             |part: &Pattern| !is_update || (takes_a_step(pattern) && part.span != pattern.span);
         match &*pattern.form {
             Form::Node(..) | Form::List(_) | Form::Splice(_) | Form::Call(..) | Form::Apply(..)
-                if pattern.any(&takes_a_step) && pattern.parts().all(is_separate) =>
+                if pattern.any(&takes_a_step) && pattern.parts().all(may_have_own_steps) =>
             {
                 let parts = pattern.parts().map(|part| self.calculation(part, scope));
                 let parts = parts.collect::<Option<_>>()?;
@@ -193,8 +199,8 @@ impl Presenter<'_> {
         }
     }
 
-    /// Puts a pattern together with its parts. A pattern that takes no step, such as a form of the
-    /// language, is a value as soon as its parts are values.
+    /// Puts a pattern together with its parts. A pattern that takes no step, such as a constructor
+    /// of the language, is a value as soon as its parts are values.
     fn assemble(
         &self,
         pattern: &Pattern,

@@ -4,9 +4,10 @@
 //! `S ∨ T`. The shape is a *row* of words and metavariables, and a call has a term for each
 //! metavariable. A `notation` declaration gives a judgment such a row too, so it is also read here.
 //!
-//! A call is read in two ways. In a *closed* call, an argument at either end is a closed term, such
-//! as `M` or `(M N)`, and the call can stand wherever a metavariable can. In a *loose* call those
-//! arguments are any terms, as in `T1 → T2 ∨ T3`, and the call cannot be an operand.
+//! A *closed* term, such as `M` or `(M N)`, needs no more brackets beside any operator. A call is
+//! read in two ways. In a closed call, an argument at either end is closed, and the call can stand
+//! wherever a metavariable can. In a *loose* call those arguments are any terms, as in
+//! `T1 → T2 ∨ T3`, and the call cannot be an operand.
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
 //! Of two readings of the same text, `keep_best` keeps the cheaper. A term's *edge* says which

@@ -19,8 +19,10 @@
 //! an operand. In `λx. x + 1`, the body of `λx. x` is an open end, and `+ 1` goes into it. A higher
 //! level binds more tightly, and a `Fixity` gives the levels of a form and of its operands.
 //!
-//! Each reading has a *cost*, and `keep_best` keeps the cheapest reading of a stretch of text.
-//! *Prompt text* is what a user types at the prompt or in a proof.
+//! Each reading has a *cost*, which grows with each unlikely choice, and `keep_best` keeps the
+//! cheapest reading of a stretch of text. `at` and `end` are byte positions. *Prompt text* is what
+//! a user types at the prompt or in a proof. It may have *unknowns*, such as `?x`. A *generic* term
+//! is in the notation that all sorts share, as a metavariable or a built-in operation is.
 
 use lectern_terms::grammar::{Field, Fixity, Meaning, Production, SpecialRole, Symbol, TIGHTEST};
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
@@ -91,8 +93,8 @@ impl<'v> Parser<'v> {
         earlier
     }
 
-    /// Adds the `later` readings from `at`, but for those that a program would not have, since an
-    /// `earlier` form of the sort reads the same text.
+    /// Adds the `later` readings from `at`, except any whose text an `earlier` form of the sort
+    /// reads at no higher cost. The parser of programs would take the earlier form there.
     pub fn add_unless_read_earlier(
         &self,
         sort: SortId,
@@ -106,12 +108,12 @@ impl<'v> Parser<'v> {
         }
         if earlier.has_parentheses {
             let grouped = self.grouped_ends_and_costs(sort, at);
-            later.retain(|term| !is_matched_by(term, &grouped));
+            later.retain(|term| !has_rival_as_cheap(term, &grouped));
         }
         // In a rule, or around an unknown, a tie between two forms is left to become an error.
         if self.is_prompt_text() {
             later.retain(|term| {
-                !is_matched_by(term, &earlier.ends_and_costs)
+                !has_rival_as_cheap(term, &earlier.ends_and_costs)
                     || term.value.pattern.any(&|part| self.is_wildcard_or_unknown(part))
             });
             earlier.ends_and_costs.extend(later.iter().map(|term| (term.end, term.cost)));
@@ -277,6 +279,7 @@ impl<'v> Parser<'v> {
                     let ParsedTerm { pattern, edge } = term.value.clone();
                     let has_lone_element =
                         matches!(&*pattern.form, Form::List(parts) if parts.len() == 1);
+                    // A list of one element may be followed by a mark, as the `,` of `(1,)` is.
                     let mark =
                         has_lone_element.then(|| self.grammar.mark_of_lone_element(fixity.form));
                     let after_mark = mark.flatten().and_then(|mark| self.word(term.end, mark));
@@ -354,7 +357,8 @@ impl<'v> Parser<'v> {
             form.wrapped_sort().and_then(|_| self.edge_of_negative(form.sort, &fields[0]));
         let edge = wrapped_negative.unwrap_or_else(|| edge_of_form(fixity, open_ends));
 
-        // A superseded form is a hidden one that can look the same as a form of programs.
+        // A superseded form is one that only rules may write, and that can look the same as a form
+        // of programs. A form's generation costs extra if it is of a later file than the text.
         let is_superseded = self.is_prompt_text() && self.grammar.is_superseded(form);
         let repeats_a_form = matches!(form.meaning, Meaning::Builds(built) if built != id);
         let cost = self.cost_of_generation(form.generation)
@@ -387,7 +391,8 @@ impl<'v> Parser<'v> {
         let comes_next = |continuation: &Symbol| match continuation {
             Symbol::Word(word) => self.word(end, word).is_some(),
             Symbol::Field(field) => {
-                // A language's own `?` is more likely that than an unknown.
+                // If the language has the word `?`, a bare `?` is taken for that word, and not for
+                // an unknown that fills the field.
                 let is_sign = self.anonymous_unknown(end).is_some() && self.grammar.has_word("?");
                 !is_sign && self.terms(field.sort, end).iter().any(|term| term.end > end)
             }
@@ -396,8 +401,9 @@ impl<'v> Parser<'v> {
             || (!form.items.is_empty() && self.grammar.continuations(form).any(comes_next))
     }
 
-    /// Returns the extra cost of a form whose text is a term without the form too. That is so of
-    /// the negation in `-3`, and of a form without words, such as `n {Num}`.
+    /// Returns the extra cost of a form whose text can also be read without the form. `-3` is a
+    /// number as well as a negation. A form without words, such as `n {Num}`, only *wraps* its one
+    /// field, so its text is also the text of that field.
     fn cost_of_needless_form(&self, fixity: Fixity, fields: &[Pattern], glued: u32) -> u32 {
         const SECOND_ITEM: u32 = 1 << 1;
         let Some(operand) = fields.last() else { return 0 };
@@ -435,8 +441,8 @@ fn is_parentheses(form: &Production) -> bool {
         && form.fields().all(|field| field.sort == form.sort)
 }
 
-/// Whether one of the rivals, each an end and a cost, reads the same text as the term, and as well.
-fn is_matched_by(term: &Reading<ParsedTerm>, rivals: &[(usize, u32)]) -> bool {
+/// Whether one of the rivals, each an end and a cost, reads the same text at no higher cost.
+fn has_rival_as_cheap(term: &Reading<ParsedTerm>, rivals: &[(usize, u32)]) -> bool {
     rivals.iter().any(|(end, cost)| *end == term.end && *cost <= term.cost)
 }
 

@@ -65,9 +65,10 @@ impl Parser<'_> {
     ) -> Vec<Reading<Judgment>> {
         let relation = &self.relations[id.0];
         let mut readings = Vec::new();
-        // Two forms of one shape differ only in the components that they show, so a text that
-        // leaves components out fits both: `⊢ t : T` fits `Γ ⊢ t : T` and `Γ; Σ ⊢ t : T`. It then
-        // means the last form that its author could see.
+        // `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'` are two *shapes* of one relation. Forms of one
+        // shape differ only in the components that they show, so `⊢ t : T` fits both `Γ ⊢ t : T`
+        // and `Γ; Σ ⊢ t : T`. The form that is tried first then wins. That is the last one declared
+        // in the text's file or the files that it extends, as later files (generations) cost more.
         let mut forms: Vec<_> = relation.forms.iter().rev().collect();
         forms.sort_by_key(|form| (form.shape, self.cost_of_generation(form.generation)));
         let mut shapes_ends_and_costs = Vec::new();
@@ -76,8 +77,7 @@ impl Parser<'_> {
             let span = self.span(at, self.skip(at));
             let mut places =
                 vec![Pattern::literal(Term::NOTHING, SortId::ANY, span); relation.places.len()];
-            // `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'` are two *shapes* of one relation. An extra
-            // place holds the number of the shape.
+            // If the relation has several shapes, an extra place holds the number of the shape.
             if let Some(shape_place) = relation.shape_place {
                 let shape = Term::Integer(form.shape as i64);
                 places[shape_place] = Pattern::literal(shape, SortId::INTEGER, span);
