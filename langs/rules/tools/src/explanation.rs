@@ -56,7 +56,8 @@ enum ExplanationContent {
         initial: State,
         settings: Settings,
     },
-    /// Calls of functions, each with the state that it starts in.
+    /// Calls of functions, each with the state that it starts in. A call is drawn as a *rewriting*,
+    /// with a line for each step toward its value.
     Calls {
         calls: Vec<(Pattern, State)>,
         termination: Termination,
@@ -67,7 +68,8 @@ enum ExplanationContent {
     Exercises(Rc<[Exercise]>),
     /// A derivation that is being built with `:prove`, and the part of it that a screen shows.
     Draft { draft: Rc<Draft>, part: DraftPart, initial: State },
-    /// The rules with these indices. They have a handout if they are all those of some judgments.
+    /// The rules with these indices. A *handout* lays out the grammar and the rules as pages. There
+    /// is a handout if the rules were picked by their judgments, and not by their names.
     Rules { rules: Vec<usize>, form: RuleForm, handout: Option<Handout> },
     /// The grammar alone.
     Syntax(Handout),
@@ -200,7 +202,8 @@ impl Explanation {
         }
     }
 
-    /// A first drawing finds out what the second should hide, or give a name.
+    /// Draws the figure, twice if need be. The first drawing gives a [`Survey`], which tells the
+    /// second which unchanging components to hide, and which repeated contexts to call by a name.
     fn figure_and_survey(
         &self,
         extent: Extent,
@@ -226,7 +229,7 @@ impl Explanation {
         }
     }
 
-    /// Makes one drawing, and its survey. `earlier` is the survey of the first, if this is the second.
+    /// Makes one drawing, and its survey. For a second drawing, `earlier` is the first's survey.
     fn draw_checked(
         &self,
         extent: Extent,
@@ -356,7 +359,7 @@ impl Explanation {
         // The legend may have as many lines again as the figure.
         presenter.lines_left = most_lines;
         figure.legend = presenter.spell_out_legend(initial);
-        // The hidden components were given the first entries.
+        // The legend's first entries are the components that are hidden since they never change.
         let hidden = figure.legend.iter().take(presenter.hidden_components.len());
         figure.constants = hidden.map(|(name, _)| name.clone()).collect();
         figure.cut = presenter.was_cut;

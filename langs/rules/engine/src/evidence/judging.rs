@@ -127,6 +127,7 @@ impl NodeToCheck<'_> {
         self.proposals_with(Leniency::Strict, rules, start, most)
     }
 
+    /// As `proposals`, but `leniency` may let the matcher skip some of the rule's demands.
     pub(super) fn proposals_with(
         &self,
         leniency: Leniency,
@@ -154,8 +155,9 @@ impl NodeToCheck<'_> {
         Ok(Err(nearest.expect("there is a rule")))
     }
 
-    /// Whether a mismatch may be only the effect of a hole on a type scheme. Two holes are read as
-    /// two unknowns, even if they will be filled alike, and so the scheme comes out too general.
+    /// Whether a mismatch may be only the effect of a *hole*, a `?` that the author has yet to
+    /// fill, on a type scheme. Two holes are read as two unknowns, even if they will be filled
+    /// alike, so generalising `? → ?` gives `∀α, β. α → β` where `∀α. α → α` may be meant.
     fn may_generalise_a_hole(&self, rule: usize, mismatch: &NodeMismatch) -> Result<bool, Limit> {
         let is_about_scheme = match &mismatch.reason {
             MismatchReason::TermDiffers(_, pattern, _) => generalises(pattern),
@@ -177,8 +179,8 @@ impl NodeToCheck<'_> {
     /// Asks the kernel about a proposal. If constraints still wait for unknowns, the unknowns are
     /// labelled: their possible values are tried in turn, until the kernel accepts the node.
     fn put_to_kernel(&self, rule: usize, proposal: &Proposal) -> Result<KernelReply, Limit> {
-        // An unknown in a place is a hole, `?`, that the author has yet to fill. To try every term
-        // for it could take very long, and the node would be unfinished all the same.
+        // Holes are not labelled. To try every term for a hole could take very long, and the node
+        // would be unfinished all the same. `is_labelled` means that no constraint needs a value.
         let state = &proposal.scope.state;
         let node = NodeToCheck { premises: Premises::Stated(&proposal.premises), ..*self };
         let matcher = node.matcher(rule, BoundNames::AsWritten, Leniency::Strict);

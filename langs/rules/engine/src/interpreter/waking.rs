@@ -89,8 +89,8 @@ impl Interpreter<'_> {
         mut state: State,
     ) -> Result<Vec<State>, Halt> {
         let primitives = &self.engine.primitives;
-        // A constraint may come from another rule, so this interpreter's solver and span do not
-        // apply.
+        // `self` may be set up for one rule, with its own way to answer premises and a span for new
+        // terms. The constraint may come from another rule, so it gets a plain interpreter.
         let interpreter = Interpreter::new(self.engine);
         // For a computation, the last term stands for the result. For a test, it is the term
         // tested.
@@ -313,7 +313,8 @@ fn with_saved_components(constraint: &Constraint, mut state: State) -> State {
     state
 }
 
-/// A scope in which `variables` have the values that a constraint captured.
+/// A scope, which holds the values of a rule's metavariables, to resume a constraint in. The
+/// constraint's terms are the values that `variables` had when it was put off.
 fn captured_scope(constraint: &Constraint, variables: &[Metavariable], state: &State) -> Scope {
     let bindings = variables.iter().copied().zip(constraint.terms.iter().cloned()).collect();
     Scope { bindings, ..Scope::new(&[], state) }

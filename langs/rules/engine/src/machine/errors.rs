@@ -13,7 +13,7 @@ use super::stacks::Machine;
 use crate::plan::FormatString;
 use crate::verdict::{Failed, Halt, Reason, Verdict};
 
-/// The effort that a frame has cost, if its search is given up.
+/// What each frame of a search that is given up costs the statement's budget of work.
 const ABANDONED_FRAME_EFFORT: u64 = 100;
 
 impl Machine<'_> {
@@ -21,8 +21,9 @@ impl Machine<'_> {
     /// verdict, or an error.
     #[cold]
     pub(super) fn handle_halt(&mut self, halt: Halt) -> Result<Verdict, Halt> {
-        // Deep recursion is cheap while it may be an honest run. If it has led nowhere, the
-        // statement pays what it really cost, and so cannot try it over and over.
+        // A search pays little for going deep, since a program may rightly recurse deeply. If the
+        // depth has led nowhere, the user's statement pays for each frame, and so cannot afford to
+        // repeat such a search over and over.
         if matches!(halt, Halt::Limit(Limit::Depth, _))
             || matches!(&halt, Halt::Undecided(undecided) if matches!(undecided.reason, Reason::Unending(_)))
         {

@@ -84,8 +84,9 @@ impl<'d> ModeAnalysis<'d> {
             let apart = self.renamed_apart(term, pattern);
             self.renamed_to_known_names(apart, pattern)
         } else if pattern.variables().is_empty() && !pattern.any(&Pattern::is_computed) {
-            // The roles are reversed. The pattern is a constant, such as `λa. a`, so it is built and
-            // matched against `term`, which is a known metavariable. Matching one compares up to renaming.
+            // The pattern is a constant, such as `λa. a`, so the roles are reversed: the constant
+            // is built, and is matched against `term`. That is a known metavariable, and a match
+            // against a known metavariable compares up to renaming.
             return self.push(Task::Match { value: pattern.clone(), pattern: term });
         } else {
             // The pattern spells out its bound names, so the term is given those names.

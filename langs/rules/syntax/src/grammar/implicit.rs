@@ -4,9 +4,8 @@
 //! tuples (`(S, τ)`) in that of a function. `declare_row` also serves for the `⟨c, σ⟩` of
 //! `input ⟨c, σ⟩`, which says what a user may type. By now `...` is spelled `…`.
 //!
-//! Once a list or
-//! tuple has its sort, it is *folded*: in the declaration's *row*, which is its sequence of words
-//! and metavariables, one metavariable replaces it.
+//! A declaration's *row* is its sequence of words and metavariables. Once a list or tuple has its
+//! sort, it is *folded*, which means that one metavariable of that sort replaces it in the row.
 //!
 //! ```text
 //! function W(Γ, e) = (S, τ)      is read as      function W(Γ, e) = p

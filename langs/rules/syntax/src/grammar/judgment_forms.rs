@@ -208,7 +208,7 @@ impl Example<'_> {
 
     /// The component that the metavariable at `index` stands for, or `None` if it is a place. A
     /// function has only places. A component's letter is also a place if it stands twice on one
-    /// side, as `Γ` does in `Γ1, Γ2 ⊢ e : T`.
+    /// side, as `Γ` does in `Γ1, Γ2 ⊢ e : T`, or if the judgment only compares components.
     fn component_at(&self, index: usize) -> Option<usize> {
         let sort = self.row[index].sort()?;
         let is_input = self.side_at(index).is_input();
@@ -216,6 +216,7 @@ impl Example<'_> {
             twin != index && item.sort() == Some(sort) && self.side_at(twin).is_input() == is_input
         });
         let component = self.grammar[sort].component?;
+        // An environment that the judgment is given stays a component even in a comparison.
         let is_passed_along = is_input && self.grammar.components[component].is_environment;
         let is_compared = self.compares_components() && !is_passed_along;
         (self.style != RelationStyle::Function && !has_twin && !is_compared).then_some(component)
@@ -223,7 +224,8 @@ impl Example<'_> {
 
     /// Whether the judgment says how stores or environments agree, as `Σ ⊨ s` and `Γ ⊢ σ1 ≈ σ2` do.
     /// It runs no term, and has no arrow or prime to say that its right side is a result. Its
-    /// stores, and the environments on its right, are then places.
+    /// stores, and the environments on its right, are then places. Only a `typing` or a plain
+    /// `relation`, the styles that `is_searching` tests for, can be such a judgment.
     fn compares_components(&self) -> bool {
         let on_side = |side| {
             let indices = (0..self.row.len()).filter(move |index| self.side_at(*index) == side);

@@ -1,7 +1,10 @@
-//! The property that two languages agree, whatever its cases are: programs or judgments.
+//! The property that `:compare` tests at random: two languages behave alike on every *case*, which
+//! is a program or a judgment.
 //!
 //! The cases are made from one language, the *source*, and are translated for the other, the
-//! *target*. A [`Comparer`] makes them and runs them, and [`Agreement`] says what the runs come to.
+//! *target*. A [`Comparer`] makes a case and runs it in each language, which gives [`Behaviours`]:
+//! the ways in which the case was seen to go. [`Agreement`] compares the two. Each language is the
+//! source of one `Agreement`, so a comparison goes in both directions.
 
 use std::cell::RefCell;
 
@@ -18,10 +21,12 @@ use super::places::Place;
 use super::property::{Property, TestOutcome};
 use super::runner::Thoroughness;
 
-/// Makes and runs one kind of case. The first three methods are as in [`Property`].
+/// Makes and runs one kind of case: programs, or the judgments of one relation.
 pub trait Comparer {
+    /// What the grammar allows for each of a case's terms.
     fn places(&self) -> &[Place];
 
+    /// A random case with parts still to be filled in, which `complete` fills.
     fn draft(&self) -> Option<PartialCase>;
 
     fn complete(&self, draft: PartialCase) -> Option<Case>;
@@ -61,7 +66,7 @@ pub struct Agreement<'a> {
     pub findings: &'a RefCell<Findings>,
 }
 
-/// What the cases of one kind have come to, in both directions.
+/// The results of testing one kind of case, which the two directions share.
 #[derive(Default)]
 pub struct Findings {
     /// By a hash of the case's terms in the first language, so that a case which both directions
@@ -104,7 +109,7 @@ impl Agreement<'_> {
             return Ok(Some(Difference { text, size: case.size(), sides }));
         };
         let runs = self.run_in_both(case, &translated, Thoroughness::Thorough, unobserved)?;
-        Ok(self.described(case, &translated, runs))
+        Ok(self.difference_from_runs(case, &translated, runs))
     }
 
     /// The behaviours in the source, and then those in the target.
@@ -119,7 +124,7 @@ impl Agreement<'_> {
         Ok([in_source, self.comparer.run_in_target(translated, thoroughness)?])
     }
 
-    fn described(
+    fn difference_from_runs(
         &self,
         case: &Case,
         translated: &Case,
@@ -174,10 +179,11 @@ impl Property for Agreement<'_> {
         let likeness_of = |[in_source, in_target]: &[Behaviours; 2]| in_source.likeness(in_target);
         let mut runs = self.run_in_both(case, &translated, thoroughness, observations)?;
         let is_quick = thoroughness == Thoroughness::Quick;
+        // `OneSided` means that the case ends in one language, and meets a limit in the other.
         let is_suspect = is_quick
             && likeness_of(&runs) == Likeness::OneSided
             && self.would_be_better_suspect(case);
-        // A quick test takes shortcuts, so what it finds is confirmed.
+        // A quick test takes shortcuts, so a thorough test must confirm what it finds.
         if is_suspect || (is_quick && likeness_of(&runs) == Likeness::Different) {
             runs = self.run_in_both(case, &translated, Thoroughness::Thorough, observations)?;
         }
@@ -186,17 +192,19 @@ impl Property for Agreement<'_> {
             Likeness::Different if self.comparer.text_of(case, &translated).is_some() => {
                 TestOutcome::Failed
             }
+            // No user could type this case, so it is of no use as a counterexample.
             Likeness::Different => TestOutcome::Irrelevant,
             Likeness::OneSided if is_suspect => {
                 let findings = &mut *self.findings.borrow_mut();
                 findings.suspect =
-                    self.described(case, &translated, runs).or(findings.suspect.take());
+                    self.difference_from_runs(case, &translated, runs).or(findings.suspect.take());
                 TestOutcome::Undecided
             }
             Likeness::OneSided | Likeness::Undecided => TestOutcome::Undecided,
         };
         if outcome != TestOutcome::Passed {
-            // With no verdict, no mistake in a rule could have shown.
+            // `shown_rules` has the rules in which this test could have shown a mistake. Only a
+            // test that passes vouches for them.
             observations.flow.shown_rules.clear();
         }
         let key = fingerprint(if self.is_reversed { translated.roots() } else { case.roots() });

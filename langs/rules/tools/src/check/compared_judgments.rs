@@ -1,6 +1,7 @@
-//! Judgments of one relation as the cases on which two languages are compared. That is for what
-//! programs cannot show: a relation that no program runs, a big step from an environment or a store
-//! that is not empty, and the judgments of a logic.
+//! Lets `:compare` test two languages on random judgments of one relation. That finds differences
+//! which programs cannot show: in a relation that no program runs, in a big step from an
+//! environment or a store that is not empty, and in the judgments of a logic. Each test *case* is
+//! made in one language, the *source*, and is translated for the other, the *target*.
 //!
 //! ```text
 //! the case                Z, S(Z), S(Z)
@@ -8,9 +9,10 @@
 //! in each language        the judgments that are derived, or none
 //! ```
 //!
-//! A judgment of typing or of a plain relation is given whole. Most such cases are made by running
-//! the rules backward, so they hold, and their mutations nearly hold. An evaluation is given its
-//! left side, and the sets of results are compared as an echo would show them.
+//! For a *searching* relation, which is typing or a plain `relation`, a case is a whole judgment.
+//! Most such cases are made by running the rules backward, so they hold, and their mutations nearly
+//! hold. For an evaluation, a case is the left side, and the sets of results are compared by their
+//! *echoes*: the text that the REPL would print for them.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Answer, Goal, Halt, Purpose, Solver, Stop, Wanted};
@@ -33,7 +35,8 @@ use crate::show::Presenter;
 
 /// An evaluation with more results than this is undecided.
 const MOST_ANSWERS: usize = 32;
-/// The effort of looking for a countermodel, in visits to nodes.
+/// The effort of looking for a *countermodel*, in visits to nodes. A countermodel is a set of truth
+/// tables that fit every rule but make a judgment false, so that the judgment has no derivation.
 const EFFORT_PER_COUNTERMODEL: u64 = 200_000;
 /// No term of a case is as long as this when it is printed.
 const LONGEST_TERM: usize = 10_000;
@@ -45,6 +48,7 @@ pub struct Judgments<'a> {
     places: Vec<Place>,
 }
 
+/// One of the two languages, with its own number for the relation.
 #[derive(Clone, Copy)]
 struct Side<'a> {
     language: ComparedLanguage<'a>,
@@ -61,12 +65,12 @@ impl<'a> Judgments<'a> {
     ) -> Vec<Judgments<'a>> {
         let definition = source.generator.definition;
         let depends_on_difference = |relation: &RelationId| {
-            let behind = reachable_from(definition, vec![*relation], |_| true);
+            let depended_on = reachable_from(definition, vec![*relation], |_| true);
             let concluded = |rule: &usize| definition.rules[*rule].conclusion.relation;
-            differing_rules.iter().any(|rule| behind.contains(&concluded(rule)))
+            differing_rules.iter().any(|rule| depended_on.contains(&concluded(rule)))
         };
         let in_target = relations_beyond_programs(target.generator.definition);
-        let agreement = |relation: RelationId| {
+        let pair_with_target = |relation: RelationId| {
             let is_alike = |other: &&RelationId| {
                 signature(definition, relation) == signature(target.generator.definition, **other)
             };
@@ -76,12 +80,14 @@ impl<'a> Judgments<'a> {
             Some(Judgments { source: Side { language: source, relation }, target, places })
         };
         let relations = relations_beyond_programs(definition).into_iter();
-        relations.filter(depends_on_difference).filter_map(agreement).collect()
+        relations.filter(depends_on_difference).filter_map(pair_with_target).collect()
     }
 }
 
-/// The declared relations that no input depends on, and the big steps that are given more than a
-/// term, since a program is given only that; or all the relations, if they are all plain.
+/// The declared relations that running programs does not test in full:
+/// - each relation that no `input`, which says how to run a statement, depends on;
+/// - each big step with several terms on its left, since a program is only one term;
+/// - every relation of a logic, which is a language that has only plain relations.
 fn relations_beyond_programs(definition: &Definition) -> Vec<RelationId> {
     let inputs = definition.inputs.iter();
     let mentioned = inputs.flat_map(|input| mentioned_in(&input.body, input.echo.patterns()));
@@ -104,6 +110,7 @@ fn signature(definition: &Definition, id: RelationId) -> impl PartialEq {
     (relation.arrow, relation.style, sorts)
 }
 
+/// How many of a judgment's terms a case gives.
 fn given_count(relation: &Relation) -> usize {
     if relation.style.is_searching() { relation.places.len() } else { relation.left_places }
 }
@@ -202,6 +209,8 @@ impl Comparer for Judgments<'_> {
         let mut goal = self.source.goal(&draft.case.terms);
         goal.state = goal.state.with_unknowns_of(&draft.unknowns);
         let is_searching = generator.definition[goal.relation].style.is_searching();
+        // A draft has unknowns. If it is guided, running the rules backward solves them so that the
+        // judgment holds. `filled` gives random terms to the unknowns that are left.
         let mut state = match draft.is_guided && is_searching && goal.has_unknowns() {
             true => generator.backward.derive(&goal, draft.depth)?,
             false => goal.state,

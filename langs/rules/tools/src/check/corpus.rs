@@ -63,9 +63,9 @@ impl Corpus {
         }
     }
 
-    /// A random case, or `None` if the corpus is empty. A few features are drawn, and the one that
-    /// is rarest for the size of its example gives that example. Often the features all belong to one rule that the search
-    /// wants to see more of, if there is such a rule. `maker` is only the source of randomness.
+    /// A random case, or `None` if the corpus is empty. `maker` is only the source of randomness.
+    /// One time in three, the case uses a rule that the search wants to see more of, if the corpus
+    /// has such a rule. It is two times in three if the search is meant to exercise certain rules.
     pub fn pick(&self, maker: &TermMaker, coverage: &Coverage) -> Option<Rc<Case>> {
         let wanted_rules: Vec<_> =
             self.rules.iter().filter(|features| coverage.is_wanted(features.rule)).collect();
@@ -80,6 +80,8 @@ impl Corpus {
         self.rarest_example(maker, || features)
     }
 
+    /// Draws a few features, each of a rule that `draw_rule` gives, and returns the example of one
+    /// of them. A rare feature is preferred, and even more so a small example.
     fn rarest_example<'c>(
         &'c self,
         maker: &TermMaker,

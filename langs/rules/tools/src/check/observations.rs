@@ -30,9 +30,10 @@ const ANY_USE: () = ();
 #[derive(Clone, Default)]
 pub struct Observations {
     pub features: Vec<Feature>,
-    /// Which rules had an effect that the test could have shown.
+    /// Which rules read what other rules wrote (`links`), and which rules are *shown*: had an
+    /// effect that the test could see, so that a mistake in them could have come to light.
     pub flow: DataFlow,
-    /// The case that small steps have led to, which shrinking tries.
+    /// The case that small steps have led to. Shrinking tries it as a smaller counterexample.
     pub successor: Option<Case>,
     /// How many of the features `count_all_as_shown` has seen.
     features_counted: usize,

@@ -69,7 +69,8 @@ pub struct SearchOptions {
     pub times: u64,
     /// Decides every random choice, so that a search can be repeated.
     pub seed: u64,
-    /// Whether to go on after a failure, for a smaller case. That takes longer than finding most.
+    /// Whether to go on after a failure, to shrink the failing case and to give the other
+    /// properties more time. Shrinking usually takes longer than finding the failure.
     pub shrinks: bool,
 }
 
@@ -99,7 +100,8 @@ pub fn search(
         group.play_round()?;
         spent += group.effort - effort_before;
         if group.targets.iter().any(Target::has_failed) {
-            budget = budget.min(spent + BUDGET_AFTER_FAILURE * u64::from(options.shrinks));
+            let still_allowed = if options.shrinks { BUDGET_AFTER_FAILURE } else { 0 };
+            budget = budget.min(spent + still_allowed);
         }
         let targets = groups.iter().flat_map(|group| &group.targets);
         progress.reached(targets.map(|target| target.tally.passed).sum());
@@ -218,8 +220,12 @@ impl TargetGroup<'_> {
         generator.maker.chance(MODEST_SIZE.pow(3), case.size().pow(3)).then_some(case)
     }
 
-    /// Aims a case at a wanted rule, makes one that writes and then reads, mutates a case of the
-    /// corpus, or drafts a case from scratch.
+    /// Makes a draft in one of four ways, chosen at random by `maker`:
+    /// - puts a term that a *wanted* rule is about into a case of the corpus. A rule is wanted if
+    ///   no case has reached it yet, or if the search is meant to exercise it;
+    /// - gives a case of the corpus a *flow*: a write, as to a store, and a read of that write;
+    /// - mutates a case of the corpus;
+    /// - starts from scratch.
     fn next_draft(&mut self, property: &dyn Property) -> Option<PartialCase> {
         const TRIES_TO_AIM: usize = 4;
         let generator = property.generator();

@@ -1,5 +1,5 @@
-//! A theorem and its proof as a textbook's paragraphs, in no particular format. `narration` writes
-//! them.
+//! The data types for a theorem and its proof as a textbook's paragraphs, in no particular file
+//! format. `narration.rs` makes the paragraphs from a proof that has been checked.
 
 use lectern_kit::Text;
 use lectern_kit::handout::Lettering;
@@ -11,7 +11,7 @@ pub struct TheoremInProse {
     /// There is always a first paragraph, which is in no case.
     pub proof: Vec<Paragraph>,
     pub ending: ProofEnding,
-    /// How the words of the theorem's language are set.
+    /// How to typeset the words of the language that the theorem is about.
     pub lettering: Lettering,
 }
 
@@ -28,7 +28,7 @@ pub enum ProofEnding {
 }
 
 pub struct Paragraph {
-    /// How many cases it is within. The paragraph that starts a case is within that case.
+    /// How many nested cases of the proof the paragraph is in, counting a case that it starts.
     pub depth: usize,
     pub phrases: Vec<Phrase>,
 }

@@ -1,4 +1,5 @@
-//! Marks a derivation against the judgment that a sheet leaves open:
+//! Marks a student's derivation against an exercise of a *sheet*, which is a teacher's file of
+//! exercises. The exercise is a judgment that is left open:
 //!
 //! ```text
 //! ⊢ iszero 0 : ?   by ?
@@ -28,6 +29,7 @@ use crate::proofs::{
 };
 
 pub struct CheckedAnswer {
+    /// The student's derivation, with a mark on each faulty line.
     pub exercise: Exercise,
     /// Whether the derivation is of some other judgment, or is a stray line with no rule.
     pub is_beside_the_point: bool,
@@ -48,7 +50,8 @@ enum Shortfall {
     OtherClaim,
     /// The question asks where a run ends, and the answer stops before the end.
     StopsTooSoon,
-    /// The question shows the final value of the component with this index, and the answer does not.
+    /// The question shows the final value of the *component* (an environment or a store) with this
+    /// index, and the answer does not.
     HidesComponent(usize),
 }
 
@@ -97,12 +100,13 @@ impl SheetQuestion {
             return Ok(Some(Shortfall::StopsTooSoon));
         }
         let mut shown = self.goal.written.outputs.iter().map(|(component, _)| *component);
-        let hidden = shown.find(|it| last_line.is_some_and(|line| !line.shows_output(*it)));
+        let hidden = shown.find(|index| last_line.is_some_and(|line| !line.shows_output(*index)));
         Ok(hidden.map(Shortfall::HidesComponent))
     }
 
-    /// A tree of one step, such as `2 * 3 → 6   by E-Mul`, is a run if a run is asked for. So is a
-    /// bare `t →* v`. Returns the run's relation.
+    /// The relation `→`, if the question is about `→*` and an answer that is laid out as a tree is
+    /// to be checked as a run. That is so for a tree of one step, as in `2 * 3 → 6   by E-Mul`, and
+    /// for the single line `t →* v` if it cites no rule of `→*`.
     fn run_meant_by(&self, reader: &ProofReader, answer: &WrittenDerivation) -> Option<RelationId> {
         let definition = reader.engine.definition;
         let asked = self.goal.statement.relation;
@@ -111,11 +115,11 @@ impl SheetQuestion {
         let relation = reader.parse_judgment(lines[ROOT].text).ok()?.relation;
         let cited = lines[ROOT].by.map(|by| rules_named(definition, &by.name.text(), asked));
         let is_of_closure = |rule: &usize| definition.rules[*rule].conclusion.relation == asked;
-        let is_skip = relation == asked
+        let skips_all_steps = relation == asked
             && lines.len() == 1
             && !answer.is_only_a_question()
             && !cited.unwrap_or_default().iter().any(is_of_closure);
-        (relation == step_relation || is_skip).then_some(step_relation)
+        (relation == step_relation || skips_all_steps).then_some(step_relation)
     }
 
     /// Solves the goal's unknowns so that the goal is `root`, and returns whether that can be done.
@@ -177,12 +181,15 @@ pub fn check_answer(
         .and_then(|()| reader.add_abbreviations(&answer.abbreviations));
     let step_relation = answer.step_relation.or_else(|| question.run_meant_by(reader, answer));
     let answer = &WrittenDerivation { step_relation, ..answer.clone() };
+    // If the exercise asks for one step and the answer is laid out as a run, the step must still be
+    // derived.
     let is_one_step = step_relation == Some(question.goal.statement.relation);
     let mut policy = exercise.preamble.run_policy;
     policy.derives_each_step |= is_one_step;
     let demands = RunDemands { policy, is_one_step };
     let mut marked = check_derivation(reader, declarations, answer, demands)?;
 
+    // A tree has one root. A run has several, and the last is where the run ends.
     let last_root = marked.lines.roots().pop().unwrap_or(ROOT);
     let last_line = marked.lines[last_root].stated.as_ref();
     let shortfall = match &marked.root {
@@ -207,7 +214,8 @@ pub fn asks_for_end(definition: &Definition, goal: &StatedJudgment) -> Option<Re
     let relation = &definition[goal.statement.relation];
     let RelationStyle::Closure(step_relation) = relation.style else { return None };
     let is_hole = |place: &Pattern| place.as_variable().is_some_and(|it| !it.is_named_unknown());
-    // Where a relation has several shapes, the parser fills some places that no text stands for.
+    // A relation may have several shapes, such as `c → c'` and `c → σ'`. The author writes neither
+    // the place that says which shape a judgment has, nor the places that its shape leaves unused.
     let places = goal.written.places.iter().zip(&goal.statement.places).enumerate();
     let mut right_side = places
         .skip(relation.left_places)

@@ -19,7 +19,7 @@ pub struct Grade {
     pub faults: Vec<(ProofVerdict, Diagnostic)>,
     /// How many more faults there are.
     pub untold_faults: usize,
-    /// What was passed over, or read in another way than it was written.
+    /// Remarks for the student, such as that some text was ignored, or was not read as written.
     pub notes: Vec<String>,
 }
 
@@ -65,6 +65,7 @@ impl Grade {
     }
 
     pub(super) fn of_theorem(checked: &CheckedTheorem) -> Grade {
+        // A mark is a fault on one line. If not all can be told, the worst go first.
         let mut marks: Vec<_> = checked.all_marks().collect();
         if marks.len() > MOST_FAULTS_TOLD {
             marks.sort_by_key(|mark| std::cmp::Reverse(mark.verdict));
@@ -85,7 +86,7 @@ impl Grade {
     }
 }
 
-/// A note that tells which text was passed over, or `None` if none was.
+/// A note that quotes the lines of an answer that marking has ignored, or `None` if there are none.
 pub(super) fn passed_over_note(spans: &[Span]) -> Option<String> {
     const MOST_QUOTED: usize = 3;
     let quoted = |span: &Span| {

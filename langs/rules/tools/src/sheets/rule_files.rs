@@ -1,4 +1,5 @@
-//! The exercise `rules`, whose answer is a rule file.
+//! Reads and marks the exercise `rules`, for which a student hands in a rule file. On the teacher's
+//! *sheet* of exercises, it names a *model* solution to agree with, or theorems to satisfy:
 //!
 //! ```text
 //! rules "or.lang"
@@ -80,8 +81,9 @@ impl RulesTask {
         }
     }
 
+    /// The worse of two grades: for agreeing with the model, and for satisfying the theorems.
     pub fn mark(&self, answer: &RuleLanguage, standard: Standard) -> Result<Grade, Limit> {
-        let mut doubt = None;
+        let mut inconclusive = None;
         if let Some(model) = standard.model {
             let options = SearchOptions::default();
             let comparison = compare(model, answer, SharedPrograms::AllOfTheFirst, options)?;
@@ -89,13 +91,15 @@ impl RulesTask {
             match grade.verdict {
                 ProofVerdict::Passed => {}
                 ProofVerdict::Wrong => return Ok(grade),
-                _ => doubt = Some(grade),
+                _ => inconclusive = Some(grade),
             }
         }
         let grade = self.mark_by_theorems(answer, standard)?;
-        Ok(doubt.filter(|doubt| doubt.verdict >= grade.verdict).unwrap_or(grade))
+        // A greater verdict is a worse verdict.
+        Ok(inconclusive.filter(|by_model| by_model.verdict >= grade.verdict).unwrap_or(grade))
     }
 
+    /// Tests the teacher's theorems on random terms, under the student's rules.
     pub(super) fn mark_by_theorems(
         &self,
         answer: &RuleLanguage,
@@ -142,14 +146,14 @@ impl RulesTask {
                 );
             }
         }
-        // With a model, the comparison has answered for each rule.
-        if let (None, Some(rule)) = (
-            standard.model,
-            report.missed_rules.iter().find(|rule| {
-                definition.rules[**rule].conclusion.span.source().as_ref()
-                    == answer.sources().first()
-            }),
-        ) {
+        // The tests must reach each rule of the student's that the theorems depend on. If there is
+        // a model, `grade_of_comparison` judges instead whether the rules were tested enough.
+        let is_in_students_file = |rule: &&usize| {
+            definition.rules[**rule].conclusion.span.source().as_ref() == answer.sources().first()
+        };
+        if standard.model.is_none()
+            && let Some(rule) = report.missed_rules.iter().find(is_in_students_file)
+        {
             let reason = format!("no test reached {}", definition.rules[*rule].title());
             grade = Grade::because(ProofVerdict::Unfinished, &reason);
         }
@@ -175,6 +179,7 @@ impl RulesTask {
                 theorems.push(rules.with_theorem_reader(&[], ProgramNames::Quoted, read)?);
                 continue;
             }
+            // No file states the theorem, so it is one that `:check` makes up, such as Progress.
             let count_before = theorems.len();
             theorems.extend(rules.default_theorems().into_iter().filter(|it| it.name == name));
             if theorems.len() == count_before {
@@ -192,7 +197,8 @@ impl<'a> Standard<'a> {
     }
 }
 
-/// The first language of the comparison is the model. No rule of the model is shown or named.
+/// Grades what `:compare` found, with the model as its first language and the answer as its second.
+/// The grade shows and names no rule of the model.
 fn grade_of_comparison(
     comparison: &Comparison,
     model: &RuleLanguage,
@@ -239,7 +245,9 @@ fn grade_of_comparison(
             statuses.contains(status) && !definition.is_equation(&definition.rules[*rule])
         })
     };
-    // A rule of the student's that no program uses is about some form that the model lacks.
+    // A rule that only one side has is untested if it is `Unused`, or is `Used` but never so that a
+    // mistake in it could have shown. An `Unused` rule of the student's is excused, since it is
+    // about some form that the model lacks.
     if comparison.programs + comparison.judgments == 0
         || has_rule(0, model, &[RuleStatus::Unused, RuleStatus::Used])
         || has_rule(1, answer, &[RuleStatus::Used])

@@ -52,6 +52,7 @@ impl Presenter<'_> {
     /// `int = instantiate(int)` does.
     pub(super) fn says_nothing(&self, condition: &Premise, bindings: &Bindings) -> bool {
         let PremiseKind::Equal(left, right) = &condition.kind else { return false };
+        // The first field of a type scheme is the list of the variables that it quantifies.
         let is_monomorphic = |pattern: &Pattern| {
             self.value_of(pattern, bindings).is_some_and(|value| {
                 let value = self.printer.solution.resolve(&value);
@@ -97,6 +98,7 @@ impl Presenter<'_> {
         replacements.retain(|part| span.contains(part.span) && !part.span.text().is_empty());
         replacements
             .sort_by_key(|part| part.span.source().map(|source| source.bytes(part.span).start));
+        // A replacement that lies inside an earlier replacement is dropped.
         replacements.dedup_by(|later, earlier| earlier.span.contains(later.span));
         let whole_span_is_a_term = &[];
         typeset_with(&self.definition.grammar, span, whole_span_is_a_term, &replacements)
@@ -138,6 +140,7 @@ impl Presenter<'_> {
                 return;
             }
             (_, Some(value)) => {
+                // A repeated environment or store may get a short name, so its uses are recorded.
                 let is_before_turnstile = false;
                 if pattern.as_variable().is_some() {
                     let site = ContextSite::InCondition;

@@ -31,6 +31,8 @@ struct OpenNode {
     /// The node's rule and premises.
     justification: Justification,
     premises_drawn: usize,
+    /// The contexts, such as a final store, on the right of the node's judgment. Contexts are named
+    /// in the order in which they arise, so `sightings` is told of these only after the premises.
     results: Results,
 }
 
@@ -38,7 +40,7 @@ impl Presenter<'_> {
     /// The tree of `root`, up to the limit on lines, which `count_line` counts toward. A
     /// `PremiseEvidence` is a derived judgment, a stuck judgment or a side condition.
     pub fn derivation(&mut self, root: &PremiseEvidence) -> Result<DrawnTree, Limit> {
-        // A line of `:step`, or a state of a graph, has room for its store. A tree has not.
+        // A tree has no room to repeat a store or an environment, so it uses a name such as `σ₁`.
         self.with_named_contexts(|presenter| presenter.grow_tree(root))
     }
 

@@ -3,6 +3,9 @@
 //! ```text
 //! not t → t'        ¬(S <: T and T <: S)        t ↛
 //! ```
+//!
+//! A *reading* is one way to parse the text from the byte position `at`: a value, an end and a
+//! cost. Of the readings of one stretch of text, the cheapest wins.
 
 use lectern_kit::deep;
 use lectern_terms::rule::{
@@ -24,7 +27,8 @@ const NEGATION_COST: u32 = 300;
 const STRUCK_ARROWS: [(&str, &str); 4] = [("→", "↛"), ("⟶", "↛"), ("-->", "↛"), ("⇒", "⇏")];
 
 impl Parser<'_> {
-    /// Returns the readings of `not P`, `not (P and Q)` and `t ↛`.
+    /// Returns the readings of `not P`, `not (P and Q)` and `t ↛`. There are none in a rule file of
+    /// the older format, or in a judgment that a user types.
     pub fn negations(&self, at: usize, read_term: TermReader) -> Vec<Reading<Premise>> {
         if self.format == Format::One || self.is_prompt_text() {
             return Vec::new();
@@ -65,11 +69,13 @@ impl Parser<'_> {
             else {
                 continue;
             };
-            // A judgment of `finals` is the left side of a step.
+            // `finals` is the relation that says which configurations are final. Its judgments are
+            // written just as the left side of a step is, so they serve to parse that side.
             for left in self.judgments_of(stepping.finals, at, JudgmentExtent::Whole) {
                 let Some(end) = self.word(left.end, struck) else { continue };
                 let mut step = Judgment { relation: RelationId(index), ..left.value.clone() };
                 for place in step.places.len()..relation.places.len() {
+                    // The name only has to differ from that of every other wildcard.
                     let wildcard =
                         Metavariable::new(MetavariableKind::Wildcard, format!("{end}.{place}"));
                     step.places.push(Pattern::variable(wildcard, SortId::ANY, step.span.after()));

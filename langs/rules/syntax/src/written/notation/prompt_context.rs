@@ -17,12 +17,14 @@ pub struct PromptContext<'a> {
     pub lexicon: &'a Lexicon,
     /// The sorts of key and value that the rules put in each sort of map, such as `x:T` in `Γ`.
     pub entry_kinds: &'a [EntryKind],
+    /// The names that the user has given to terms, as by `where Γ1 = x:Nat`.
     pub abbreviations: &'a Abbreviations,
     /// Whether built-in operations are allowed, so that `1 + 2` can be read as arithmetic if the
     /// language has no such form.
     pub may_compute: bool,
     /// Whether `rho` may stand for the abbreviation `ρ`.
     pub reads_greek_names: bool,
+    /// Remembers how bracketed texts were parsed, so that a repeated text is parsed only once.
     pub bracket_cache: &'a BracketCache,
 }
 

@@ -4,6 +4,7 @@
 //! The cheapest reading wins, and `keep_best` drops the dearer of two rivals. A term's *edge* says
 //! how tightly the term binds at its ends. An edge is *generic* if the term is in the notation that
 //! all sorts share, as a metavariable or `(t)` is, and not in a *form* (production) of one sort.
+//! The parser also reads *prompt text*: a judgment that a user types at the prompt or in a proof.
 //!
 //! This is the centre of the parser. It first collects every way in which a term can start: a
 //! metavariable, a literal, a form of the grammar, a term of an included sort, and so on. Then it
@@ -103,6 +104,7 @@ impl Parser<'_> {
                 cost += costs::UNSORTED_METAVARIABLE;
                 pattern.clone().cast(grammar, sort)
             }
+            // A name that the user has defined, as by `define three = 3`, has a meaning per sort.
             Form::Literal(_) => {
                 let meaning = self.definition_behind(pattern)?.meaning_as(grammar, sort)?;
                 Pattern::literal(meaning.term.clone(), meaning.sort, pattern.span)
@@ -181,6 +183,7 @@ impl Parser<'_> {
             return;
         }
         for id in grammar.constructors().filter(has_signs) {
+            // Read a metavariable for each field: one for the sign, and data for the operands.
             let mut fields = Vec::new();
             let mut end = at;
             for item in &grammar[id].items {
@@ -208,8 +211,8 @@ impl Parser<'_> {
         }
     }
 
-    /// A program takes the longest first operand. So where `x "(" e ")"` is a form, the `f` of
-    /// `f (a)` is no term by itself, and such a reading costs more.
+    /// The parser of programs takes the longest first operand, and prompt text should read alike.
+    /// So where `x "(" e ")"` is a form, a reading of `f (a)` that stops after the `f` costs more.
     fn charge_for_stopping_in_forms(&self, at: usize, first_operands: &mut [Reading<ParsedTerm>]) {
         let end_of_first_field = |term: &Reading<ParsedTerm>| {
             let Form::Node(id, fields, Syntax::Concrete(_)) = &*term.value.pattern.form else {

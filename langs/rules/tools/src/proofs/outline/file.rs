@@ -11,8 +11,9 @@
 //! 1 ⇓ 1   by Literal
 //! ```
 //!
-//! The file's typography is corrected on the way, so every span that later stages make lies in a
-//! corrected copy of the file. The copy has the same name and the same lines.
+//! Characters that were pasted from a PDF, such as `𝜆` for `λ`, are corrected on the way. So every
+//! span that later stages make lies in a corrected copy of the *typed* file, which is the file as
+//! it was handed in. The copy has the same name and the same lines.
 
 use std::convert::Infallible;
 use std::ops::Range;
@@ -57,7 +58,8 @@ pub struct LanguageLine {
 pub trait SectionReader {
     type Error;
 
-    /// Whether a line that only may be a heading, such as `1(a)`, is one.
+    /// Whether to take a doubtful line, such as `1(a)`, as a heading. A *standard* heading, such as
+    /// `exercise 1`, is taken without asking.
     fn confirms(&self, heading: &Heading) -> bool {
         heading.stands_alone()
     }
@@ -70,7 +72,7 @@ pub trait SectionReader {
     ) -> Result<RuleLanguage, Self::Error>;
 }
 
-/// A function from a `language` line to the language reads a file by its own lines.
+/// A function from a `language` line to its language can serve as a reader.
 impl<E, F: FnMut(Option<&LanguageLine>) -> Result<RuleLanguage, E>> SectionReader for F {
     type Error = E;
 
@@ -89,8 +91,8 @@ struct Candidate {
     heading: Heading,
 }
 
-/// The `language` line that holds for a whole file: the first, unless it comes after the first
-/// exercise.
+/// The `language` line that holds for a whole file: the first such line, if it comes before the
+/// second heading.
 pub fn language_line(source: &Source) -> Option<LanguageLine> {
     let mut headings = candidates(source.text()).filter(|found| found.heading.stands_alone());
     let end = headings.nth(1).map_or(source.text().len(), |second| second.line.start);
@@ -98,6 +100,8 @@ pub fn language_line(source: &Source) -> Option<LanguageLine> {
 }
 
 impl ProofFile {
+    /// Finds the sections one by one, because only a section's language can tell whether a later
+    /// candidate is a heading, or is part of a comment or a derivation.
     pub fn read<R: SectionReader>(typed: &Source, reader: &mut R) -> Result<ProofFile, R::Error> {
         let text = typed.text();
         let candidates: Vec<_> = candidates(text)
@@ -115,7 +119,7 @@ impl ProofFile {
                 heading.map(|heading| &heading.heading),
                 language_line.as_ref().or(file_line.as_ref()),
             )?;
-            rest = &rest[false_headings(typed, start, rest, &language)..];
+            rest = &rest[count_false_headings(typed, start, rest, &language)..];
             let end = rest.first().map_or(text.len(), |next| next.line.start);
             sections.push(Section {
                 heading: heading.map(|it| (it.heading.clone(), typed.span_of(it.line.clone()))),
@@ -162,10 +166,12 @@ impl ProofFile {
         self.shifts.first().map(|(_, typed)| self.typed.line_at(typed - 1) + 1)
     }
 
-    /// Corrects the body of each section by the section's language.
+    /// Makes the corrected copy, and moves the span of each section's body into the copy. What
+    /// needs correcting depends on the section's language.
     fn corrected(typed: &Source, mut sections: Vec<Section>) -> ProofFile {
         let mut text = String::new();
         let mut shifts = Vec::new();
+        // How many bytes of the typed file `text` accounts for.
         let mut copied = 0;
         let mut bodies = Vec::new();
         for section in &sections {
@@ -198,6 +204,7 @@ impl Section {
     }
 }
 
+/// The lines that look like headings, once any comment at their ends is cut off.
 fn candidates(text: &str) -> impl Iterator<Item = Candidate> {
     text.lines().filter_map(|line| {
         // `#01` is a number, whereas `# 01` would start a comment in every language.
@@ -209,7 +216,7 @@ fn candidates(text: &str) -> impl Iterator<Item = Candidate> {
 
 /// How many of the `candidates` belong to the section that starts at the byte `start`, since they
 /// lie in a comment or are part of a derivation.
-fn false_headings(
+fn count_false_headings(
     source: &Source,
     start: usize,
     candidates: &[Candidate],
@@ -217,7 +224,8 @@ fn false_headings(
 ) -> usize {
     let text = source.text();
     let lexicon = &language.definition().lexicon;
-    // No comment is open at this offset.
+    // The text has been searched for block comments up to here, and no comment is open here. If
+    // `offset` lies in a comment, `scanned` moves to the end of that comment.
     let mut scanned = start;
     let mut is_in_comment = |offset: usize| {
         let Some(before) = text.get(scanned..offset) else { return true };
@@ -231,6 +239,7 @@ fn false_headings(
         scanned > offset
     };
     let is_in_derivation = |line: &Range<usize>| {
+        // A prompt is a parser of the language's judgments.
         let prompt = language.initial_prompt();
         let next_line = text[line.end..].trim_start();
         let cites_rule = text[line.clone()].contains(" by ");
