@@ -210,7 +210,8 @@ impl Obligation {
         }
     }
 
-    /// Whether the rule still has all its premises, if this obligation is never met.
+    /// Whether a search may leave this obligation unmet and go on. Skipping `Premises` would lose
+    /// the rule's remaining premises.
     pub fn may_be_skipped(&self) -> bool {
         !matches!(self.requirement, Requirement::Premises(_))
     }

@@ -84,6 +84,7 @@ impl Machine<'_> {
     /// not, the goal has no answer.
     #[inline(always)]
     pub fn may_answer(&self, goal: &Goal) -> bool {
+        // The rules are compiled separately for each *head*, or outermost constructor.
         let head = match self.program.procedures[ROOT_PROCEDURE].subject {
             Some(position) => goal.given[position].head(),
             None => NO_SUBJECT_HEAD,
@@ -113,6 +114,8 @@ impl Machine<'_> {
             let flow = match op {
                 Op::Call(call) => self.call(call)?,
                 Op::Return(conclusion) => self.return_answer(conclusion)?,
+                // A rule has passed its opening tests. If a later rule passes too, this makes a
+                // choice point, from which backtracking tries that rule.
                 Op::Enter { rules, exit, next_rule, shared_slots, cannot_fail } => {
                     // If this rule is sure to give the only answer that is wanted, no later rule
                     // matters.

@@ -84,14 +84,15 @@ impl TheoremAnalysis<'_> {
         let given = self.theorem.given.iter().flat_map(Pattern::variables);
         let mut inputs: Vec<_> = given.map(|(name, occurrence)| (name, occurrence.sort)).collect();
         analysis.bound.extend(inputs.iter().map(|(name, _)| *name));
-        // Loading adds premises of its own. Of those, only the listing of a `for each x ∈ S` needs
-        // anything that a written line does not.
+        // Loading the rule file adds premises to the written lines. Only one kind can need a
+        // further input: the *listing*, which gets the members of `S` for a `for each x ∈ S`.
         let lines =
             hypothesis.premises.iter().filter(|line| line.is_written || line.kind.is_listing());
         let mut chosen_in_lines = self.theorem.chosen_freely.iter();
         for line in lines {
             let mut needed = analysis.needs(&line.kind);
-            // A search could find these terms, but the theorem is about all of their values.
+            // Some terms are *chosen freely*, as the `Γ` of `Γ ⊢ t : T` and both types of `S <: T`
+            // are. A search could find them, but the theorem is about all of their values.
             let chosen_freely = if line.is_written { chosen_in_lines.next() } else { None };
             let chosen =
                 chosen_freely.into_iter().flatten().flat_map(|term| analysis.missing(term));
@@ -101,6 +102,7 @@ impl TheoremAnalysis<'_> {
             needed.extend(
                 self.only_computed_with(line).filter(|unbound| !analysis.is_known(unbound.name)),
             );
+            // The `x` of `for each x ∈ S` gets its values from `S`.
             needed.retain(|unbound| unbound.name.quantifier().is_none());
             for Unbound { name, occurrence } in needed {
                 let input = (name, occurrence.sort);
@@ -119,7 +121,8 @@ impl TheoremAnalysis<'_> {
     }
 
     /// The variables that a line only computes with, and so cannot find, as `σ1(x) = σ2(x)` cannot
-    /// find `σ2`. A search is left to find any that is no map, and that `for all` does not list.
+    /// find `σ2`. A `typing` or `relation` line is left to find such a variable by unification,
+    /// unless the variable is a map or is listed in the theorem's `for all`.
     fn only_computed_with<'l>(&'l self, line: &'l Premise) -> impl Iterator<Item = Unbound> {
         let is_listed = |name| {
             self.theorem.quantified.iter().any(|variable| variable.as_variable() == Some(name))
@@ -130,6 +133,7 @@ impl TheoremAnalysis<'_> {
             let is_index = occurrence.sort == SortId::INTEGER;
             let is_left_to_search =
                 (is_index || (self.is_search(line) && !is_map)) && !is_listed(name);
+            // Matching does not look for the variable inside an opaque part.
             let is_opaque = |part: &Pattern| {
                 part.is_computed() && (is_listed(name) || !part.can_be_taken_apart())
             };
@@ -140,6 +144,7 @@ impl TheoremAnalysis<'_> {
         })
     }
 
+    /// Makes [`ModedTheorem::backward`].
     fn backward(&self, inputs: &[Metavariable]) -> Option<ModedRule> {
         let hypothesis = &self.theorem.hypothesis;
         // A line about each member of a collection needs the collection first.

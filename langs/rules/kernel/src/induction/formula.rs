@@ -1,4 +1,5 @@
-//! What a proof can say.
+//! The formulas of the kernel's logic, in which theorems about a language are stated and proved. A
+//! [`Claim`] is made of a [`Formula`] and hypotheses, and those are made of [`Atom`]s.
 //!
 //! A *variable* is a parameter: a `Term::Unknown` that stands for any term of its sort. Terms are
 //! made of variables and constructors alone. An operation or a call is taken out of its term, and
@@ -21,8 +22,9 @@ use crate::statement::Statement;
 
 #[derive(Clone, PartialEq)]
 pub enum Atom {
-    /// An environment or a store that the relation does not use is `Term::NOTHING`. So is its value
-    /// afterwards, unless the relation may change it.
+    /// The judgment has a derivation. A statement has each environment and store twice, before and
+    /// after. `Term::NOTHING` replaces a value before that the relation does not use, and a value
+    /// after that the relation cannot change.
     Judgment(Statement),
     Equal(Term, Term),
     /// The application has a value, which is this term. A test such as `n < m` has the value `true`.
@@ -30,12 +32,13 @@ pub enum Atom {
     HasSort(Term, SortId),
 }
 
+/// A built-in operation, or a function of the rule file, with its operands.
 #[derive(Clone, PartialEq)]
 pub struct Application {
     pub operator: Operator,
     /// For a function, the arguments are followed by the environments and stores that it reads.
     pub operands: Vec<Term>,
-    /// The sort that each operand was written with. It tells, say, which store's default a lookup has.
+    /// The sort of each operand as written. In a lookup `σ(x)`, it tells whose default applies.
     pub sorts: Vec<SortId>,
 }
 
@@ -115,14 +118,15 @@ impl Substitution {
         self.0.len()
     }
 
-    /// Gives a variable its term, in the terms of the other variables too.
+    /// Adds `variable ↦ term`, and replaces `variable` in the terms that are there already.
     pub fn solve(&mut self, variable: Unknown, term: Term) {
         let only_this = Substitution::from_iter([(variable, term.clone())]);
         self.0.values_mut().for_each(|earlier| *earlier = only_this.apply(earlier));
         self.0.insert(variable, term);
     }
 
-    /// After an interrupt the result is meaningless, and no [`Lemma`](super::Lemma) is made.
+    /// Replaces the variables in a term. An interrupt, such as Ctrl-C, leaves the work half done.
+    /// That is safe, since no [`Lemma`](super::Lemma) is made after an interrupt.
     pub fn apply(&self, term: &Term) -> Term {
         match term {
             Term::Unknown(variable) => self.0.get(variable).unwrap_or(term).clone(),

@@ -1,4 +1,13 @@
-//! The core rules as claims, for applying them and for splitting on them.
+//! Translates the language's rules into *claims*, the formulas of the kernel's logic. A proof can
+//! then apply a rule, or have a case for each rule that could have derived a judgment.
+//!
+//! ```text
+//! rule     e1 ⇓ n1    e2 ⇓ n2    above the bar, and    e1 + e2 ⇓ n1 + n2    below
+//! claim    for all e1 n1 e2 n2 y:   if e1 ⇓ n1, e2 ⇓ n2 and n1 + n2 = y,   then e1 + e2 ⇓ y
+//! ```
+//!
+//! A *core rule* has all its environments and stores spelled out, `before` and `after`. An
+//! [`Obstacle`] is a feature of a rule that the logic cannot reason about, such as a negation.
 
 use lectern_terms::rule::{CoreRule, Form, Judgment, Operation, Pattern};
 
@@ -7,6 +16,7 @@ use super::logic::{Logic, Obstacle, TranslatedRule};
 use super::translation::Translator;
 
 impl Logic<'_> {
+    /// The rule with this index, which is translated when it is first needed.
     pub(super) fn rule(&self, index: usize) -> &TranslatedRule {
         let translate = || TranslatedRule::of(self, &self.kernel.rules[index]);
         self.translated_rules[index].get_or_init(translate)
@@ -16,6 +26,7 @@ impl Logic<'_> {
 impl TranslatedRule {
     fn of(logic: &Logic, rule: &CoreRule) -> TranslatedRule {
         let clause = &rule.clause;
+        // The translator collects a hypothesis (an *atom*) for each premise and each operation.
         let mut translator = Translator::new(logic, Vec::new());
         clause.premises.iter().for_each(|premise| translator.premise(&premise.kind));
         let conclusion = translator.judgment(&Judgment {
@@ -37,6 +48,8 @@ impl TranslatedRule {
     }
 }
 
+/// The obstacle, if the pattern can match one term in several ways, as `E[e]` can. A proof cannot
+/// make one case of a rule that has such a pattern in its conclusion.
 fn ambiguity_of(pattern: &Pattern) -> Option<Obstacle> {
     match *pattern.form {
         Form::Plug(..) => Some(Obstacle::EvaluationContext),

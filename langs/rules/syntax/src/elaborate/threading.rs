@@ -40,7 +40,8 @@ struct ComponentState {
 
 struct Threader<'a, 'd> {
     /// The rule being rewritten. Its conclusion has the terms `given` and the components `before`
-    /// on the left, and the terms `results` and the components `after` on the right.
+    /// on the left, and the terms `results` and the components `after` on the right. Its `access`
+    /// says which components each relation and function reads and writes.
     draft: &'a mut ClauseDraft<'d>,
     /// The metavariables that threading has added to the rule.
     added: Vec<Metavariable>,
@@ -132,7 +133,8 @@ impl Threader<'_, '_> {
         let signature = draft.signature;
         let final_value = |index: usize| {
             // An environment goes back to its first value, unless the relation may change it. A
-            // clause that stands for `not P` keeps nothing of what `P` did, so there a store goes back too.
+            // clause that stands for `not P` keeps nothing of what `P` did, so there a store goes
+            // back too.
             let is_restored = signature.grammar.components[index].is_environment
                 && draft.role.relation().is_some_and(|id| !signature[id].writable.contains(&index));
             if is_restored || matches!(draft.role, ClauseRole::Negation(_)) {

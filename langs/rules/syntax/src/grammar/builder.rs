@@ -115,8 +115,9 @@ impl GrammarBuilder {
         in_format.map(|(sort, _)| *sort).collect()
     }
 
-    /// Adds the forms of all the sorts that have been declared. `before_turnstile` has the sorts
-    /// that some judgment has before its `⊢`.
+    /// Adds the forms of all the sorts that have been declared. A sort whose forms only describe a
+    /// list, as those of a typing context do, becomes a sort of lists instead. How the sort is used
+    /// helps to tell: `before_turnstile` has the sorts that some judgment has before its `⊢`.
     pub fn add_pending_forms(
         &mut self,
         before_turnstile: &[SortId],
@@ -290,6 +291,7 @@ impl GrammarBuilder {
                     Symbol::Field(self.add_group(&[group], *span, *repetition, format)?)
                 }
             };
+            // An item is `glued` if it is written with no space before it.
             items.push(Item { symbol, glued: previous_span.touches(*span) });
             previous_span = *span;
         }

@@ -1,5 +1,6 @@
-//! Checks the TeX of a `tex` declaration, so that a slip is reported where it was made and not
-//! by pdflatex, pages later. The TeX must be complete in itself, as mathematics.
+//! Checks a `tex` declaration, by which a rule file says how to typeset a word. A slip such as
+//! `\mathsf{if` is then reported in the rule file, and not by pdflatex, pages later. The TeX is
+//! used in math mode, and must close all that it opens.
 
 use lectern_kit::{Diagnostic, Span};
 
@@ -21,6 +22,7 @@ pub fn check_tex(tex: &str, span: Span) -> Result<(), Diagnostic> {
     }
 }
 
+/// Describes the first fault, if there is one. `open` is the stack of things still to be closed.
 fn fault_in(mut tex: &str) -> Option<String> {
     let mut open = Vec::new();
     while !tex.is_empty() {

@@ -10,8 +10,9 @@
 //! resolved    for each x ∈ dom Γ  ρ(x) = v    for each x ∈ dom Γ  ⊢ v : Γ(x)    ρ finite
 //! ```
 //!
-//! There `x` and `v` become [quantified](MetavariableKind::Quantified), with one number. So the two
-//! premises share them, and no other `x` or `v` of the rule is the same.
+//! Each quantifier gets a number, and `x` and `v` are renamed by giving them that number in
+//! [`MetavariableKind::Quantified`]. So the two premises share them, and no other `x` or `v` of the
+//! rule is the same. A quantified premise is a `ForAll`. An `Each` repeats a premise over indices.
 
 use std::rc::Rc;
 
@@ -30,7 +31,7 @@ pub fn resolve_quantifiers<'p>(
     if !premises.iter().any(has_quantifier) {
         return Ok(());
     }
-    // A component's name has a value everywhere.
+    // The name of a component (an environment or a store) has a value everywhere in the rule.
     let components = grammar.components.iter();
     let mut outside: Vec<_> =
         components.map(|component| Metavariable::written(component.name)).collect();
@@ -39,9 +40,9 @@ pub fn resolve_quantifiers<'p>(
     check_scopes(premises, &mut outside, &mut Vec::new())
 }
 
-/// It is an error if a quantifier's letter is next used outside the quantifier, since the author
-/// most likely means the same metavariable. `seen` has the metavariables so far, and `binders` the
-/// occurrences in the quantifiers so far.
+/// Refuses a new `x` that comes after `for each x ∈ S` and is not covered by it, since the author
+/// most likely means the same `x`. `seen` has the metavariables so far, and `binders` has those
+/// that the quantifiers so far bind, each with its occurrence there.
 fn check_scopes<'p>(
     premises: &'p [Premise],
     seen: &mut Vec<Metavariable>,
@@ -71,8 +72,8 @@ fn check_scopes<'p>(
     Ok(())
 }
 
-/// `outside` has the metavariables that the rule mentions outside this row of premises, and
-/// `numbered` counts the quantifiers so far.
+/// Resolves the quantifiers of a row of premises, from left to right. `outside` has the
+/// metavariables that the rule mentions outside this row, and `numbered` counts the quantifiers.
 fn resolve_row(
     premises: &mut [Premise],
     outside: &[Metavariable],
@@ -117,8 +118,10 @@ fn covered_count(premises: &[Premise], earlier: &[Metavariable]) -> usize {
                 |name: &Metavariable| !earlier.contains(name) && !in_collection.contains(name);
             found.extend(free_names(last).into_iter().filter(is_new));
         }
-        let between = last.span.after().to(next.span).text();
-        let junction = between.strip_suffix(&next.span.text()).unwrap_or("\n");
+        // The junction is the text between the two premises: white space, or a word such as `and`.
+        // Only after a word is `next` covered for using what earlier premises have `found`.
+        let through_next = last.span.after().to(next.span).text();
+        let junction = through_next.strip_suffix(&next.span.text()).unwrap_or("\n");
         let is_on_line = !junction.contains('\n') && next.position == premises[0].position;
         let is_joined_by_word = !junction.trim().is_empty();
         let is_covered = |name: &Metavariable| {
@@ -132,7 +135,7 @@ fn covered_count(premises: &[Premise], earlier: &[Metavariable]) -> usize {
 }
 
 /// Puts each of the `covered` premises under the quantifier, which the first has already, and
-/// renames the metavariables that it binds.
+/// renames the metavariables that it binds. `elsewhere` has those of the rest of the rule.
 fn resolve_scope(
     mut quantifier: Quantifier,
     covered: &mut [Premise],

@@ -55,7 +55,8 @@ impl Fuel {
         if self.effort.get() > self.effort_ceiling.get() {
             self.applications_left.set(0);
         }
-        // A budget stays used up, so the next check reports it.
+        // The thread may have a budget of work too. If this uses it up, the error can be dropped,
+        // since the next `interrupt::check` reports it again.
         let _ = interrupt::charge(visits);
     }
 }

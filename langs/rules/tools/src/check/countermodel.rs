@@ -46,18 +46,20 @@ type Entry = (Symbol, u64);
 enum Formula {
     /// The index of one of a rule's variables.
     Variable(usize),
+    /// The entry of the symbol's table for the values of these arguments.
     Table(Symbol, Vec<Formula>),
     All(Vec<Formula>),
     Implies(Box<[Formula; 2]>),
 }
 
-/// A formula that must be true for all values of its variables.
-struct Demand {
+/// A rule as "the premises imply the conclusion", which must hold for all values of its variables.
+struct RuleFormula {
     formula: Formula,
-    variables: usize,
+    variable_count: usize,
 }
 
-/// Whether a countermodel is found for a judgment of a plain relation, which has these terms.
+/// Whether a countermodel is found for the judgment that has these terms. One is sought only for a
+/// *plain* relation (`Auxiliary`): one that is declared with `relation`, as subtyping is.
 pub fn has_countermodel(definition: &Definition, relation: RelationId, terms: &[Term]) -> bool {
     // With binders, terms that count as equal could get different truth values.
     if definition.grammar.has_binders || definition[relation].style != RelationStyle::Auxiliary {
@@ -65,16 +67,16 @@ pub fn has_countermodel(definition: &Definition, relation: RelationId, terms: &[
     }
     let judgment =
         Formula::Table(Symbol::Relation(relation.0), terms.iter().map(of_term).collect());
-    let mut demands = Vec::new();
+    let mut rules = Vec::new();
     let is_plain = |relation| definition[relation].style == RelationStyle::Auxiliary;
     let relations = reachable_from(definition, vec![relation], is_plain);
     for rule in &definition.rules {
         if is_plain(rule.conclusion.relation) && relations.contains(&rule.conclusion.relation) {
-            demands.push(RuleTranslator { definition, variables: Vec::new() }.demand_of(rule));
+            rules.push(RuleTranslator { definition, variables: Vec::new() }.of_rule(rule));
         }
     }
-    let mut search = ModelSearch { judgment, demands, tables: FxHashMap::default(), choices: 0 };
-    search.demands.iter().all(|demand| demand.variables <= MOST_VARIABLES)
+    let mut search = ModelSearch { judgment, rules, tables: FxHashMap::default(), choices: 0 };
+    search.rules.iter().all(|rule| rule.variable_count <= MOST_VARIABLES)
         && search.complete_tables()
 }
 
@@ -94,12 +96,12 @@ struct RuleTranslator<'a> {
 }
 
 impl RuleTranslator<'_> {
-    fn demand_of(mut self, rule: &Rule) -> Demand {
+    fn of_rule(mut self, rule: &Rule) -> RuleFormula {
         let premises =
             rule.body.premises.iter().filter_map(|premise| self.of_premise(&premise.kind));
         let premises = Formula::All(premises.collect());
         let formula = Formula::Implies(Box::new([premises, self.of_judgment(&rule.conclusion)]));
-        Demand { formula, variables: self.variables.len() }
+        RuleFormula { formula, variable_count: self.variables.len() }
     }
 
     /// Something that is true whenever a premise holds, or `None` if nothing is known to be.
@@ -154,7 +156,7 @@ impl RuleTranslator<'_> {
 /// A backtracking search, which fills in an entry only when some formula's value depends on it.
 struct ModelSearch {
     judgment: Formula,
-    demands: Vec<Demand>,
+    rules: Vec<RuleFormula>,
     tables: FxHashMap<Entry, bool>,
     choices: usize,
 }
@@ -176,16 +178,16 @@ impl ModelSearch {
         is_found
     }
 
-    /// Whether the judgment is false and each demand is met; or an entry on which that depends.
+    /// Whether the judgment is false and every rule is true. `Err` names an entry to fill in first.
     fn is_countermodel(&self) -> Result<bool, Entry> {
-        let instances = self.demands.iter().flat_map(|demand| {
-            (0..1 << demand.variables).map(|variables| self.value(&demand.formula, variables))
+        let instances = self.rules.iter().flat_map(|rule| {
+            (0..1 << rule.variable_count).map(|variables| self.value(&rule.formula, variables))
         });
         let judgment_fails = self.value(&self.judgment, 0).map(|holds| !holds);
         all(std::iter::once(judgment_fails).chain(instances))
     }
 
-    /// The value of a formula, given a bit for each variable; or an entry on which that depends.
+    /// The value of a formula, with a bit for each variable. `Err` names an entry to fill in first.
     fn value(&self, formula: &Formula, variables: u64) -> Result<bool, Entry> {
         match formula {
             Formula::Variable(index) => Ok(variables >> index & 1 == 1),

@@ -1,4 +1,5 @@
-//! The exercise whose answer is the proof of a theorem.
+//! The exercise whose answer is the proof of a theorem. A *sheet* is a teacher's file of exercises,
+//! in sections with headings such as `exercise 3`. The line `by ?` leaves a proof *open*.
 //!
 //! ```text
 //! the sheet                 an answer
@@ -22,7 +23,7 @@ use crate::proofs::outline::{TheoremKind, WrittenProof, WrittenTheorem};
 
 pub struct TheoremTask {
     pub(super) question: WrittenTheorem,
-    /// The theorems above it on the sheet. Those that are exercises have no proof here.
+    /// The theorems above the question on the sheet. Those that are exercises have no proof here.
     earlier: Vec<WrittenTheorem>,
     language: RuleLanguage,
 }
@@ -38,6 +39,7 @@ pub(super) struct Attempt {
 pub struct CheckedProofs {
     /// The answer is the last.
     pub theorems: Vec<CheckedTheorem>,
+    /// The facts and the goal at the cursor, if the cursor is in a proof.
     pub situation: Option<Situation>,
 }
 
@@ -67,6 +69,8 @@ impl TheoremTask {
     pub(super) fn answer_among(&self, theorems: &[WrittenTheorem]) -> Option<usize> {
         let is_asked =
             |it: &WrittenTheorem| it.kind == TheoremKind::Unstated || self.has_name_of(it);
+        // In order of preference: a proof of the question, a proof of anything but a lemma, and the
+        // question left open. Of several theorems that pass one test, the last is taken.
         let tests: [&dyn Fn(&WrittenTheorem) -> bool; 3] = [
             &|it| is_asked(it) && !it.is_only_a_question(),
             &|it| it.kind != TheoremKind::Lemma && !it.is_only_a_question(),
@@ -91,13 +95,17 @@ impl TheoremTask {
         let has_cursor = |index: usize| {
             index >= self.earlier.len() && cursor.is_some_and(|it| all[index].answer.covers(it))
         };
-        let mut texts: Vec<String> = Vec::new();
+        // Go backward from the answer. A theorem is needed if its name occurs in the text of a
+        // later theorem that is needed.
+        let mut needed_texts: Vec<String> = Vec::new();
         let mut needed = Vec::new();
         for (index, attempt) in all.iter().enumerate().rev() {
-            lectern_kit::interrupt::charge(texts.iter().map(|text| text.len() as u64).sum())?;
+            let bytes_to_search = needed_texts.iter().map(|text| text.len() as u64).sum();
+            lectern_kit::interrupt::charge(bytes_to_search)?;
             let name = attempt.question.name().to_lowercase();
-            if texts.is_empty() || has_cursor(index) || texts.iter().any(|it| it.contains(&name)) {
-                texts.push(attempt.answer.span().text().to_lowercase());
+            let is_answer = needed_texts.is_empty();
+            if is_answer || has_cursor(index) || needed_texts.iter().any(|it| it.contains(&name)) {
+                needed_texts.push(attempt.answer.span().text().to_lowercase());
                 needed.push(index);
             }
         }
@@ -112,7 +120,8 @@ impl TheoremTask {
         })
     }
 
-    /// Checks the sheet's own proof if it has one, and otherwise looks for a counterexample.
+    /// Tells the sheet's author whether the exercise can be answered. This looks for a
+    /// counterexample, and if there is none, checks any proof that the sheet itself has.
     pub(super) fn review(&self) -> Result<Review, Limit> {
         if let Some(values) = self.language.with_prover(|it| it.counterexample_to(&self.question)) {
             return Ok(Review::faulty(format!(
@@ -153,26 +162,26 @@ impl CheckedProofs {
     }
 }
 
-/// The indices of the theorems of a section that are exercises: those that are left open, or else
-/// those that a sheet with solutions would have. `has_headings` is about the whole sheet.
+/// The indices of the theorems of one section that are exercises. These are the theorems that are
+/// left open. If there are none, the sheet is taken to include its solutions. The exercises are
+/// then the theorems that are not lemmas, or else the last lemma under a heading.
 pub(super) fn questions_among(
     theorems: &[WrittenTheorem],
-    has_heading: bool,
-    has_headings: bool,
+    section_has_heading: bool,
+    sheet_has_headings: bool,
 ) -> Vec<usize> {
     let indices = |test: &dyn Fn(&WrittenTheorem) -> bool| -> Vec<usize> {
         (0..theorems.len()).filter(|index| test(&theorems[*index])).collect()
     };
-    // Above the first heading, a `theorem` with no proof is there for `refute` to name.
+    let is_above_headings = sheet_has_headings && !section_has_heading;
+    // Above the first heading, a `theorem` with no proof is there for a `refute` exercise to name.
     let is_only_stated = |it: &WrittenTheorem| it.has_no_proof() && it.kind == TheoremKind::Theorem;
-    let open = indices(&|it| {
-        it.is_only_a_question() && (has_heading || !has_headings || !is_only_stated(it))
-    });
-    if !open.is_empty() || (has_headings && !has_heading) {
+    let open = indices(&|it| it.is_only_a_question() && !(is_above_headings && is_only_stated(it)));
+    if !open.is_empty() || is_above_headings {
         return open;
     }
     let solved = indices(&|it| it.kind != TheoremKind::Lemma);
-    if solved.is_empty() && has_heading {
+    if solved.is_empty() && section_has_heading {
         Vec::from_iter(theorems.len().checked_sub(1))
     } else {
         solved

@@ -183,7 +183,8 @@ impl WitnessTask {
         if self.block.kind == BlockKind::Find { StartState::Initial } else { StartState::Any }
     }
 
-    /// The metavariables that an answer must give: those after `find`, or the theorem's subject.
+    /// The metavariables that an answer must give: those after `find`, or for `refute` the one that
+    /// the theorem is chiefly about, such as the `t` of Progress.
     fn required(&self, theorem: usize) -> Vec<Metavariable> {
         let definition = self.claims.definition();
         if self.block.kind == BlockKind::Find {

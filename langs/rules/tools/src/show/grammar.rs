@@ -5,7 +5,8 @@
 //! Term t ::= λx:T. t | {l=t, …, l=t}
 //! ```
 //!
-//! What is about the forms and not in them, such as the `*` of a list, is `Role::Faint`.
+//! A *form* is one alternative of a sort. Its *items* are quoted words, *fields* such as `t`, and
+//! repeated *groups*. Notation that no program contains, such as the `*` of a list, is shown faint.
 
 use lectern_kit::handout::SortDefinition;
 use lectern_kit::{Diagnostic, Role, Span, Text};
@@ -43,8 +44,9 @@ fn sort_definition(definition: &Definition, sort: &WrittenSort) -> SortDefinitio
     SortDefinition { name: name.into(), metavariables, forms, needs_line_per_form }
 }
 
-/// A form that only rules may write is listed, since the rules must be read. One that is there for
-/// an error message or for the prelude is not, nor is one that `without forms` has dropped.
+/// Whether the printed grammar has this form. A form that is declared `hidden` from programs is
+/// listed, since the rules use it. Left out are the forms that exist only for an error message or
+/// for the prelude, and the inherited forms that a `without forms` line has hidden.
 fn is_listed(definition: &Definition, form: &WrittenForm) -> bool {
     let attributes = &form.attributes;
     let is_dropped = !attributes.hidden
@@ -53,7 +55,7 @@ fn is_listed(definition: &Definition, form: &WrittenForm) -> bool {
         && !matches!(attributes.special_role, Some(SpecialRole::Error(_) | SpecialRole::ForPrelude))
 }
 
-/// `span` is that of the form or group which the items make up.
+/// Prints the items of the form or group that is written at `span`, with spaces where they belong.
 fn items_text(definition: &Definition, items: &[WrittenItem], span: Span) -> Text {
     let model = spacing_model(definition, span, items.len());
     let mut text = Text::default();
@@ -116,9 +118,10 @@ fn repeated(element: Text, repetition: Repetition) -> Text {
     element.clone().then(&separator).and(Role::Faint, "…").then(&separator).then(&element)
 }
 
-/// The form whose spacing the items at `span` follow: their own, or the wider form that they narrow,
-/// as `v "□"` does `t t`. If no rule shows that form, one that looks like it and is shown serves
-/// instead. Brackets and the forms of lists have none.
+/// The form whose spacing the items at `span` copy. A form's spacing is learned from how the rules
+/// write it. The model is the items' own form, or the form that they are a special case of, as
+/// `v "□"` is of `t t`. If no rule writes that form, a look-alike that some rule writes serves
+/// instead. Brackets and the forms of lists have no model.
 fn spacing_model(definition: &Definition, span: Span, item_count: usize) -> Option<ConstructorId> {
     let grammar = &definition.grammar;
     let (Meaning::Builds(id) | Meaning::Pattern(Shape::Node(id, _))) =

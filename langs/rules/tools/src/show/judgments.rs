@@ -229,7 +229,8 @@ impl Presenter<'_> {
                 None => text.append(&not_found),
             }
         }
-        // A proof reads a bare `?` as a hole for the group's places, and its component as left out.
+        // A lone component that is a hole is printed `(?)`. Read back in a proof, a bare `?` would
+        // stand for the group's places, and the component would count as left out.
         if let [(_, component @ Occupant::Component(_))] = occupants[..]
             && self.printer.has_holes
             && !self.is_hidden(component)

@@ -1,4 +1,5 @@
-//! Reads the names that a sheet's `define` lines give to terms, in prompt text and in rules alike.
+//! Reads the names that `define` lines, as on an exercise sheet, give to terms. Such a name may be
+//! used in a rule, or in *prompt text*: what a user types at the prompt or in a proof.
 //!
 //! After `define id = λx. x`, the text `id id` is read as `(λx. x) (λx. x)` would be. The name
 //! becomes a literal at once, so nothing later needs to know of it.
@@ -16,7 +17,8 @@ use super::scanner::Scanner;
 const ENDS_OF_ATOMS: &str = "()[]{}⟨⟩⦇⦈,;:↦⊢→⇓\"";
 
 impl Scanner<'_> {
-    /// Reads a defined name from `at`, as the likeliest of its meanings.
+    /// Reads a defined name from the byte position `at`. If its definition parses as a term of
+    /// several sorts, this gives the likeliest term.
     pub fn defined_name(&self, at: usize) -> Option<Reading<Pattern>> {
         if !self.has_defined_names() {
             return None;
@@ -25,8 +27,8 @@ impl Scanner<'_> {
         let rest = self.rest(start);
         let length = rest.find(|c: char| c.is_whitespace() || ENDS_OF_ATOMS.contains(c));
         let atom = &rest[..length.unwrap_or(rest.len())];
-        // In Lisp, `twice-2` does not start with the name `twice`. But the `>` of `<e, s>` and the
-        // `|-` of `G|-` are notation.
+        // If the whole atom is not defined, a shorter name is tried. In Lisp, `twice-2` does not
+        // start with the name `twice`, so only the `>` of `<e, s>` or the `|-` of `G|-` is cut off.
         let is_lisp = self.vocabulary.signature.options.lexicon.names == Names::Atoms;
         let shorter = match self.identifier(start) {
             _ if is_lisp => atom.trim_end_matches("|-").trim_end_matches('>'),
@@ -45,6 +47,7 @@ impl Scanner<'_> {
             return None;
         }
         let defined = self.definition_of(&pattern.span.text())?;
+        // The same text may have been read as a variable that is spelled like the defined name.
         (plain_name(pattern) != Some(defined.name.as_str())).then_some(defined)
     }
 
@@ -98,7 +101,7 @@ pub fn require_one_use_of_each_name<'p>(
         .help(format!("`define {name}` has taken the name, so give the variable another")))
 }
 
-/// Returns the name of a program that the pattern is, if it is one.
+/// If the pattern is a literal name, such as a program's variable `f`, returns its spelling.
 pub fn plain_name(pattern: &Pattern) -> Option<&'static str> {
     let Form::Literal(term) = &*pattern.form else { return None };
     Some(term.as_name()?.as_str())

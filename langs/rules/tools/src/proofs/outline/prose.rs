@@ -7,7 +7,9 @@
 //! ```
 //!
 //! Only what cannot be read as a derivation is ever prose, and only outside a derivation. So
-//! passing over a line never takes a fault out of an answer.
+//! passing over a line never hides a mistake in a student's derivation.
+//!
+//! The [`ProofCursor`] holds the text of a `.proof` file, and its `prompt` parses judgments.
 
 use std::ops::Range;
 
@@ -29,11 +31,13 @@ impl ProofCursor<'_> {
         spans
     }
 
+    /// The bytes of the `QED` or `∎` that ends this line, if there is one.
     fn end_mark(&self, line: &str) -> Option<Range<usize>> {
         let line = line.trim_end();
         let mark = END_SIGNS.iter().chain(&END_WORDS).find(|mark| line.ends_with(**mark))?;
         let (before, mark) = line.split_at(line.len() - mark.len());
-        // A word could be a name in a term, and `□` the hole of a context.
+        // `qed` could be a name in a term, and `□` the hole of a context. So any mark but `∎` must
+        // be alone on its line, or follow a wide gap or a `by RULE`.
         let is_set_apart = before.trim().is_empty()
             || before.ends_with("  ")
             || (before.ends_with(' ') && before.contains(" by "));
@@ -42,7 +46,7 @@ impl ProofCursor<'_> {
     }
 
     /// Whether `line` is prose. `derivation` is what comes of reading a derivation from there.
-    /// Above the first heading, anything may stand, such as a date.
+    /// Above the file's first heading, prose need not look like a sentence: it may be a date.
     pub(super) fn is_prose(
         &self,
         line: &Range<usize>,
@@ -59,13 +63,17 @@ impl ProofCursor<'_> {
                 || reason.contains('{')
                 || (!is_above_headings && !reason.contains(' '))
         });
-        if (cites_rule && !ends_sentence) || !(is_above_headings || is_wordy(text)) {
+        let looks_like_proof_line = cites_rule && !ends_sentence;
+        let may_be_prose = is_above_headings || is_wordy(text);
+        if looks_like_proof_line || !may_be_prose {
             return false;
         }
         let Ok(lines) = &derivation.lines else { return !cites_rule };
         let root = lines[ROOT].text;
         match derivation.step_relation {
+            // A run of small steps. Its first term may have taken in a line of prose above it.
             Some(_) => !self.is_readable(root) && root.text().contains('\n'),
+            // A tree. The line is prose if the root is no judgment, even with built-in operations.
             None => {
                 self.prompt.judgment(root).is_err() && self.prompt.computing_judgment(root).is_err()
             }
@@ -73,7 +81,7 @@ impl ProofCursor<'_> {
     }
 }
 
-/// Whether a line starts as a sentence or a caption does, or is a rule of dashes.
+/// Whether a line starts as a sentence or a caption does, or is a divider such as `-----`.
 pub(super) fn is_wordy(line: &str) -> bool {
     let is_word = |word: &str| {
         word.trim_end_matches([',', '.', ':', ';']).chars().all(|c| c.is_alphabetic() || c == '\'')
