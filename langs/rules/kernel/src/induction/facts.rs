@@ -1,4 +1,5 @@
-//! What is known at one point of a proof.
+//! What is known at one point of a proof by induction. Most facts are *atoms*: a judgment, an
+//! equation, the sort of a term, or the result of an *application* (an operation with operands).
 //!
 //! Facts are kept in a normal form, so that to *be* a fact is a matter of plain comparison. An
 //! equation is solved, and so rewrites all other facts. An operation has one result, so two results
@@ -21,14 +22,17 @@ use crate::statement::Statement;
 
 #[derive(Clone, Default)]
 pub struct Facts {
+    /// The equations that have been solved, as a term for each solved variable.
     solution: Substitution,
     atoms: Vec<(Atom, Height)>,
-    /// The facts that have an `or`, and have not been split. Their witnesses are variables like any other.
+    /// The facts that have an `or`, and have not been split into cases. Their *witnesses*
+    /// (existential variables) are variables like any other.
     disjunctions: Vec<Formula>,
     is_impossible: bool,
 }
 
-/// How the shortest derivation of a judgment compares with the one that an induction is on.
+/// How the shortest derivation of a judgment compares with the derivation that an induction is on.
+/// The induction hypothesis may be used only of a judgment that is `Smaller`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Height {
     Unrelated,
@@ -62,6 +66,7 @@ impl Facts {
         self.solution.apply(term)
     }
 
+    /// Whether the atom is a fact, or is plainly true, once the equations have rewritten it.
     pub fn contains(&self, logic: &Logic, atom: &Atom) -> bool {
         let atom = atom.map(|term| self.resolve(term));
         let is_listed = |wanted: &Atom| self.atoms().any(|fact| fact == wanted);
@@ -82,14 +87,15 @@ impl Facts {
         }
     }
 
-    /// A judgment that is no fact is unrelated.
+    /// The height that is recorded for a judgment, or `Unrelated` if the judgment is not a fact.
     pub(super) fn height_of(&self, atom: &Atom) -> Height {
         let atom = atom.map(|term| self.resolve(term));
         let found = self.atoms.iter().find(|(fact, _)| *fact == atom);
         found.map_or(Height::Unrelated, |(_, height)| *height)
     }
 
-    /// The value of an application, which becomes a fact. `None` unless there surely is a value.
+    /// Returns the value of an application, and records that result as a fact. The value of `n + 1`
+    /// may be a new variable. Returns `None` unless there surely is a value.
     pub(super) fn define(&mut self, logic: &Logic, application: &Application) -> Option<Term> {
         let operands = application.operands.iter().map(|term| self.resolve(term)).collect();
         let application = Application { operands, ..application.clone() };
@@ -109,7 +115,7 @@ impl Facts {
         Some(self.resolve(&value))
     }
 
-    /// The formula's witnesses must be new.
+    /// Makes a formula a fact. Its witnesses must be variables that no fact has yet.
     pub(super) fn add_formula(&mut self, logic: &Logic, formula: &Formula) {
         match &formula.alternatives[..] {
             [] => self.is_impossible = true,
@@ -122,7 +128,7 @@ impl Facts {
         self.disjunctions.remove(index)
     }
 
-    /// If some of the new equations could not be solved, says why.
+    /// Makes the atoms facts. If some of the new equations could not be solved, returns the reason.
     pub(super) fn add(
         &mut self,
         logic: &Logic,
@@ -134,7 +140,8 @@ impl Facts {
         })
     }
 
-    /// Lets `change` solve some variables, and then brings the facts back into normal form.
+    /// Lets `change` solve some variables, and then brings the facts back into normal form. A
+    /// `Clash` is a contradiction, and makes the facts impossible. Returns what `add` does.
     pub(super) fn refine<'l>(
         &mut self,
         logic: &'l Logic<'l>,
@@ -152,13 +159,14 @@ impl Facts {
         match atom.map(|term| unifier.solution.apply(term)) {
             Atom::Equal(a, b) => unifier.unify(&a, &b)?,
             Atom::HasSort(term, sort) => unifier.require_sort(&term, sort)?,
-            atom => self.list(atom, height),
+            atom => self.store(atom, height),
         }
         Ok(())
     }
 
-    fn list(&mut self, atom: Atom, height: Height) {
-        // A budget that is used up stays so, and then no lemma is made.
+    /// Stores an atom as it is. An atom that is there already keeps the more useful of its heights.
+    fn store(&mut self, atom: Atom, height: Height) {
+        // Running out of budget can be ignored here, since `Theorem::finish` then rejects the proof.
         let _ = lectern_kit::interrupt::charge(self.atoms.len() as u64);
         match self.atoms.iter_mut().find(|(fact, _)| *fact == atom) {
             Some((_, known)) => *known = height.max(*known),
@@ -166,7 +174,8 @@ impl Facts {
         }
     }
 
-    /// Goes over the facts until a round solves no more variables.
+    /// Adds all the facts again, until a round solves no more variables. The unifier's `residues`,
+    /// the equations and sorts that it could not solve, are retried in each round and then stored.
     fn normalise(&mut self, unifier: &mut Unifier) -> Result<(), Clash> {
         loop {
             let solved_before = unifier.solution.variable_count();
@@ -183,7 +192,7 @@ impl Facts {
         }
         std::mem::take(&mut unifier.residues)
             .into_iter()
-            .for_each(|it| self.list(it, Height::Unrelated));
+            .for_each(|it| self.store(it, Height::Unrelated));
         for disjunction in &mut self.disjunctions {
             *disjunction = disjunction.map(|term| unifier.solution.apply(term));
         }
@@ -203,6 +212,7 @@ impl Facts {
                 Outcome::SomeValue(sort) => unifier.require_sort(value, sort)?,
                 Outcome::NoValue => return Err(Clash),
             }
+            // If the test `a = b` is true, or `a ≠ b` is false, then `a` and `b` are one term.
             if let (Operator::Primitive(test), [a, b]) =
                 (application.operator, &application.operands[..])
                 && let (Operation::Equal, Some(true))

@@ -11,12 +11,12 @@
 //! close     observe that the formula is among the facts
 //! ```
 //!
-//! As for a derivation, the caller proposes the values of all variables, and the kernel compares.
-//! Only a split computes anything, since it must not miss a case.
+//! This crate, the *kernel*, is trusted, so it does not search. The caller proposes the values of
+//! all variables, and the kernel compares. Only a split computes, since it must not miss a case.
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `formula` | Formulas and claims. Start reading here |
+//! | `formula` | Formulas, and *claims*: "for all ..., if ..., then ...". Start reading here |
 //! | `goal` | The four steps, and [`Lemma`], which only a finished proof can make |
 //! | `cases` | The three kinds of split |
 //! | `facts`, `unification`, `evaluation` | What follows at once from facts: equations, sorts and the values of operations |

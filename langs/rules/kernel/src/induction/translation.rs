@@ -1,4 +1,6 @@
-//! Turns patterns and premises into terms and atoms, and so a core rule into a claim.
+//! Translates the parts of a rule into the logic of proofs by induction. A pattern becomes a term
+//! of variables and constructors alone. A premise becomes *atoms*: judgments, equations, tests of
+//! sort, and results of operations. So a rule becomes a *claim*, as on the right:
 //!
 //! ```text
 //! ⟨a, σ⟩ → m                  for all a, σ, m, X, y:
@@ -6,9 +8,9 @@
 //! ⟨X := a, σ⟩ → σ[X ↦ m]        then  ⟨X := a, σ⟩ → y
 //! ```
 //!
-//! What the logic cannot say is noted as an obstacle. A new variable stands for such a term, and such
-//! a premise is left out. The claim then says too much to be applied, but can still show that its rule
-//! cannot conclude some fact.
+//! What the logic cannot say, such as an ellipsis, is noted as an *obstacle*. A new variable stands
+//! for such a term, and such a premise is left out. The claim then allows more than the rule does,
+//! so it may not be applied. But what even the claim cannot conclude, the rule cannot either.
 
 use lectern_kit::{Span, deep};
 use lectern_terms::rule::{
@@ -27,6 +29,7 @@ pub struct Translator<'l> {
     pub names: Names,
     pub new_variables: Vec<Unknown>,
     pub atoms: Vec<Atom>,
+    /// The first obstacle that was met.
     pub obstacle: Option<Obstacle>,
 }
 
@@ -35,7 +38,8 @@ impl<'l> Translator<'l> {
         Translator { logic, names, new_variables: Vec::new(), atoms: Vec::new(), obstacle: None }
     }
 
-    /// Adds the atoms of a premise. A judgment must mention each component on both of its sides.
+    /// Adds the atoms of a premise. A judgment must mention each *component* (environment or store)
+    /// on both of its sides.
     pub fn premise(&mut self, premise: &PremiseKind) {
         let truth = Term::boolean(true);
         match premise {
@@ -49,7 +53,7 @@ impl<'l> Translator<'l> {
                 self.equate(computed, value);
             }
             PremiseKind::Holds(test) => self.equate(test, truth),
-            // In a rule, elaboration has made this an `Unlike`.
+            // Loading turns a rule's `v ≠ (cons _ _)` into `Unlike`, so this is not from a rule.
             PremiseKind::Differ(a, b) if has_wildcard(a) || has_wildcard(b) => {
                 self.give_up(Obstacle::Negation);
             }
@@ -75,11 +79,12 @@ impl<'l> Translator<'l> {
                 self.give_up(Obstacle::ListPattern);
             }
             PremiseKind::Not(_) => drop(self.give_up(Obstacle::Negation)),
-            // As in a derivation, these say nothing. A core rule states freshness as conditions.
+            // These add no atom. A loaded rule also has freshness as conditions, like `ℓ ∉ dom σ`.
             PremiseKind::Emit(_) | PremiseKind::Fresh(_) | PremiseKind::Unknown(_) => {}
         }
     }
 
+    /// The term for a pattern. A computation becomes a new variable, and an atom gives its value.
     pub fn term(&mut self, pattern: &Pattern) -> Term {
         match &*pattern.form {
             Form::Literal(literal) => literal.clone(),
@@ -113,10 +118,13 @@ impl<'l> Translator<'l> {
         }
     }
 
+    /// Translates a judgment's `places` (its ordinary terms) and its components. `Term::NOTHING`
+    /// replaces an input that the relation does not use, and an output that it cannot change.
     pub fn judgment(&mut self, judgment: &Judgment) -> Statement {
         let relation = &self.logic.relations[judgment.relation.0];
         let places = self.terms(&judgment.places);
-        // The rules of `→*` leave the sort of the term between two steps open.
+        // The generated rules of `→*` have a `Hidden` metavariable for the term between two steps.
+        // That metavariable admits any sort, so an atom gives the sort of its place.
         for ((pattern, term), sort) in judgment.places.iter().zip(&places).zip(&relation.left_sorts)
         {
             if pattern.as_variable().is_some_and(|name| name.kind == MetavariableKind::Hidden) {
@@ -145,6 +153,7 @@ impl<'l> Translator<'l> {
     /// Adds atoms which say that the pattern has this value.
     fn equate(&mut self, pattern: &Pattern, value: Term) {
         match &*pattern.form {
+            // The operands are a call, and then the components that the call sees.
             Form::Apply(Operation::Within, operands) => match &*operands[0].form {
                 Form::Call(function, arguments) => {
                     self.call(*function, arguments, &operands[1..], value)
@@ -169,6 +178,7 @@ impl<'l> Translator<'l> {
         }
     }
 
+    /// Adds the atom which says that a built-in operation has this value.
     fn operation<'p>(
         &mut self,
         operation: Operation,
@@ -190,6 +200,8 @@ impl<'l> Translator<'l> {
         self.atoms.push(Atom::Result(application, value));
     }
 
+    /// Adds the atom which says that a call has this value. The arguments and components must fix
+    /// the value, so a function that invents names (`chooses`) or changes a store is an obstacle.
     fn call(
         &mut self,
         function: RelationId,

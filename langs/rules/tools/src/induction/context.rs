@@ -1,11 +1,16 @@
-//! The [`Context`] of a line: the kernel's goal at that point, and the writer's names for its terms.
-//! It turns the text of a line into a formula.
+//! The [`Context`] of a line in a proof by induction: the goal that the *kernel* (the trusted
+//! checker) has at that point, and the writer's names for its terms. A goal has *facts*, and a
+//! *target* to show from them. The context turns a parsed line into a formula:
 //!
 //! ```text
 //! names so far     a, σ, n
 //! the line         ⟨a, σ⟩ → m and n + 1 = m
 //! as a formula     for some m:  ⟨a, σ⟩ → m  and  y = m        where the facts gain n + 1 = y
 //! ```
+//!
+//! A formula's *witnesses* are its existential variables, here `m`. Its *alternatives* are the
+//! sides of its `or`s, and each is a list of *atoms*, such as judgments and equations. A
+//! *component* is an environment or a store.
 
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{
@@ -56,11 +61,13 @@ struct Completion<'a> {
     logic: &'a Logic<'a>,
     definition: &'a Elaborated,
     omitted: Omitted,
-    made: usize,
+    /// How many witnesses have been made for components. The count keeps their names apart.
+    witness_count: usize,
 }
 
 impl Context {
-    /// The context of a proof's first line.
+    /// The context of a proof's first line. The writer may use the names of the theorem's
+    /// *parameters*, its "for all" variables. The theorem's other names are only suggestions.
     pub fn new(goal: Goal, stated: &StatedClaim) -> Context {
         let claim = &stated.claim;
         let is_parameter = |(_, term): &(_, Term)| {
@@ -85,6 +92,7 @@ impl Context {
         self.names.iter().map(|(name, _)| *name).collect()
     }
 
+    /// A searcher of the facts, which is told the variables that the writer has named.
     pub fn matcher<'l>(&self, logic: &'l Logic<'l>) -> Matcher<'l> {
         let terms = self.names.iter().map(|(_, term)| self.goal.facts().resolve(term));
         let as_variable = |term| if let Term::Unknown(it) = term { Some(it) } else { None };
@@ -92,7 +100,7 @@ impl Context {
     }
 
     /// The formula of a line. The values of the line's operations become facts, where they surely
-    /// have one.
+    /// have one. An `Obstacle` is something that the logic cannot say, such as an ellipsis.
     pub fn assertion(
         &mut self,
         logic: &Logic,
@@ -100,7 +108,7 @@ impl Context {
         fact: &Fact,
         omitted: Omitted,
     ) -> Result<Assertion, Obstacle> {
-        let mut completion = Completion { logic, definition, omitted, made: 0 };
+        let mut completion = Completion { logic, definition, omitted, witness_count: 0 };
         self.translate(logic, |translator| {
             let atoms_of = |premises: &Vec<PremiseKind>| {
                 premises.iter().for_each(|it| translator.premise(&completion.premise(it)));
@@ -110,7 +118,7 @@ impl Context {
         })
     }
 
-    /// The formula that a term has a form.
+    /// The formula which says that a term matches a pattern, as in `t = succ t1`.
     pub fn assertion_of_form(
         &mut self,
         logic: &Logic,
@@ -124,7 +132,8 @@ impl Context {
         })
     }
 
-    /// Gives the goal of showing an assertion, and then makes the assertion a fact of this context.
+    /// Makes the assertion a fact of this context, and returns the side goal of showing it. The
+    /// `Split` turns proofs of the side goal and of the new goal into a proof of the old goal.
     pub fn cut(&mut self, logic: &Logic, assertion: &Assertion, line: Span) -> (Split, Goal) {
         let (split, [side, rest], renaming) = self.goal.cut(logic, &assertion.formula);
         self.goal = rest;
@@ -133,12 +142,14 @@ impl Context {
         (split, side)
     }
 
-    /// If an assertion is a fact for some values of its witnesses, this context with the assertion's
-    /// new names for those values, and the atoms that were found.
+    /// Looks for an assertion among the facts, to give names to their terms. With the fact `t → u`,
+    /// the line `t → t'` makes `t'` a name for `u`. Returns the context with the new names, and the
+    /// atoms that were found.
     pub fn naming(&self, logic: &Logic, assertion: &Assertion) -> Option<(Context, Vec<Atom>)> {
         let Formula { witnesses, alternatives } = &assertion.formula;
         let [atoms] = &alternatives[..] else { return None };
         let mut guess = Guess::new(&self.goal);
+        // Each witness is renamed to a variable for which the matcher may find a value.
         let renaming = guess.open_up(logic, witnesses);
         let wanted: Vec<_> = atoms.iter().map(|it| it.map(|term| renaming.apply(term))).collect();
         let guess = self.matcher(logic).solve(guess, &wanted, &mut Some)?;
@@ -149,6 +160,7 @@ impl Context {
 
     /// The term of a pattern that has no new name, and whose operations surely have values.
     pub fn term(&mut self, logic: &Logic, pattern: &Pattern) -> Option<Term> {
+        // This translates the dummy equation `NOTHING = pattern`, and takes its right side.
         let assertion = self.assertion_of_form(logic, &Term::NOTHING, pattern).ok()?;
         let Some(Atom::Equal(_, term)) = assertion.formula.atoms().last() else { return None };
         assertion.formula.witnesses.is_empty().then(|| term.clone())
@@ -158,6 +170,8 @@ impl Context {
         self.names.extend(assertion.with_values(values).new_names);
     }
 
+    /// Makes an assertion of the atoms that `alternatives` gives. Each metavariable that this
+    /// context does not name becomes a witness.
     fn translate(
         &mut self,
         logic: &Logic,
@@ -176,6 +190,8 @@ impl Context {
         Ok(self.with_operations_done(logic, Assertion { formula, new_names }))
     }
 
+    /// Replaces the witness for the result of an operation, such as `n + 1`, by the value that the
+    /// goal defines for it. The operands must have no witnesses, and the result must have no name.
     fn with_operations_done(&mut self, logic: &Logic, mut assertion: Assertion) -> Assertion {
         let atom_count = assertion.formula.atoms().count();
         for index in 0..atom_count {
@@ -201,7 +217,9 @@ impl Assertion {
         Assertion { formula, new_names }
     }
 
-    /// The assertion that its judgment is this very fact. It is `impossible` if it has no such judgment.
+    /// Replaces the first judgment of the fact's relation by equations with the fact's terms. So
+    /// `succ t1 → t2`, pinned to `t → t'`, says that `t = succ t1` and `t' = t2`. An alternative
+    /// with no such judgment is dropped.
     pub fn pinned_to(mut self, fact: &Statement) -> Assertion {
         self.formula.alternatives.retain_mut(|atoms| {
             let is_like =
@@ -238,6 +256,7 @@ impl Completion<'_> {
         premise
     }
 
+    /// Gives the judgment an input and an output for every component.
     fn complete(&mut self, judgment: &mut Judgment) {
         let relation = &self.logic.relations[judgment.relation.0];
         let written_inputs = std::mem::take(&mut judgment.inputs);
@@ -262,6 +281,7 @@ impl Completion<'_> {
         }
     }
 
+    /// Passes the theorem's components, by `Within`, to each call of a function that uses any.
     fn with_components_in_calls(&self, pattern: &Pattern) -> Pattern {
         let inner = pattern.map(|part| self.with_components_in_calls(part));
         let uses = pattern.called_function().map(|function| self.logic.relations[function.0].uses);
@@ -281,8 +301,8 @@ impl Completion<'_> {
     }
 
     fn new_witness(&mut self, component: usize) -> Pattern {
-        self.made += 1;
-        self.component(component, Metavariable::hidden(&format!("omitted{}", self.made)))
+        self.witness_count += 1;
+        self.component(component, Metavariable::hidden(&format!("omitted{}", self.witness_count)))
     }
 
     fn component(&self, index: usize, name: Metavariable) -> Pattern {
@@ -290,6 +310,7 @@ impl Completion<'_> {
     }
 }
 
+/// The hidden name for the value that a component has at the start of the theorem.
 fn theorems_component(index: usize) -> Metavariable {
     Metavariable::hidden(&format!("component{index}"))
 }

@@ -1,5 +1,18 @@
-//! The ways to solve a goal without help from the writer: it is among the facts, it follows from one
-//! use of a claim, or it is so in every case of a fact. Each proposes steps to the kernel.
+//! The ways to solve a goal of a proof by induction without help from the writer. A goal has
+//! *facts*, and a *target* to show from them. Each way proposes steps to the *kernel*, the trusted
+//! checker:
+//!
+//! ```text
+//!          facts             target
+//! close    t : Nat           t : T for some T    is among the facts
+//! apply    t : Nat           succ t : Nat        follows by one *claim*, here the rule T-Succ
+//! invert   succ t : Nat      t : Nat             holds for each rule that could conclude the fact
+//! ```
+//!
+//! A formula is made of *atoms*, such as judgments, and its *witnesses* are its existential
+//! variables. `open_up` renames variables to *open* ones, for which a [`Guess`] collects values.
+//! `solve` tries each guess that makes some atoms facts, and notes a [`Miss`] where it finds no
+//! fact. Misses explain a failure, and `aside` discards the misses of a side attempt.
 
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{
@@ -18,7 +31,7 @@ pub struct Shown {
     pub witnesses: Vec<Substitution>,
 }
 
-/// Why a goal does not follow from a claim. The later variants came nearer.
+/// Why a goal does not follow from a claim. A later variant is nearer to success.
 pub enum Shortfall {
     /// The target is no instance of the claim's conclusion.
     OtherConclusion,
@@ -36,6 +49,7 @@ pub enum FailedInversion {
     InCase(Option<usize>),
 }
 
+/// The evidence for a goal that was split into parts. `None` unless every part has evidence.
 pub fn conclude(split: Split, parts: impl IntoIterator<Item = Evidence>) -> Evidence {
     split.conclude(&parts.into_iter().collect::<Option<Vec<_>>>()?)
 }
@@ -51,6 +65,7 @@ impl Matcher<'_> {
         self.close_directly(goal).or_else(|| disjunctions.rev().find_map(by_alternatives))
     }
 
+    /// Solves the goal by closing it in the case of each rule that could conclude `fact`.
     pub fn invert(&self, goal: &Goal, fact: &Statement) -> Result<Shown, FailedInversion> {
         let refused = |(refusal, rule)| FailedInversion::Refused(refusal, rule);
         let cases = goal.cases_of_judgment(self.logic, fact).map_err(refused)?;
@@ -67,10 +82,11 @@ impl Matcher<'_> {
         let renamed = |atom: &Atom| atom.map(|term| renaming.apply(term));
         let hypotheses: Vec<_> = claim.hypotheses.iter().map(renamed).collect();
         let conclusion: Vec<_> = claim.conclusion.atoms().map(renamed).collect();
-        let mut aimed = guess.clone();
-        let of_target = aimed.open_up(logic, &goal.target().witnesses);
-        let target = goal.target().map(|term| of_target.apply(term));
+        let mut with_target_open = guess.clone();
+        let target_renaming = with_target_open.open_up(logic, &goal.target().witnesses);
+        let target = goal.target().map(|term| target_renaming.apply(term));
 
+        // A guess is accepted if the kernel lets the claim add facts, and those close the goal.
         let mut refusal = None;
         let mut accept = |guess: Guess| {
             let values = guess.values_of(&claim.parameters, &renaming);
@@ -82,22 +98,23 @@ impl Matcher<'_> {
             None
         };
         let mut try_with = |wanted: &[Atom]| {
-            self.each_alignment(&aimed, &target, &conclusion, &mut |it| {
-                self.solve(it, wanted, &mut accept)
+            self.each_alignment(&with_target_open, &target, &conclusion, &mut |aligned| {
+                self.solve(aligned, wanted, &mut accept)
             })
         };
+        // First try: forget old misses, match the conclusion to the target, and find the hypotheses.
         self.take_nearest_miss();
         let mut shown = try_with(&hypotheses);
         let mut miss = self.take_nearest_miss();
-        // In `Γ, x:T ⊢ x : T` with a new `x`, the line's own operation must be done first.
+        // Second try: do the target's operations first, such as the `Γ, x:T` of `Γ, x:T ⊢ x : T`.
         let mut operations: Vec<_> =
             target.atoms().filter(|it| matches!(it, Atom::Result(..))).cloned().collect();
         if shown.is_none() && !operations.is_empty() {
             operations.extend_from_slice(&hypotheses);
             shown = self.aside(|| try_with(&operations));
         }
-        // An equation or `impossible` may give the target without looking like it. But a claim is no
-        // reason for a target that is a fact anyway.
+        // Third try: find only the hypotheses, since an equation or `impossible` may give the target
+        // without looking like it. But a claim is no reason for a target that is a fact anyway.
         let rewrites_facts = conclusion.iter().any(|atom| !matches!(atom, Atom::Judgment(_)))
             || claim.conclusion.alternatives.is_empty();
         if shown.is_none() && rewrites_facts && self.aside(|| self.close(goal)).is_none() {
@@ -111,6 +128,7 @@ impl Matcher<'_> {
         })
     }
 
+    /// Finds one alternative of the target among the facts, unless the facts are contradictory.
     fn close_directly(&self, goal: &Goal) -> Option<Shown> {
         if let Some(solved) = goal.close_as_impossible() {
             return Some(Shown { evidence: Some(solved), witnesses: Vec::new() });
@@ -142,6 +160,7 @@ impl Matcher<'_> {
         // Each entry has a guess, the number of atoms dealt with, and whether any was aligned.
         let mut pending = vec![(guess.clone(), 0, false)];
         while let Some((guess, done, is_aligned)) = pending.pop() {
+            // This ends the search if it has used up its steps.
             self.take_step()?;
             let Some(atom) = conclusion.get(done) else {
                 match is_aligned.then(|| accept(guess)).flatten() {
@@ -149,6 +168,8 @@ impl Matcher<'_> {
                     None => continue,
                 }
             };
+            // The atom may be skipped, or aligned with any atom of the target, an equation either
+            // way round.
             pending.push((guess.clone(), done + 1, is_aligned));
             let mut spellings = Vec::new();
             if let Atom::Equal(a, b) = atom {
@@ -165,7 +186,7 @@ impl Matcher<'_> {
     }
 }
 
-/// The error is the rule of a case that `close` could not solve.
+/// Solves every case with `close`. The error is the rule, if any, of the first case that fails.
 fn close_each(
     Cases { split, cases }: Cases,
     close: impl Fn(&Goal) -> Option<Shown>,
