@@ -10,7 +10,7 @@
 //!
 //! All else follows from how functions are called. The last equation applies only once a complete
 //! search has refuted the others, an undecided search stays undecided, and a call waits while
-//! unknowns or parameters could change its value.
+//! its value depends on a term that is not known yet.
 //!
 //! The function's arguments are the terms that the negation shares with its rule. Any other
 //! metavariable, such as `t'` above, is *local*: the negation holds if no value of it will do.
@@ -34,6 +34,7 @@ pub fn lower_negations(definition: &mut Definition) -> Vec<RelationId> {
     let first_function = signature.relations.len();
     let mut lowering = Lowering { signature, equations: Vec::new() };
     for input in inputs {
+        // An `input` says how to run a statement. It `keeps` some values, and prints its `echo`.
         let keeps = input.keeps.iter().map(|(_, value)| value);
         let around = [&input.pattern].into_iter().chain(keeps).chain(input.echo.patterns());
         lowering.lower_clause(around, vec![&mut input.body]);
@@ -67,7 +68,8 @@ struct Call {
 }
 
 impl Lowering<'_> {
-    /// Lowers the negations of one rule, input or theorem. `around` has its other terms.
+    /// Lowers the negations of one rule, input or theorem. `around` has the terms outside its
+    /// premises, such as those of a rule's conclusion.
     fn lower_clause<'p>(
         &mut self,
         around: impl Iterator<Item = &'p Pattern>,
@@ -77,12 +79,15 @@ impl Lowering<'_> {
         if !premises().any(|premise| is_negation(premise)) {
             return;
         }
+        // The shared metavariables are the names of environments and stores, and whatever occurs
+        // outside the negations.
         let components = self.signature.grammar.components.iter();
         let mut shared: Vec<_> =
             components.map(|component| Metavariable::written(component.name)).collect();
         shared.extend(names_in(around));
         let mut negations = Vec::new();
         for premise in premises() {
+            // Go down through any `for each`, to a negation or a simple premise.
             let mut kind = &premise.kind;
             while !matches!(kind, PremiseKind::Not(_)) {
                 shared.extend(names_in(kind.direct_patterns()));
@@ -103,13 +108,14 @@ impl Lowering<'_> {
         }
     }
 
-    /// The metavariables that several negations have, and that are more than results. The two
+    /// The metavariables that one negation takes as inputs, and that another mentions too. The two
     /// premises `not t → t'` and `not t ⇒ t'` are about one `t`, but each has its own `t'`.
     fn shared_among(&self, negations: &[&PremiseKind]) -> Vec<Metavariable> {
         let mut shared = Vec::new();
         for (index, negation) in negations.iter().enumerate() {
             let others = negations.iter().enumerate().filter(|(other, _)| *other != index);
             let in_others = names_in(others.flat_map(|(_, other)| other.patterns()));
+            // The results of this negation's earlier premises, which are not inputs.
             let mut found = Vec::new();
             for premise in negation.inner_premises() {
                 let results = self.results_of(premise.kind.innermost());
@@ -154,7 +160,7 @@ impl Lowering<'_> {
             return;
         }
         self.lower_premise(&mut premise.kind.inner_premises_mut()[0], shared);
-        // In `for each i  not ti → ti'`, there is no list of the `ti'`.
+        // In `for each i  not ti → ti'`, `ti'` is local, so the loop no longer ranges over it.
         if let PremiseKind::Each { repeated, .. } = &mut premise.kind {
             repeated.over.retain(|name| shared.contains(&name.innermost()));
         }
@@ -212,8 +218,9 @@ impl Call {
         call
     }
 
-    /// Makes an argument of each largest part that has only shared metavariables. A computation
-    /// stays, since one with no value, such as `ρ(x)` for an unbound `x`, makes the negation true.
+    /// Replaces each largest part that has only shared metavariables by a new parameter, and makes
+    /// the part an argument. A computation stays in the function: if it has no value, as `ρ(x)` for
+    /// an unbound `x`, the negation must be true, and the rule must not fail.
     fn with_parameters(
         &mut self,
         grammar: &Grammar,
@@ -244,7 +251,7 @@ impl Call {
     }
 
     fn add(&mut self, parameter: &Pattern, argument: &Pattern) {
-        // The first equation must not fail over a sort, since the last would then apply.
+        // The parameter admits any sort. If `f(a) = false` failed to match, the call would be true.
         self.parameters.push(Pattern { sort: SortId::ANY, ..parameter.clone() });
         self.arguments.push(argument.clone());
     }
@@ -252,7 +259,8 @@ impl Call {
 
 /// A function that no text can call, and that is printed as the negation at `span`.
 fn hidden_function(parameter_count: usize, span: Span) -> Relation {
-    // The reader skips spaces before it looks for a word, so it never finds this one.
+    // The function's notation is the negation's own text, after a space. The parser skips spaces
+    // before it looks for a word, so it never finds this word.
     let word = Name::new(&format!(" {}", span.quote())).as_str();
     let item = |word| RowItem { symbol: RowSymbol::Word(word), glued: true, span };
     let row = vec![item(word), item("="), item(word)];

@@ -31,7 +31,8 @@ pub fn lower_quantifiers(grammar: &Grammar, premises: &[Rc<Premise>]) -> Vec<Pre
     lowered
 }
 
-/// The listings that a premise needs, and then the premise itself.
+/// The listings that a premise needs, and then the premise itself. `ForAll` is about the members of
+/// a collection. `Each` is a loop over lists, whose elements are named in `repeated.over`.
 fn lower(grammar: &Grammar, premise: &Premise) -> Vec<Premise> {
     let (listing, repeated, index, body) = match &premise.kind {
         PremiseKind::ForAll(quantifier, body) => {
@@ -46,8 +47,8 @@ fn lower(grammar: &Grammar, premise: &Premise) -> Vec<Premise> {
     };
     let outermost = outermost_quantifier(&premise.kind);
     let repeat = |body: Premise| {
-        // All that this quantifier binds, and the lists of the quantifiers inside it, change from
-        // turn to turn.
+        // An inner quantifier has a greater number. The loop also ranges over the variables of this
+        // quantifier and of the inner ones, since they differ from one member to the next.
         let changes = |name: &Metavariable| outermost.is_some() && name.quantifier() >= outermost;
         let mut over = repeated.over.clone();
         over.extend(
@@ -61,11 +62,13 @@ fn lower(grammar: &Grammar, premise: &Premise) -> Vec<Premise> {
         let kind = PremiseKind::Each { repeated, index, premise: Rc::new(body), threading };
         Premise { kind, is_written, ..premise.clone() }
     };
+    // The author did not write the listing, so derivations do not show it.
     let listing = listing.map(|kind| Premise { kind, is_written: false, ..premise.clone() });
     listing.into_iter().chain(lower(grammar, body).into_iter().map(repeat)).collect()
 }
 
-/// The equation that lists what a quantifier ranges over.
+/// The equation that lists what a quantifier ranges over. For `x:T ∈ Γ`, it says that the entries
+/// of `Γ` which match `[_, _]`, a wildcard of the sort of `x` and one of `T`, are `[[x, T]...]`.
 fn listing(grammar: &Grammar, quantifier: &Quantifier, repeated: &Repeated) -> PremiseKind {
     let Quantifier { element, value, collection } = quantifier;
     let span = collection.span;
@@ -75,6 +78,7 @@ fn listing(grammar: &Grammar, quantifier: &Quantifier, repeated: &Repeated) -> P
         Some(value) => (list(vec![element.clone(), value.clone()]), Operation::Entries),
         None => (element.clone(), Operation::Elements),
     };
+    // The second operand is a dummy, which only tells the sort of the keys.
     let members = apply(operation, vec![collection.keys_as_map(), element.sample_of_sort()]);
     let matching =
         apply(Operation::Matching, vec![members, with_wildcards(&member, &repeated.over)]);

@@ -25,7 +25,8 @@ impl<'g> Printer<'g> {
         match self.notation {
             TermNotation::Concrete | TermNotation::Echo => false,
             TermNotation::Abstract => true,
-            // A record that was given no name is called `{`, and `{(=(a, 1))` would help nobody.
+            // A record form with no name of its own is named `{`, so `{a = 1}` would print as
+            // `{(=(a, 1))`. Such forms, and repeated groups like `(l "=" t)*`, stay concrete.
             TermNotation::Constructors => {
                 !name.as_str().starts_with(['(', '[', '{', '⟨', '⦇'])
                     && !self.grammar[self.grammar[id].sort].is_group
@@ -36,6 +37,7 @@ impl<'g> Printer<'g> {
     /// Prints `name(field, ...)`, or only the name if the constructor has no fields.
     pub(super) fn write_abstract(&mut self, name: Name, id: ConstructorId, fields: &[Term]) {
         let shown = self.shown_items(id).iter().filter_map(Item::field);
+        // `Apply(f, [a, b])` is shortened to `Apply(f, a, b)`, but only if the form has one list.
         // With two lists, only brackets would tell where the first ends.
         let splices_list = self.notation == TermNotation::Constructors
             && shown.clone().filter(|field| field.list.is_some()).count() == 1;
@@ -63,7 +65,8 @@ impl<'g> Printer<'g> {
         self.output.punctuation(")");
     }
 
-    /// The items of a form, but for those that a figure leaves out.
+    /// The items of a form to print. In a figure for a person, a form with the attribute
+    /// `drawn before "of"` stops before that word.
     fn shown_items(&self, id: ConstructorId) -> &'g [Item] {
         let form = &self.grammar[id];
         let cut_word = form.drawn_before.filter(|_| self.is_for_reader);
@@ -144,6 +147,8 @@ impl<'g> Printer<'g> {
                             // `resolve` replaces an unknown that a search has solved by its value.
                             let list = self.solution.resolve(term).clone();
                             self.write_elements(list.elements(), repetition.separator, around);
+                            // A tuple of one is `(1,)`, since `(1)` would read as `1`. The piece
+                            // of a rule `e...` may stand for many elements, and gets no comma.
                             if let [only] = list.elements()
                                 && !is_rule_notation(only)
                             {
@@ -177,6 +182,7 @@ impl<'g> Printer<'g> {
             self.write(first, around);
             self.output.gap = Gap::Space;
             chain = rest;
+            // If a figure has a short name for the rest of the chain, that name follows the dot.
             if self.legend.as_ref().is_some_and(|legend| legend.abbreviates(rest)) {
                 break;
             }

@@ -23,7 +23,7 @@ use crate::print::{Assumption, Spacing};
 pub struct Analysis {
     /// How terms are spaced when they are printed.
     pub spacing: Spacing,
-    /// The kinds of entry that the rules put in maps, or look up in a component that they never extend.
+    /// The kinds of entry that the rules put in maps, or look up in a map that they never extend.
     pub entry_kinds: Vec<EntryKind>,
     /// The sorts of the values in the maps that a program writes, or none if it may write no map.
     pub program_map_values: Vec<SortId>,
@@ -132,8 +132,9 @@ impl Analysis {
         }
     }
 
-    /// A component that no rule extends, such as a store typing, holds what the rules look up in it.
-    /// That is only a guide to reading. It is kept out of the grammar, which the kernel trusts.
+    /// An environment or store that no rule extends, such as a store typing, is taken to hold what
+    /// the rules look up in it. This guess only guides the parser. It is kept out of the grammar,
+    /// which the checker of proofs trusts.
     fn record_read_only_components(&mut self, grammar: &Grammar, looked_up: &[EntryKind]) {
         let extended: Vec<_> = self.entry_kinds.iter().map(|kind| kind.map).collect();
         for kind in looked_up {

@@ -38,12 +38,13 @@ pub fn empty_term(signature: &Signature, relation: &Relation, place: usize) -> O
         items.all(|item| item.word().is_some_and(|word| signs::EMPTY_MARKS.contains(&word)))
     };
     let marked = grammar[sort].productions.iter().find(means_empty).copied();
-    // The `n2` of `n1 plus n2 is n3` is an operand, and `Z` is no default for it.
+    // A place that has the sort of the *subject*, the term that the judgment is about, is an operand
+    // and not a context. So the `n2` of `n1 plus n2 is n3` does not start as `Z`.
     let is_operand = grammar.overlap(sort, relation.subject_sort());
     marked.or_else(|| only_base(grammar, sort).filter(|_| !is_operand)).map(Term::Constant)
 }
 
-/// Returns the sort's one form without a term of the sort in it, if that form is a constant.
+/// Returns the sort's only base case, such as `Z` in `n ::= Z | S(n)`, if that is a constant.
 fn only_base(grammar: &Grammar, sort: SortId) -> Option<ConstructorId> {
     let is_base = |id: &&ConstructorId| grammar[**id].fields().all(|field| field.sort != sort);
     let bases: Vec<_> = grammar[sort].productions.iter().filter(is_base).collect();

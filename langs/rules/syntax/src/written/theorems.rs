@@ -1,5 +1,6 @@
-//! Reads claims about a language: a `theorem` of a rule file or of a `.proof` file, the conditions of
-//! a sheet's `find`, and the lines of a proof. All are made of premises, as a rule is.
+//! Reads claims about a language: a `theorem` of a rule file or of a `.proof` file, the conditions
+//! of a `find` exercise, which asks a student for terms, and the lines of a proof. All are made of
+//! premises, as a rule is.
 //!
 //! ```text
 //! theorem Progress
@@ -78,7 +79,7 @@ pub struct TheoremReader<'a> {
     resolver: Resolver<'a>,
 }
 
-/// A line of a proof, as the premises on each side of its `or`s. `impossible` has no side.
+/// A line of a proof, split at its `or`s: `a and b or c` is `[[a, b], [c]]`. `impossible` is `[]`.
 pub type Fact = Vec<Vec<PremiseKind>>;
 
 /// How a particular name of a program is written.
@@ -202,8 +203,8 @@ impl TheoremReader<'_> {
         Ok(readings)
     }
 
-    /// Reads a term of a proof that is to be matched, such as the form of a case. It is read at the
-    /// sort, if there is one and that is possible.
+    /// Reads a term of a proof that is to be matched, such as the `succ t1` of `case succ t1`. The
+    /// term is read at `sort` if that is given and works, and otherwise at any sort.
     pub fn form(&self, span: Span, sort: Option<SortId>) -> Result<Pattern, Diagnostic> {
         let at_sort = sort.and_then(|sort| self.reader.term(span, sort).ok());
         let mut form = at_sort.map_or_else(|| self.reader.any_term(span), Ok)?;
@@ -236,6 +237,7 @@ fn body_of(premises: Vec<Premise>) -> Body {
     Body::new(premises.into_iter().map(Rc::new))
 }
 
+/// Parses the indented lines of a theorem, and checks that their keywords come in order.
 fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic> {
     let or_in_hypothesis = |span| malformed(span, "before `then`, make this a theorem of its own");
     let mut theorem = TheoremLines::default();
@@ -283,6 +285,7 @@ fn read_lines(reader: Reader, lines: &[Span]) -> Result<TheoremLines, Diagnostic
     Ok(theorem)
 }
 
+/// Whether the text is just `impossible`, and the language has no such word of its own.
 fn says_impossible(reader: Reader, text: Span) -> bool {
     const WORD: &str = "impossible";
     before_comment(&text.text()).trim() == WORD

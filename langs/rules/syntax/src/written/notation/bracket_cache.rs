@@ -1,5 +1,5 @@
-//! For speed: remembers the readings of long texts in parentheses, from one line of a proof to the
-//! next, since each line repeats parts of the line above it.
+//! For speed: remembers the *readings* (possible parses) of long texts in parentheses, from one
+//! line of a proof to the next, since each line repeats parts of the line above it.
 //!
 //! Parentheses nest, so to scan or copy the text of each pair would take quadratic time. Instead
 //! one pass over a line finds the end and the hash of every pair, and the cache holds only spans.

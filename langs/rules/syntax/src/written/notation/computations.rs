@@ -17,7 +17,8 @@
 //!
 //! `self.word(at, w)` gives the position after the token `w`, if that token comes next, and
 //! `touching_word` allows no space before the token. Format 1, the older format of rule files,
-//! lacks some of this notation.
+//! lacks some of this notation. *Prompt text* is what a user types at the REPL or in a proof, as
+//! opposed to the text of a rule file.
 
 use lectern_kit::{Diagnostic, Name, Span, count};
 use lectern_terms::grammar::{Field, LOOSEST};
@@ -41,8 +42,8 @@ impl Parser<'_> {
         self.computed_operands(LOOSEST, at)
     }
 
-    /// Like [`Parser::computations`], but may leave out the signs whose level is below `loosest`,
-    /// for the same reason as [`Parser::operands`].
+    /// Like [`Parser::computations`], but on a long line leaves out the signs whose level is below
+    /// `loosest`. Otherwise each operand of `1 + 1 + ...` would be read with the rest of the sum.
     fn computed_operands(&self, loosest: u32, at: usize) -> SharedReadings {
         let loosest = if self.is_long_line { loosest } else { LOOSEST };
         self.memoised(Sought::Computations { loosest }, at, || {
@@ -77,8 +78,7 @@ impl Parser<'_> {
         })
     }
 
-    /// Adds `ρ(x)` and `s x`, if `map`, which ends at `after_map`, can hold
-    /// entries.
+    /// Adds `ρ(x)` and `s x`, if `map`, which ends at `after_map`, can hold entries.
     fn add_lookups(
         &self,
         map: &Pattern,
@@ -121,8 +121,8 @@ impl Parser<'_> {
     }
 
     /// In prompt text, returns the maps from `at` that a lookup may follow, apart from a bare name:
-    /// `σ[x ↦ 1]`, `{x ↦ 1}` and `(Γ, x:T)`. A search for terms at `at` may be under way, so they
-    /// cannot be found by asking for one.
+    /// `σ[x ↦ 1]`, `{x ↦ 1}` and `(Γ, x:T)`. This cannot simply call `terms` at `at`, since that
+    /// very call may be in progress.
     fn written_maps(&self, at: usize) -> Vec<Reading<Pattern>> {
         let may_have_lookup =
             || ["](", "}(", ")("].iter().any(|signs| self.rest(self.start).contains(signs));
@@ -196,8 +196,8 @@ impl Parser<'_> {
         }
     }
 
-    /// In prompt text, reads the rest of `dom(σ)`, and returns whether that has a map. As the
-    /// argument of just any call, `σ` could be a program's name too.
+    /// In prompt text, reads the rest of `dom(σ)` with a map as the argument, and returns whether
+    /// it could. An ordinary call takes any term, so there `σ` could also be a name in a program.
     fn add_domains_as_calls(
         &self,
         at: usize,
@@ -254,7 +254,9 @@ impl Parser<'_> {
         fn letters(name: &str) -> impl Iterator<Item = char> {
             name.chars().filter(|c| *c != '_').flat_map(char::to_lowercase)
         }
-        self.prompt?;
+        if !self.is_prompt_text() {
+            return None;
+        }
         let mut alike = self.grammar.constructors().filter(|id| {
             self.grammar[*id]
                 .name
@@ -503,9 +505,10 @@ impl Parser<'_> {
     /// Whether `sort` may have been only `wanted` when the rule was written, before a later file
     /// widened it. So an inherited `v1 + v2` still adds when values have become more than numbers,
     /// unless the language has a `+` of its own. The sort's first alternative is taken for what the
-    /// sort used to be. A form's generation costs something only if the form is from a later file.
+    /// sort used to be.
     fn was_widened_from(&self, sort: SortId, wanted: SortId, operation: Operation) -> bool {
         let grammar = self.grammar;
+        // A `generation` is the number of a file, and costs something only if that file is later.
         let has_later_forms =
             || grammar.productions.iter().any(|form| self.cost_of_generation(form.generation) > 0);
         let grammar_has_sign = || {

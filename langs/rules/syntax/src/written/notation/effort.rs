@@ -1,8 +1,9 @@
-//! The limits on the work of reading one line.
+//! The limits on the work of parsing one line. The parser makes a *search* for terms at many
+//! positions, and each search gives *readings*: the ways to parse the text from there.
 //!
 //! All work is charged to the running budget, if there is one (see [`interrupt`]), in its units of
-//! about ten nanoseconds or one byte. A line of prompt text also has a limit of its own, so that a
-//! hopeless line is refused even where there is no budget.
+//! about ten nanoseconds or one byte. A line of *prompt text*, typed at the REPL or in a proof, also
+//! has a limit of its own, so that a hopeless line is refused even where there is no budget.
 
 use std::cell::Cell;
 
@@ -17,10 +18,10 @@ pub const PER_READING: u64 = 10;
 
 /// The most that one line of prompt text may cost.
 const MOST_PER_LINE: u64 = 50_000_000;
-/// The most that it may cost to read a long line again, in full.
+/// The most that it may cost to read a long line again, without the shortcuts of `long_lines.rs`.
 const MOST_FOR_SECOND_TRY: u64 = MOST_PER_LINE / 10;
-/// Bounds how searches nest, and how high a reading grows. A pattern is freed by recursion, and a
-/// browser's stack cannot be grown.
+/// Bounds how deeply searches nest, and the height of a parsed tree. A tree is freed by recursion,
+/// and a browser's stack cannot be grown.
 pub const TOO_DEEP: u32 = if cfg!(target_family = "wasm") { 2_500 } else { 10_000 };
 
 /// What is left for one line. Once this is spent, every search finds nothing.
@@ -37,7 +38,7 @@ impl Effort {
         Effort { units_left: Cell::new(MOST_FOR_SECOND_TRY) }
     }
 
-    /// The line of a rule has a limit on its length instead.
+    /// For the line of a rule, which has a limit on its length instead.
     pub fn unlimited() -> Effort {
         Effort { units_left: Cell::new(u64::MAX) }
     }

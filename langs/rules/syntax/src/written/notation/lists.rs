@@ -35,7 +35,8 @@ type Sequence = Reading<Vec<Pattern>>;
 /// Returns the readings of one element at a position.
 type ElementReader<'a> = &'a dyn Fn(usize) -> Vec<Reading<Pattern>>;
 
-/// A sequence that is still being read. Longer sequences share it, so that none is copied.
+/// A sequence that is still being read, as a linked list: the earlier parts, and then the parts
+/// that were read last. `None` is the empty sequence. Longer sequences share it without copying.
 #[derive(Clone, Default)]
 struct PartsSoFar(Option<Shared<(PartsSoFar, Vec<Pattern>)>>);
 
@@ -139,6 +140,7 @@ impl Parser<'_> {
         {
             finished.push(empty_sequence(end));
         }
+        // `try_look_at` charges for the work, and is false once the line has cost too much.
         let mut all = Vec::new();
         let mut pending = vec![Reading::new(PartsSoFar::default(), at, 0)];
         while let Some(earlier) = take_shortest(&mut pending) {
@@ -161,6 +163,7 @@ impl Parser<'_> {
             }
             all.push(earlier);
         }
+        // On a long line, this drops most of the sequences that stop in the middle of the list.
         self.thin_out(&mut all);
         for sequence in all {
             let sequence = sequence.map(|parts| parts.to_vec());
@@ -290,6 +293,8 @@ impl Parser<'_> {
         }
         match style.brackets {
             None => readings.extend(sequences_at(at).map(|parts| {
+                // With `Γ ::= "∅" | Γ "," x ":" T`, text such as `x:T` or `Γ1, Γ2` does not follow
+                // the grammar. Such text is accepted, but at a cost.
                 let is_shortened = style.empty.is_some()
                     && !style.is_set
                     && !matches!(&parts.value[..], [only] if self.is_wildcard_or_unknown(only))
