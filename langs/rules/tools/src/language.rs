@@ -31,9 +31,9 @@ pub struct RuleLanguage {
     /// The file's `hint` declarations, which add help to errors in programs.
     pub(crate) hints: Rc<Hints>,
     sources: Rc<[Source]>,
-    /// The file's text in parts, and the way of reading its big steps that worked. From these the
-    /// language can be read again with other theorems.
+    /// The file's text in parts, from which the language can be read again with other theorems.
     pub(crate) outline: Rc<Outline>,
+    /// Which terms of a big-step judgment are results, as [`read_either_way`] has found.
     found_places: FoundPlaces,
 }
 

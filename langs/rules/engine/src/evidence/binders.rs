@@ -32,7 +32,7 @@ use crate::unknowns::{InnerBinders, UnknownName};
 use crate::verdict::Halt;
 
 /// While more binders than this lack a name, a binder tries only its own name and the keys that a
-/// premise adds. A failure is then undecided.
+/// premise adds, such as the `z` of `Γ, z:T`. A failure is then undecided.
 const MOST_NAMES_SEARCHED: usize = 2;
 /// While more binders than this lack a name, a binder tries only the likeliest of those keys.
 const MOST_KEYS_PERMUTED: usize = 3;
@@ -95,6 +95,7 @@ impl Matcher<'_> {
         };
         let unnamed_count = 1 + instance.obligations.iter().filter(is_unnamed).count();
         if !candidates.is_empty() && unnamed_count > MOST_NAMES_SEARCHED {
+            // There are too many combinations to try. This records that some are left untried.
             self.engine.primitives.note_doubt();
             if unnamed_count > MOST_KEYS_PERMUTED {
                 candidates.truncate(1);
@@ -103,11 +104,13 @@ impl Matcher<'_> {
             }
             return self.try_names(unknown, &candidates, &instance);
         }
+        // Choices 2 and 3.
         for usual in [original.clone(), Term::name(new_name, Span::default())] {
             if !candidates.contains(&usual) {
                 candidates.push(usual);
             }
         }
+        // Choice 4.
         for obligation in &instance.obligations {
             if let Requirement::BoundName { unknown: other_unknown, original: other_name } =
                 &obligation.requirement
@@ -119,6 +122,7 @@ impl Matcher<'_> {
         }
 
         let mut branches = self.try_names(unknown, &candidates, &instance)?;
+        // Choice 5.
         if is_awaited {
             branches.push(instance.clone());
         }
@@ -151,6 +155,7 @@ impl Matcher<'_> {
         let inputs = self.conclusion.places.iter().take(self.rule.left_place_count);
         let old_maps: Vec<_> = inputs.chain(&self.conclusion.before).filter_map(as_map).collect();
         let values = instance.scope.bindings.iter().map(|(_, value)| value.clone());
+        // `filled` replaces each solved unknown by its solution.
         let values = self.engine.primitives.filled(&Term::list(values), state)?;
         let taken: Vec<_> = values.fields().iter().flat_map(Term::elements).collect();
 

@@ -70,6 +70,7 @@ impl Matcher<'_> {
         else {
             return None;
         };
+        // Only a turn of `for each x ∈ S` has a variable that a quantifier binds.
         premise.kind.variables().iter().find_map(|(name, _)| name.quantifier())?;
         let mut candidates: Vec<usize> = Vec::new();
         for (index, statement) in stated.iter().enumerate() {
@@ -83,7 +84,7 @@ impl Matcher<'_> {
         (!candidates.is_empty()).then_some((judgment, candidates))
     }
 
-    /// Makes a branch in which a judgment is paired with each of the [`Self::candidates_for`] it.
+    /// Makes a branch for each of the `candidates`, which pairs the judgment with that premise.
     /// `later` has the rule's premises after the judgment, in reverse.
     pub fn try_each_candidate(
         &self,

@@ -75,6 +75,7 @@ impl Compiler<'_, '_> {
                 self.match_pattern(pattern, value);
             }
             Task::Choose { list, pattern } => {
+                // The choice is among a list's elements, or among the ways to divide a collection.
                 let partitioned = operands_of_partitions(list);
                 let among = match partitioned {
                     Some(_) => Alternatives::Partitions,

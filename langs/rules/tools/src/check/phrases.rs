@@ -1,5 +1,5 @@
-//! Makes terms whose parts read and write one variable. The order of evaluation shows, and a loop
-//! ends, only in such terms.
+//! Makes random test terms whose parts read and write one variable. Only in such terms does the
+//! order of evaluation matter, or does a loop run and then end.
 //!
 //! A *phrase* about a name is the name as a variable, or a redex (a term that some rule evaluates)
 //! with the name as its first part. With the name `x`:
@@ -10,7 +10,8 @@
 //! one_after_another    x := 1  and  !x     become    x := 1; !x
 //! ```
 //!
-//! The unknowns `?1`, `?2` and `?3` are filled later, by the typing rules if there are any.
+//! The unknowns `?1`, `?2` and `?3`, or *holes*, are filled later, by the typing rules if there are
+//! any. A `Place` says what may stand at some position of a term, and `maker` makes random choices.
 
 use lectern_engine::State;
 use lectern_kit::Span;
@@ -24,13 +25,14 @@ use super::places::{Place, Subterm, replaced_at};
 #[derive(Clone, Copy)]
 enum Phrase {
     Variable,
-    /// A redex that takes a value from a component.
+    /// A redex that takes a value from a *component*: an environment or a store.
     Fetch,
     Assign,
     Print,
     AnyRedex,
 }
 
+/// The kinds of phrase to draw from. In these tables, an entry is weighted by being repeated.
 const PHRASES: [Phrase; 6] = [
     Phrase::Variable,
     Phrase::Variable,
@@ -72,6 +74,7 @@ impl Generator<'_> {
         self.phrase_of_kind(self.maker.draw(&PHRASES), name, sort, unknowns)
     }
 
+    /// A phrase of the kind, or any redex if the sort has no phrase of that kind.
     fn phrase_of_kind(
         &self,
         kind: Phrase,
@@ -138,21 +141,22 @@ impl Generator<'_> {
         let passes_on = |redex: &&RedexPattern| self.passes_result_on(redex.rule);
         let sequences: Vec<_> = self.redexes(sort).iter().filter(passes_on).collect();
         (0..TRIES).find_map(|attempt| {
+            // The first half of the tries prefer forms like `;` and `let`. The rest take any form.
             let sequence = self.maker.pick(&sequences).copied().filter(|_| attempt < TRIES / 2);
             let redex = sequence.or_else(|| self.maker.pick(self.redexes(sort)))?;
             let bare_form =
                 self.redex_term(redex.rule, without_context(&redex.pattern), sort, unknowns);
             let operands = self.operands(sort, &bare_form);
-            let is_seat = |operand: &&Subterm| self.grammar.overlap(operand.place.sort, sort);
-            let seats: Vec<_> = operands.iter().filter(is_seat).collect();
-            // A form with more operands, such as `if`, is likelier to skip one.
-            if seats.len() < 2 || (operands.len() > 2 && self.maker.all_but_one_in(4)) {
+            let can_take_term = |operand: &&Subterm| self.grammar.overlap(operand.place.sort, sort);
+            let targets: Vec<_> = operands.iter().filter(can_take_term).collect();
+            // A form with more operands, such as `if`, may not evaluate both, so it is seldom used.
+            if targets.len() < 2 || (operands.len() > 2 && self.maker.all_but_one_in(4)) {
                 return None;
             }
             let mut form = bare_form.clone();
             for operand in &operands {
-                let seat = seats[..2].iter().position(|seat| seat.path == operand.path);
-                let filling = match seat {
+                let which_term = targets[..2].iter().position(|target| target.path == operand.path);
+                let filling = match which_term {
                     Some(index) => terms[index].clone(),
                     None => self.phrase(name, operand.place.sort, unknowns)?,
                 };
@@ -208,11 +212,11 @@ impl Generator<'_> {
             let is_spelled_out = subterm.term.as_name().is_some();
             !subterm.path.is_empty() && !subterm.place.takes_list() && !is_spelled_out
         });
-        let seat = subterms.iter().find_map(|subterm| {
+        let first_fit = subterms.iter().find_map(|subterm| {
             let variable = self.as_variable(subterm.place.sort, name);
             subterm.place.admits(self.grammar, &variable).then_some((&subterm.path, variable))
         });
-        seat.map_or(term.clone(), |(path, variable)| replaced_at(&term, path, variable))
+        first_fit.map_or(term.clone(), |(path, variable)| replaced_at(&term, path, variable))
     }
 
     /// The outermost parts of a term that are evaluated, or could be, from left to right.
@@ -228,6 +232,7 @@ impl Generator<'_> {
         operands
     }
 
+    /// Whether a subterm is a proper part, is not a list, and has a sort with compound redexes.
     fn is_operand(&self, subterm: &Subterm) -> bool {
         let Place { sort, .. } = subterm.place;
         let has_redexes =

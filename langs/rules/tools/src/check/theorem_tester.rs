@@ -63,13 +63,14 @@ impl TheoremTester<'_> {
         let mut when_hypotheses_hold = |scope: Scope| {
             observations.add_proofs(definition, scope.premises.items());
             let instances = self.instances(scope, thoroughness);
-            // A student's terms must not be called wrong because no instance was found.
+            // An `Exhaustive` test grades terms that a student gave. Those must not be called wrong
+            // because no instance was found.
             if instances.is_empty() && thoroughness == Thoroughness::Exhaustive {
                 test.outcome = test.outcome.max(TestOutcome::Undecided);
             }
             for instance in instances {
                 let outcome = self.test_conclusions(&instance, thoroughness, observations)?;
-                // Only a verdict could have shown a mistake in a rule.
+                // The rules count as tested only if a mistake in them could have failed the test.
                 if outcome != TestOutcome::Undecided {
                     observations.count_all_as_shown();
                 }
@@ -87,6 +88,7 @@ impl TheoremTester<'_> {
         let ending = runner.with_fuel(thoroughness.fuel(), || {
             self.interpreter().run(hypotheses, scope, &mut when_hypotheses_hold)
         });
+        // If the search through the `if` lines was cut short, some ways to meet them are untested.
         match ending {
             Err(Stop::Halt(Halt::Limit(Limit::Interrupted, _))) => return Err(Limit::Interrupted),
             Err(Stop::Halt(Halt::Limit(..) | Halt::Undecided(_))) => {

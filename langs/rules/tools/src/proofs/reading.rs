@@ -134,15 +134,17 @@ impl<'a, 'd> ProofReader<'a, 'd> {
         self.prompt.sort_of_name(&name.text()).ok_or_else(|| no_metavariable(grammar, name))
     }
 
-    /// Reads a sheet's `define NAME = TERM`. The name then stands wherever the term could, until
-    /// the next derivation is started.
+    /// Reads `define NAME = TERM`. The name then stands wherever the term could, until the next
+    /// derivation is started. The text is read at every sort that it can have, since `3` may be
+    /// both a number and an expression.
     pub fn define(&mut self, name: Span, term: Span) -> Result<(), Diagnostic> {
         let grammar = &self.engine.definition.grammar;
         let mut meanings = Vec::new();
         for (sort, pattern) in self.prompt.defined_terms(name, term)? {
             meanings.push(self.term(&pattern).map(|term| SortedTerm { sort, term }));
         }
-        // The parser takes `succ t` for a value by its outermost form alone.
+        // The parser takes any `succ t` for a value, by its outermost form alone, so each sort is
+        // checked in full. If no meaning passes, the likeliest is used, or its error is reported.
         let fits = |meaning: &&SortedTerm| grammar.admits(meaning.sort, &meaning.term);
         let mut fitting: Vec<_> = meanings.iter().flatten().filter(fits).cloned().collect();
         if fitting.is_empty() {

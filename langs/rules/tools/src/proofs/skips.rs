@@ -1,13 +1,15 @@
-//! Checks a line of a run that takes any number of steps at once:
+//! Checks a *skip* in a student's *run*, a written sequence of small steps. A skip is a line that
+//! takes any number of steps at once:
 //!
 //! ```text
 //! (λx. x) ((λy. y) z)
 //! →* z
 //! ```
 //!
-//! The configurations that steps reach from the line before are explored until one is what the line
-//! says. The kernel then proves each step on the way there. The line is wrong only if every
-//! configuration has been seen.
+//! A *configuration* is a term with its stores, and is held as the `Goal` of taking a step from it.
+//! The search explores the configurations that can be reached from the line before, until one is
+//! what the line says. The *kernel*, the trusted checker, then proves each step on the way there.
+//! The line is called unreachable only if every configuration has been seen.
 
 use std::collections::VecDeque;
 
@@ -73,7 +75,8 @@ impl ProofChecker<'_, '_, '_> {
             self.mark(index, verdict, error);
         }
         let engine = self.reader.engine;
-        // A clash is a failure that is due to a parameter, and so might not happen for all its values.
+        // A *clash* is a failure that is due to a parameter, such as the `n` of `for all n`. After
+        // a clash, a route might exist for some values of `n`, so the line is left undecided.
         let clashes_before = engine.primitives.clashes();
         match self.find_route(from, stated)? {
             Route::Found { choices, statement, renaming } => {
@@ -97,7 +100,8 @@ impl ProofChecker<'_, '_, '_> {
         Ok(CheckedLine::UNCHECKED)
     }
 
-    /// What is amiss with the line, wherever it may lead.
+    /// An error in how the line is written, whether or not its term can be reached: it has premises,
+    /// it cites an unknown rule, or the exercise allows no skips.
     fn fault_in_form_of_skip(
         &self,
         index: usize,
@@ -128,11 +132,12 @@ impl ProofChecker<'_, '_, '_> {
         })
     }
 
-    /// Takes the oldest and the newest configuration by turns. So it finds what is near in a wide
-    /// graph, and what is far along the usual run.
+    /// Searches for steps from `start` to what the line says. Breadth-first and depth-first moves
+    /// alternate, to find both what is near in a wide graph, and what is far along the usual run.
     fn find_route(&self, start: &Goal, stated: &StatedJudgment) -> Result<Route, Limit> {
         let engine = self.reader.engine;
         let steps = SmallSteps::of(engine, start.relation);
+        // The route that ends with this answer, if the answer is what the line says.
         let route_to = |answer: &Answer, visits: &[Visit], last_step: Option<StepTaken>| {
             let Some(matching) = self.match_step(start, answer, stated)? else { return Ok(None) };
             let backward = std::iter::successors(last_step, |step| visits[step.from].reached_by);
@@ -141,9 +146,8 @@ impl ProofChecker<'_, '_, '_> {
             let (statement, renaming) = (matching.statement, matching.renaming);
             Ok::<_, Limit>(Some(Route::Found { choices, statement, renaming }))
         };
-        if let Some(route) =
-            route_to(&steps.ending_at(&start.given, start.state.clone()), &[], None)?
-        {
+        let after_no_steps = steps.ending_at(&start.given, start.state.clone());
+        if let Some(route) = route_to(&after_no_steps, &[], None)? {
             return Ok(route);
         }
 

@@ -74,7 +74,7 @@ impl Presenter<'_> {
         };
         match premise {
             PremiseKind::Judgment(judgment) => self.explicit_judgment(judgment),
-            // The listing of a `for each x ∈ S`.
+            // The equation that lists the members of `S`, for a premise `for each x ∈ S`.
             PremiseKind::Equal(members, list) if premise.is_listing() => {
                 self.explicit_infix(list, "=", members)
             }
@@ -120,9 +120,12 @@ impl Presenter<'_> {
         }
     }
 
-    /// Prints a test as the premises that it denies, if it calls the function of a negation.
+    /// Prints a negated premise, or returns `None` if the test is something else. In a core rule,
+    /// `not t → t'` has become a call `f(t)`, where `f(a) = false` if `a → t'`. This prints the
+    /// premises of that equation, with the call's arguments in place of its parameters.
     fn explicit_negation(&mut self, test: &Pattern) -> Option<Text> {
         let core = &self.engine.definition.core;
+        // `Within` holds a call, and then the components that the call sees.
         let (call, components) = match &*test.form {
             Form::Apply(Operation::Within, operands) => (&operands[0], &operands[1..]),
             _ => (test, &[][..]),
@@ -132,15 +135,16 @@ impl Presenter<'_> {
         // There is an equation for each side of an `or`, and a last one with no premises.
         for (side, (_, equation)) in core.rules_of(function).enumerate() {
             let clause = &equation.clause;
-            // The `σ1` that the negated search leaves is not the rule's own `σ1`.
+            // A generated (`threaded`) name such as `σ1` gets a prime, to tell it from the rule's
+            // own `σ1`. The equation's inputs and the stores inside a loop are renamed elsewhere.
             let apart_from_rule = |name: Metavariable| {
                 let is_initial =
                     clause.before.iter().any(|first| first.as_variable() == Some(name));
-                let is_in_turn = clause.premises.iter().any(|premise| {
+                let is_local_to_loop = clause.premises.iter().any(|premise| {
                     matches!(&premise.kind,
                     PremiseKind::Each { threading, .. } if threading.locals.contains(&name))
                 });
-                if is_initial || is_in_turn || !clause.hints.threaded.contains(&name) {
+                if is_initial || is_local_to_loop || !clause.hints.threaded.contains(&name) {
                     return name;
                 }
                 Metavariable::new(name.kind, format!("{}'", name.name))

@@ -1,4 +1,5 @@
-//! Sorts rules under their judgments, as a handout prints them.
+//! Groups rules by the judgment that they conclude, for a printed handout. Each group is a section,
+//! headed by the judgment's notation, such as `Γ ⊢ t : T`, and a caption, such as "typing".
 
 use lectern_kit::handout::Section;
 use lectern_kit::{Role, Text};
@@ -16,7 +17,8 @@ pub fn sections(definition: &Definition, rules: &[usize]) -> Vec<Section> {
         let id = definition.rules[rule].conclusion.relation;
         let index = relations.iter().position(|known| *known == id).unwrap_or_else(|| {
             let relation = &definition[id];
-            // A later declaration of a shape replaces an earlier one.
+            // A relation may have several *shapes*, such as `c → c'` and `c → σ`, and several *forms*
+            // (notations) for one shape. Only each shape's last form, `form_of`, is shown.
             let is_shown = |form: &&JudgmentForm| std::ptr::eq(*form, relation.form_of(form.shape));
             let forms = relation
                 .forms
@@ -43,6 +45,7 @@ fn caption(style: RelationStyle) -> &'static str {
     }
 }
 
+/// Typesets a judgment's notation as it was declared. A `glued` item has no space before it.
 fn form_text(definition: &Definition, form: &JudgmentForm) -> Text {
     let mut text = Text::default();
     for item in &form.row {

@@ -5,6 +5,7 @@
 //! shown.
 //!
 //! - Parts of a line: `judgments`, `conditions`, `failures`, `parameters`, `source`, `templates`.
+//! - What stands above a judgment in a tree: `justification`.
 //! - How a statement ran: `phases` chooses among `trees` (for `:derive`), `steps` (for `:step`) and
 //!   `trace` (for `:trace`). `equations` works out a call of a function line by line.
 //! - Short names: `sightings` and `survey` choose what to name or hide, and `legend` explains it.
@@ -14,7 +15,7 @@
 //! - For print: `handout` sorts rules by judgment, `grammar` lists the sorts, and `lettering` says
 //!   how each word is set.
 //! - Errors: `diagnosis` chooses among `stuck` (no rule applies), `loops` and `undecided` (the
-//!   search gave up). `mistyped` and `unbound` word two common ways to be stuck.
+//!   search gave up). `mistyped`, `unbound` and `linear` word particular ways to be stuck.
 
 mod conditions;
 mod diagnosis;

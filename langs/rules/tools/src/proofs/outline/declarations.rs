@@ -1,4 +1,5 @@
-//! Finds the lines that say what a derivation may rely on, and what is asked of it:
+//! Finds the lines of a `.proof` file that say what a derivation may rely on, and what is asked of
+//! it. A *run* is a derivation that is written as a sequence of small steps.
 //!
 //! ```text
 //! for all n                 a parameter, which stands for any term
@@ -53,7 +54,7 @@ impl ProofCursor<'_> {
     }
 
     /// The name and the term of a `define` line. The term goes on in the indented lines. A language
-    /// may have the word `define` too, so a line that starts a derivation is none.
+    /// may have the word `define` too, so a line that starts a derivation gives `None`.
     fn define_line(&self, line: &Range<usize>) -> Option<(Range<usize>, Range<usize>)> {
         after_keyword(self.text_of(line), "define")?;
         let name = self.name_before_equals(&(line.start + "define".len()..line.end))?;

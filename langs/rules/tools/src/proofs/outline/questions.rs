@@ -1,5 +1,5 @@
-//! Finds the exercises that ask for something other than a derivation, and the terms that answer
-//! `find` and `refute`.
+//! Finds, in a `.proof` file, the exercises that ask for something other than a derivation, and the
+//! terms that answer `find` and `refute`. A *sheet* is the teacher's file, with the questions only.
 //!
 //! ```text
 //! find t                  a *block*: a line with a keyword,
@@ -26,9 +26,13 @@ pub struct Block {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum BlockKind {
+    /// Asks for terms that meet the indented conditions.
     Find,
+    /// Asks for a counterexample to a theorem.
     Refute,
+    /// `program "FILE"` asks for a program that passes the indented tests.
     Program,
+    /// `rules "FILE"` asks for a rule file.
     Rules,
     /// A theorem that a sheet states, for `refute` or `satisfy` to name.
     Theorem,
@@ -52,7 +56,7 @@ pub enum WrittenWitness {
 
 impl ProofCursor<'_> {
     /// If `line` starts a block, reads the block. A language may have the keyword too, so a line
-    /// that starts a derivation is none.
+    /// that starts a derivation starts no block.
     pub(super) fn block(&mut self, line: &Range<usize>) -> Option<Block> {
         let (rest, kind) = KEYWORDS.iter().find_map(|(keyword, kind)| {
             Some((after_keyword(self.text_of(line), keyword)?, *kind))
@@ -76,6 +80,7 @@ impl ProofCursor<'_> {
     }
 
     /// Whether a line starts a derivation, although its first word is one of the file's keywords.
+    /// It does if the text before the first `by` parses, or the next line starts with `→` or `by`.
     pub(super) fn starts_derivation_with_keyword(&self, line: &Range<usize>) -> bool {
         let root_end = self.offsets_of_by(line.start..self.end_of_lines_under(line)).next();
         root_end.is_some_and(|by| self.is_readable(self.span(line.start..by)))
@@ -84,7 +89,7 @@ impl ProofCursor<'_> {
                 .is_some_and(|next| self.starts_with_arrow(&next) || self.starts_with_by(&next))
     }
 
-    /// If `line` is `none` or `NAME = TERM`, moves past it and makes it part of the witness.
+    /// If `line` is `none` or `NAME = TERM`, adds it to the witness, moves past it and returns true.
     pub(super) fn add_to_witness(
         &mut self,
         line: &Range<usize>,
@@ -106,8 +111,9 @@ impl ProofCursor<'_> {
         true
     }
 
-    /// Moves back into a copy of a sheet's `find` or `refute`, if the student has gone on under it
-    /// with the same indentation. `asked` is the sheet's own block.
+    /// A student may copy the sheet's block `asked`, and indent the answer like its conditions. The
+    /// answer has then been read as part of `copy`, so this moves the cursor back to the first line
+    /// of `copy` that `asked` does not have.
     pub(super) fn return_to_answer_in(&mut self, copy: &Block, asked: &Block) {
         let unspaced = |span: &Span| span.text().split_whitespace().collect::<String>();
         let is_asked =

@@ -5,12 +5,12 @@
 //! language stlc             has been dealt with, when the file was divided into sections
 //! for all n, assume, ...    belongs to the *preamble* of the next derivation
 //! where ρ1 = TERM           gives an abbreviation to the last derivation, or else to the next
-//! find t, refute, ...       starts a block
+//! find t, refute, ...       starts a *block*: a question, with the lines indented under it
 //! theorem, lemma, prove     starts a theorem, which goes on to the end of its proof
 //! ```
 //!
 //! Any other line is prose, or starts a derivation. What stands above the first heading holds for
-//! every section.
+//! every section. A *sheet* is a teacher's file of open exercises, which a student's file answers.
 
 use std::ops::Range;
 
@@ -29,6 +29,7 @@ pub struct SectionContents {
     pub derivations: Vec<WrittenDerivation>,
     pub blocks: Vec<Block>,
     pub theorems: Vec<WrittenTheorem>,
+    /// The terms that answer a `find` or a `refute`.
     pub witness: Option<WrittenWitness>,
     /// The declarations that no derivation has taken. `define` lines always stay here too.
     pub preamble: Preamble,
@@ -63,6 +64,7 @@ impl ProofFile {
                 || !contents.blocks.is_empty()
                 || !contents.theorems.is_empty();
             let is_title = index == 0 && self.sections.len() > 1;
+            // If a section has only prose, that is probably a faulty derivation, and is reported.
             if !has_answer && !is_title {
                 contents.derivations.extend(contents.prose.take());
                 contents.passed_over.clear();
@@ -72,6 +74,7 @@ impl ProofFile {
                 count += 1;
                 derivation.name = name.take().map_or_else(|| count.to_string(), String::from);
             }
+            // One derivation beyond the limit is kept, to carry the error.
             let excess = count.saturating_sub(MOST_DERIVATIONS + 1);
             contents.derivations.truncate(contents.derivations.len().saturating_sub(excess));
             if let Some(last) = contents.derivations.last_mut().filter(|_| count > MOST_DERIVATIONS)
@@ -189,6 +192,7 @@ impl SectionWalk<'_> {
         self.cursor.offset = line.end;
     }
 
+    /// Records a theorem, with the proof that follows if there is one.
     fn read_proof_of(&mut self, mut theorem: WrittenTheorem) {
         if self.cursor.has_proof(&theorem) {
             let is_answer = matches!(self.expected, Expected::Proof);
@@ -200,6 +204,7 @@ impl SectionWalk<'_> {
         self.contents.theorems.push(theorem);
     }
 
+    /// Reads the `where` at the offset `keyword`, for the last derivation or else for the next.
     fn read_where(&mut self, keyword: usize) {
         let lines = self.cursor.where_lines(keyword);
         let Some(last) = self.contents.derivations.last_mut() else {
@@ -224,7 +229,8 @@ impl SectionWalk<'_> {
             return self.pass_over(line);
         }
         let contents = &mut self.contents;
-        // Each derivation gets a copy of the definitions.
+        // The derivation takes the preamble. The next starts with a copy of the definitions, whose
+        // memory is charged to the budget.
         let _ = interrupt::charge(size_of_val(&contents.preamble.definitions[..]) as u64);
         let next = Preamble {
             definitions: contents.preamble.definitions.clone(),
@@ -236,7 +242,8 @@ impl SectionWalk<'_> {
         if let Some(error) = self.malformed_where.take() {
             derivation.lines = Err(error);
         }
-        // The sheet's own line gives way to an answer under it, which takes over its declarations.
+        // A student may leave the sheet's `JUDGMENT by ?` in place, and answer under it. The answer
+        // then replaces that question, and takes over its declarations.
         let is_answer = self.has_heading && !derivation.is_only_a_question();
         if let Some(question) =
             contents.derivations.pop_if(|it| is_answer && it.is_only_a_question())

@@ -51,11 +51,12 @@ pub struct Preamble {
 pub struct DefineLine {
     pub name: Span,
     pub term: Span,
-    /// Whether the line stands above an exercise that has another language, and so may mean nothing.
+    /// Whether the line is from the top of the file, and this exercise has another language. The
+    /// line is then ignored if it cannot be read.
     pub is_foreign: bool,
 }
 
-/// What a sheet asks of a run.
+/// What a *sheet*, a teacher's file of open exercises, asks of a run.
 #[derive(Clone, Copy, Default)]
 pub struct RunPolicy {
     /// `derive each step`
@@ -116,7 +117,7 @@ impl WrittenDerivation {
         self.lines.as_ref().is_ok_and(|lines| lines.iter().any(cites))
     }
 
-    /// The first line, or else the fault in the layout.
+    /// The span of the first line, or else of the error in the layout.
     pub fn span(&self) -> Span {
         self.lines.as_ref().map_or_else(Diagnostic::span, |lines| lines[ROOT].text)
     }
