@@ -5,20 +5,20 @@
 //!
 //! * Each *pass* of a search, which is one try at a goal by one method, has a budget. A search
 //!   inside another search gets a part of what the outer pass has left.
-//! * A statement may make very many searches, as when it takes a thousand small steps. Fuel bounds
-//!   those that go straight to an answer. The others are *hard*, and share one budget.
+//! * A statement of a program may make very many searches, as when it takes a thousand small steps.
+//!   *Fuel*, which counts rule applications, bounds the searches that go straight to an answer. The
+//!   other searches are *hard*, and share one budget.
 
 use crate::engine::Engine;
 
 /// The effort for a brief pass, which is spent in a blink.
 const BRIEF_EFFORT: u64 = 3_000_000;
-/// If the total effort is limited, a brief pass gets at most one in this many parts of what is
-/// left.
+/// If the total effort has a ceiling, a brief pass gets at most what is left, divided by this.
 const BRIEF_SHARES: u64 = 16;
 /// The effort that a nested pass may use even if the search around it has little left.
 const MIN_NESTED_EFFORT: u64 = BRIEF_EFFORT / 4;
-/// So much effort does not make a search hard. A long loop may then ask a small question in each
-/// turn, even if the question needs tables.
+/// The first so much effort of a hard search is free. A long loop may then ask a small question in
+/// each turn, even if the question needs the slower, tabled search.
 const EASY_EFFORT: u64 = 20_000;
 
 /// How far a pass may go.
@@ -41,7 +41,8 @@ impl Budget {
         Budget { effort: Some(BRIEF_EFFORT.min(left / BRIEF_SHARES)), depth_bound: 500 }
     }
 
-    /// The budget for a quick try on the machine, after which an ordinary search can take over.
+    /// The budget for a quick try with the compiled rules, after which an ordinary search can take
+    /// over. `may_go_astray` says that a depth-first search of the relation may never end.
     #[inline]
     pub fn for_shortcut(engine: &Engine, may_go_astray: bool) -> Budget {
         if may_go_astray {
@@ -51,8 +52,8 @@ impl Budget {
         }
     }
 
-    /// The budget cut down, so that a search around this search has enough left to try its other
-    /// rules.
+    /// The budget cut down to half of what the enclosing search has left, so that the enclosing
+    /// search can still try its other rules.
     pub fn fitted_in_outer_search(self, engine: &Engine) -> Budget {
         // The `deadline` is the total effort at which the enclosing pass must give up.
         let outer_left = engine.deadline.get().saturating_sub(engine.fuel().effort());
@@ -117,8 +118,9 @@ impl EffortMark {
         }
     }
 
-    /// Charges the work since the mark to the statement's budget for hard searches. Any search
-    /// inside that work is charged only once.
+    /// Charges the work since the mark to the statement's budget for hard searches. Searches inside
+    /// that work may have been charged already. To count them only once, the charge is taken from
+    /// what was left at the mark, and the lower of the two balances stands.
     pub fn charge_as_hard(self, engine: &Engine) {
         let spent = (engine.fuel().effort() - self.effort).saturating_sub(EASY_EFFORT);
         let left = self.hard_effort_left.saturating_sub(spent);

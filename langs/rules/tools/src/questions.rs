@@ -50,6 +50,7 @@ struct PreparedQuery<'a> {
 /// Why a query has no result.
 struct QueryFailure {
     error: Diagnostic,
+    /// Whether the run came to an end, or looped or was stopped at a limit.
     termination: Termination,
 }
 
@@ -102,6 +103,7 @@ impl RuleLanguage {
             }
             None => Vec::new(),
         };
+        // The explanation keeps the rules and the session's first state, to be drawn later.
         let semantics = self.semantics.clone();
         let initial = self.initial.clone();
         let explanation = if calls.is_empty() {

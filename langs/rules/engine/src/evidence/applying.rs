@@ -3,7 +3,11 @@
 //!
 //! Part of a rule may have to wait. `⊢ {a=1}.a : Nat` follows by T-Proj only if the record's type
 //! has the field `a`, and that type is found by proving the premise. So the premise is given as
-//! `⊢ {a=1} : ?`, and the proposal is *provisional*: the node must be matched again later.
+//! `⊢ {a=1} : ?`, and the match is *provisional*: the node must be matched again later.
+//!
+//! A [`Proposal`] is one *way* in which a rule fits: its premises, and the values of its
+//! metavariables. A *lenient* match skips what it cannot decide, and a *strict* match does not.
+//! Rules are given by index, and each match begins from the bindings and the state in `start`.
 
 use lectern_kit::Limit;
 
@@ -17,7 +21,8 @@ use crate::interpreter::Scope;
 const LENIENT_WAYS: usize = 1;
 
 impl NodeToCheck<'_> {
-    /// Like [`NodeToCheck::proposals`], but a rule that cannot be decided yet fits provisionally.
+    /// Returns the first of `rules` that fits, with up to `most` ways, or else the rule that came
+    /// nearest. If that nearest rule is only undecided, a lenient match may still make it fit.
     pub fn ways_to_apply(
         &self,
         rules: &[usize],
@@ -70,16 +75,18 @@ impl NodeToCheck<'_> {
             {
                 ways.extend(found);
             }
-            // The cases of `σ = generalise(τ) or ...` differ only in how general a scheme they
-            // allow, and the most general will do for any use.
+            // A rule with `σ = generalise(τ) or ...` becomes a rule for each alternative. These
+            // differ only in how general the type scheme `σ` is, and the most general will do for
+            // any use. So the later alternatives do not count as other ways.
             let mut patterns = self.engine.definition.core.rules[*rule].clause.patterns();
             if ways.len() == 1 && patterns.any(generalises) {
                 break;
             }
         }
-        // A strict match guesses at what it cannot decide, where a lenient match skips it.
+        // A strict match guesses at what it cannot decide, and so may miss a way. `doubts` counts
+        // the steps at which that may have happened.
         let has_guessed =
             leniency == Leniency::Strict && self.engine.primitives.doubts() != doubts_before;
-        Ok(ways.pop().filter(|_| ways.is_empty() && !has_guessed))
+        Ok(if ways.len() == 1 && !has_guessed { ways.pop() } else { None })
     }
 }

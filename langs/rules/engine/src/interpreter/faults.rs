@@ -130,6 +130,7 @@ impl Interpreter<'_> {
         scope: &mut Scope,
         evidence: &mut Vec<PremiseEvidence>,
     ) -> Result<RuleFault, Halt> {
+        // The lists that the loop runs over must all have one length.
         let extra_list = None;
         let CommonLength::Known(length) =
             self.common_length(&each.over, each.length, extra_list, scope)?

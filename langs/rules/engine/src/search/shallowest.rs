@@ -2,16 +2,18 @@
 //! proof.
 //!
 //! Depth-first search finds an answer quickly, but under rules such as symmetry and transitivity it
-//! may get there by a long way round. So a judgment that is to be shown is searched for once more,
-//! with tables, which give the lowest derivation first. The judgment itself never changes.
+//! may get there by a *detour*. So a judgment that is to be shown is searched for once more, by the
+//! tabled search, which gives the *lowest* derivation, that of least height, first. The judgment
+//! itself never changes.
 //!
 //! ```text
 //! as found    Nat <: Top by Trans, from Nat <: Top by Top, and Top <: Top by Refl
 //! as shown    Nat <: Top by Top
 //! ```
 //!
-//! That search has a budget. If the whole derivation is too large for it, the parts are taken one
-//! by one, from the leaves, for as long as the budget lasts. Repeats are cut out in any case.
+//! That search has a budget of *effort*, which counts visits to the nodes of terms. If the whole
+//! derivation is too large for the budget, the parts are taken one by one, from the leaves, for as
+//! long as the budget lasts. Repeats are cut out in any case.
 
 use std::rc::Rc;
 
@@ -41,7 +43,8 @@ const EFFORT_FOR_WHOLE: u64 = 10_000_000;
 const EFFORT_FOR_PART: u64 = 1_000_000;
 
 impl Engine<'_> {
-    /// Replaces the proofs of a statement's phases by the proofs to show.
+    /// Replaces the proofs of a program's statement by the proofs to show. A phase is one judgment
+    /// that was run for the statement, such as its typing or its evaluation.
     pub fn prepare_to_show(&self, phases: &mut [Phase]) {
         let mut effort_left = TOTAL_EFFORT;
         for proof in phases.iter_mut().flat_map(|phase| &mut phase.proofs) {
@@ -68,7 +71,8 @@ struct Shortener<'r> {
     effort_left: u64,
     /// A search shares equal subtrees, so a derivation may be far too large to go through.
     nodes_left: usize,
-    /// The lowest proof so far of each judgment. A key has all the terms of a judgment as given.
+    /// The lowest proof so far of each judgment. A key is no real goal: its `given` holds all the
+    /// terms of the judgment, results included.
     lowest: FxHashMap<Rc<Goal>, ProofWithHeight>,
 }
 
@@ -81,7 +85,7 @@ struct ProofWithHeight {
 /// What came of searching for the parts of a derivation again.
 struct Shortened {
     proof: Shared<Proof>,
-    /// Whether some search ran out of budget, so that one for a larger part would do so too.
+    /// Whether some search ran out of budget, so that a search for a larger part would do so too.
     is_too_hard: bool,
 }
 
@@ -95,12 +99,14 @@ impl Shortener<'_> {
         Ok(self.without_repeats(&shortened)?.proof.with_unknowns_of(&self.unknowns))
     }
 
+    /// Whether the relation uses, at any depth, a relation whose depth-first search may not end.
     fn may_have_detours(&self, relation: RelationId) -> bool {
         self.engine.semantics.moded_rules.footprints.reaches_wayward_search(relation)
     }
 
     /// Whether any derivation of the same judgment would do as well as this one. That is not so
-    /// for the run of a program, for output, or where the order of unifications matters.
+    /// for the run of a program (not `is_searched`), for output (`emits`), or where the order of
+    /// unifications matters (`depends_on_time`). An axiom is as low as can be already.
     fn may_be_replaced(&self, proof: &Proof) -> bool {
         let relation = proof.goal.relation;
         let effects = self.engine.effects(relation);
@@ -161,11 +167,13 @@ impl Shortener<'_> {
         Ok(Some(lowest))
     }
 
-    /// Takes the answers to a proof's goal, lowest first, until one says all that the proof says.
+    /// Takes the answers to a proof's goal, lowest first, until an answer unifies with the proof's
+    /// results and leaves the judgment the same, up to the numbering of its unknowns.
     fn lowest_answer_like(&self, proof: &Proof) -> Result<Option<Answer>, Halt> {
         let engine = self.engine;
         let interpreter = Interpreter::new(engine);
         let state = proof.goal.state.clone().with_unknowns_of(&self.unknowns);
+        // `filled` replaces each solved unknown by its value.
         let goal = Rc::new(engine.filled(&Goal { state, ..Goal::clone(&proof.goal) })?);
         let judgment = terms_of(engine, proof);
         let in_canonical_form =
@@ -183,7 +191,8 @@ impl Shortener<'_> {
                     continue 'answers;
                 }
             }
-            // Conditions such as `?x ≠ a` may still wait, and labelling finds values that meet them.
+            // `wake` runs the postponed conditions whose unknowns are now solved. Others, such as
+            // `?x ≠ a`, may still wait, and *labelling* finds values that meet them.
             for woken in interpreter.wake(state)? {
                 if let Some(labelled) = interpreter.first_labelling(woken)?
                     && in_canonical_form(&labelled)? == wanted

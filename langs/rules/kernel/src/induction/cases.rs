@@ -1,4 +1,5 @@
-//! Splits a goal into cases that together cover it.
+//! Splits a goal of a proof into cases that together cover it. A goal has *facts*, which are
+//! assumed, and a target to be shown. Each case keeps the target, and knows more facts.
 //!
 //! ```text
 //! the fact  succ t : T       a case for each typing rule; only that of T-Succ is possible
@@ -19,6 +20,7 @@ use super::unification::has_list;
 use crate::statement::Statement;
 
 pub struct Cases {
+    /// The evidence that the goal is true once all the cases are.
     pub split: Split,
     pub cases: Vec<Case>,
 }
@@ -27,11 +29,12 @@ pub struct Case {
     /// The index of the case's rule, if a judgment was split.
     pub rule: Option<usize>,
     pub goal: Goal,
-    /// What that rule calls the case's terms.
+    /// Each metavariable of that rule, with the term that it stands for in this case.
     pub names: Names,
 }
 
-/// The built-in sort that has exactly the terms with each head.
+/// The *head* of a term is the number of its outermost constructor, or of its kind of leaf. This
+/// table gives, for each kind of leaf, the built-in sort that has exactly those terms.
 const SORTS_OF_LEAVES: [(usize, SortId); 6] = [
     (head::INTEGER, SortId::INTEGER),
     (head::FRACTION, SortId::DECIMAL),
@@ -42,8 +45,9 @@ const SORTS_OF_LEAVES: [(usize, SortId); 6] = [
 ];
 
 impl Goal {
-    /// Considers each rule that may end the shortest derivation of a fact. An error has the rule at
-    /// fault, if there is one.
+    /// Gives a case for each rule that may end the shortest derivation of a fact. In that case, the
+    /// rule's conclusion equals the fact, and its premises are new facts. An error has the index of
+    /// the rule at fault, if there is one.
     pub fn cases_of_judgment(
         &self,
         logic: &Logic,
@@ -53,6 +57,8 @@ impl Goal {
         if !self.facts().contains(logic, &fact) {
             return Err((Refusal::DoesNotFollow, None));
         }
+        // A `Height` compares a fact's derivation with the derivation that the induction is on. The
+        // induction hypothesis applies to those that are `Smaller`.
         let height_of_premises = match self.facts().height_of(&fact) {
             Height::Unrelated => Height::Unrelated,
             Height::Same | Height::Smaller => Height::Smaller,
@@ -63,14 +69,18 @@ impl Goal {
                 continue;
             }
             let rule = logic.rule(index);
+            // The rule's `claim` is "for all parameters, the hypotheses imply the conclusion". Each
+            // case gets new variables for the parameters.
             let renaming = logic.renaming(&rule.claim.parameters);
             let equations = (rule.conclusion.terms().zip(judgment.terms()))
                 .map(|(of_rule, of_fact)| Atom::Equal(renaming.apply(of_rule), of_fact.clone()));
             let premises =
-                rule.claim.hypotheses.iter().map(|it| it.map(|term| renaming.apply(term)));
+                rule.claim.hypotheses.iter().map(|atom| atom.map(|term| renaming.apply(term)));
             let mut facts = self.facts().clone();
             let unsolved = facts.add(logic, equations, Height::Unrelated);
             facts.add(logic, premises, height_of_premises);
+            // An obstacle is something that this logic cannot reason about, in the rule or in the
+            // equations. It does no harm in a case that cannot arise.
             if let Some(obstacle) = rule.ambiguity.or(rule.obstacle).or(unsolved)
                 && !facts.is_impossible()
             {
@@ -107,6 +117,7 @@ impl Goal {
         }))
     }
 
+    /// Gives a case for each set of facts. `part` copies this goal with other facts.
     fn with_facts(&self, cases: impl IntoIterator<Item = Facts>) -> Cases {
         let case = |facts| Case { rule: None, goal: self.part(facts), names: Names::new() };
         self.with_cases(cases.into_iter().map(case).collect())
@@ -117,7 +128,8 @@ impl Goal {
     }
 }
 
-/// Shapes that between them have every term of the sort.
+/// Shapes that between them have every term of the sort. A *shape* is a pattern with sorts in place
+/// of metavariables, such as `succ nv`.
 fn shapes_of(logic: &Logic, sort: SortId) -> Result<Vec<Shape>, Obstacle> {
     let grammar = logic.grammar();
     if grammar.is_context(sort) {
@@ -125,6 +137,7 @@ fn shapes_of(logic: &Logic, sort: SortId) -> Result<Vec<Shape>, Obstacle> {
     }
     let mut shapes = Vec::new();
     for head in (0..grammar.head_count()).filter(|head| grammar.may_admit(sort, *head)) {
+        // The sort may have only some terms with this head, as values have only `succ nv`.
         if let Some(narrowing) = grammar.narrowing(sort, head) {
             shapes.extend_from_slice(narrowing);
         } else if let Some(index) = head.checked_sub(head::FIRST_CONSTRUCTOR) {
@@ -136,12 +149,12 @@ fn shapes_of(logic: &Logic, sort: SortId) -> Result<Vec<Shape>, Obstacle> {
             shapes.push(Shape::Any(leaf.ok_or(Obstacle::NoForms)?.1));
         }
     }
+    // To split a sort such as the integers would give the same sort back.
+    let is_whole_sort =
+        |shape: &Shape| matches!(shape, Shape::Any(leaf) if grammar.is_subsort(sort, *leaf));
     if shapes.iter().any(has_list) {
         Err(Obstacle::ListPattern)
-    } else if shapes
-        .iter()
-        .any(|it| matches!(it, Shape::Any(leaf) if grammar.is_subsort(sort, *leaf)))
-    {
+    } else if shapes.iter().any(is_whole_sort) {
         Err(Obstacle::NoForms)
     } else {
         Ok(shapes)

@@ -211,6 +211,7 @@ impl CoreLanguage {
             Clause { places: Vec::new(), ..clause }
         };
 
+        // The hypothesis starts with values for the terms that a test chooses.
         let quantified =
             chosen_freely.iter().flatten().chain(&theorem.quantified).chain(&theorem.given);
         let hypothesis =
@@ -220,7 +221,9 @@ impl CoreLanguage {
             variable.as_variable().is_some_and(|name| !hypothesis.hints.threaded.contains(&name))
         };
         let in_hypothesis = hypothesis.patterns().flat_map(variables_in).filter(is_written);
-        // After `for all σ`, the name means that store, and not the one that the `if` lines leave.
+        // Each conclusion starts with the written metavariables of the hypothesis, and with the
+        // quantified ones. After `for all σ`, the name `σ` thus means the quantified store, and not
+        // the store that the `if` lines end in.
         let known: Vec<_> = in_hypothesis.chain(theorem.quantified.iter().cloned()).collect();
         let conclusions =
             theorem.conclusions.iter().map(|body| elaborate_part(body, known.clone())).collect();
@@ -285,16 +288,17 @@ impl CoreLanguage {
             if !body.declares_unknowns {
                 hints.inventable = draft.inventable(&occurrences);
             }
+            // Adds the conditions that textbooks leave unsaid, such as `x ≠ y` and `x ∉ FV(t)`.
             if draft.role.has_variable_convention() {
                 draft.keep_binders_apart(&occurrences, &self.linearity);
                 draft.keep_new_names_distinct(&hints.inventable, &schedule, &occurrences);
                 draft.keep_fresh_names_apart(&occurrences);
             }
         }
-        // `Γ1, Γ2` splits into disjoint parts, and `Γ, x:A` hides no entry of a linear context.
+        // `Γ1, Γ2` splits into disjoint parts.
         draft.keep_parts_disjoint(&collections);
-        // An unsaid condition that failed would make a negation true, for a reason that it does
-        // not give.
+        // `Γ, x:A` hides no entry of a linear context. A negated premise gets no such condition: if
+        // the condition failed, the negation would hold for a reason that its author never wrote.
         if !matches!(draft.role, ClauseRole::Negation(_)) {
             draft.keep_entries_visible(&self.linearity);
         }

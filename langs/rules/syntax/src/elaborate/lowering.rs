@@ -143,7 +143,7 @@ impl ClauseDraft<'_> {
     }
 
     /// Replaces a premise's choices, and its terms that change a component, by metavariables, and
-    /// returns their equations.
+    /// returns their equations. In a `for each`, the equations are repeated like the premise.
     fn name_calls_in_premise(&mut self, kind: &mut PremiseKind) -> Vec<PremiseKind> {
         match kind {
             PremiseKind::Each { repeated, index, premise, .. } => {
@@ -196,6 +196,7 @@ impl ClauseDraft<'_> {
             }
             part
         });
+        // A choice under an ellipsis is made once for each element.
         if let Form::Ellipsis(repeated, _) = Rc::make_mut(&mut pattern.form) {
             return equations
                 .into_iter()

@@ -1,7 +1,9 @@
 //! Checks that no relation depends on its own negation. With a rule from `not p` to `p`, the
 //! judgment could hold only if it did not, so there is no saying what has a derivation.
 //!
-//! By now each negation is a function, whose equations have the premises that it denies.
+//! By now `negations.rs` has made a function of each negated premise. `not t → t'` has become a
+//! call `f(t)`, with the equations `f(a) = false if a → t'` and `f(a) = true otherwise`. So the
+//! check looks for a cycle through such a function, in the graph of which relation uses which.
 
 use std::collections::VecDeque;
 
@@ -37,7 +39,7 @@ fn cycle_error(
 ) -> Option<Diagnostic> {
     let path = shortest_cycle(definition, negation)?;
     let denied = path[0].used;
-    // `→*` and the functions of negations have no rules that a file writes.
+    // The message leaves out the generated rules: those of `→*` (a `Closure`) and of negations.
     let is_written = |step: &&Dependency| {
         let relation = step.rule.conclusion.relation;
         !matches!(definition[relation].style, RelationStyle::Closure(_))
@@ -57,8 +59,9 @@ fn cycle_error(
     ))
 }
 
-/// The shortest chain of dependencies from a negation back to itself, by way of a judgment that it
-/// denies. A function may be negated in its own equations, as it may be compared with `≠` there.
+/// The shortest chain of dependencies from a negation back to itself, found breadth first. The
+/// chain must start with a denied judgment, and not with a call: `not f(x) = y` is like
+/// `f(x) ≠ y`, which the equations of `f` may use.
 fn shortest_cycle(definition: &Definition, negation: RelationId) -> Option<Vec<Dependency<'_>>> {
     let is_judgment = |step: &Dependency| definition[step.used].style != RelationStyle::Function;
     let first_steps = dependencies(definition, negation).into_iter().filter(is_judgment);
@@ -69,7 +72,8 @@ fn shortest_cycle(definition: &Definition, negation: RelationId) -> Option<Vec<D
         if end == negation {
             return Some(path);
         }
-        if !std::mem::replace(&mut is_reached[end.0], true) {
+        if !is_reached[end.0] {
+            is_reached[end.0] = true;
             let steps = dependencies(definition, end).into_iter();
             paths.extend(steps.map(|step| [&path[..], &[step]].concat()));
         }

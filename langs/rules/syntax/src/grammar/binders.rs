@@ -25,6 +25,7 @@ pub fn resolve_binders(
     annotations: &[Annotation],
 ) -> Result<(), Diagnostic> {
     for id in grammar.constructors() {
+        // `id` is the form, and `constructor` is what it builds. Brackets and sugar build nothing.
         let Meaning::Builds(constructor) = grammar[id].meaning else { continue };
         let attributes = &annotations[id.index()].attributes;
         for metavariable in &attributes.distinct {
@@ -101,18 +102,17 @@ fn add_binder(
     let scope = binding.scope.path;
     // The scope is in another field than the names, and so outside the names' group.
     let escapes_group = |binding: &Binding| binding.scope.path.field != binding.names.path.field;
-    let mut with_same_names = all_bindings.iter().filter(|binding| binding.names.path == names);
-    let mut in_same_group =
-        all_bindings.iter().filter(|binding| binding.names.path.field == names.field);
+    let mut escaping = all_bindings.iter().filter(|binding| escapes_group(binding));
+    let these_names_escape = escaping.clone().any(|other| other.names.path == names);
+    let some_name_of_group_escapes = escaping.any(|other| other.names.path.field == names.field);
     // A local name is bound only in its own element of a group, as in the arms of a `case`. A name
     // that is bound outside its group too, as in `letrec`, is bound in all elements of the group.
-    let is_local =
-        names.in_group.is_some() && scope.in_group.is_some() && !with_same_names.any(escapes_group);
+    let is_local = names.in_group.is_some() && scope.in_group.is_some() && !these_names_escape;
     let through = sorts_holding_names(grammar, binding.names.sort, binding.scope.sort);
 
     let (owner, binder) = match (binding.names.group, names.in_group, scope.in_group) {
         // If no name escapes the group, each element is an ordinary binding form by itself.
-        (Some(group), Some(names), Some(scope)) if !in_same_group.any(escapes_group) => {
+        (Some(group), Some(names), Some(scope)) if !some_name_of_group_escapes => {
             let names = FieldPath { field: names, in_group: None };
             let scope = FieldPath { field: scope, in_group: None };
             (group, Binder { names, scope, is_local: false, through_sorts: through })
@@ -132,8 +132,8 @@ fn add_binder(
 /// For `x : T` the result has the sorts of `x : T` and of `x`.
 fn sorts_holding_names(grammar: &Grammar, bound: SortId, scope: SortId) -> Vec<SortId> {
     let sorts_in_scope = grammar.reachable(&[scope]);
-    // The kinds of names that are variables somewhere in the scope, with a bit for each sort of
-    // names. If there are none, names of every kind are bound.
+    // A *space* is a bit that stands for one sort of names, such as term variables or labels. These
+    // are the spaces of the variables in the scope. If there are none, all names can be bound.
     let variable_spaces =
         sorts_in_scope.iter().fold(0, |spaces, sort| spaces | grammar[*sort].variable_spaces);
     let holds_bound_names = |inner: &SortId| {
@@ -144,6 +144,7 @@ fn sorts_holding_names(grammar: &Grammar, bound: SortId, scope: SortId) -> Vec<S
             *inner != scope && grammar[*inner].variable_spaces == 0
         }
     };
+    // From a sort, go on to the sorts of its fields or list elements, and to the sorts it includes.
     grammar.transitive_closure(&[bound], |sort| {
         let fields =
             grammar.productions_in(sort).flat_map(Production::fields).chain(&grammar[sort].list);

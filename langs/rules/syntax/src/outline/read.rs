@@ -199,7 +199,8 @@ fn declares_notation(source: &Source, line: &FileLine) -> bool {
 fn declares_tex(source: &Source, line: &FileLine) -> bool {
     let rest = line.after("tex");
     let parts: Vec<_> = rest.text.splitn(5, '"').collect();
-    let ["", _, between, _, after] = parts[..] else { return false };
+    let ["", _first_string, between, _second_string, after] = parts[..] else { return false };
+    // The line may be a judgment that starts with `tex`, or an axiom whose name is `tex`.
     let may_be_rule = uses_in_syntax(source, "tex") || line.has_gap_before(&rest);
     before_comment(after).trim().is_empty()
         && match between.trim() {

@@ -30,6 +30,7 @@ pub struct Resolver<'s> {
     pub sugar: &'s Sugar,
     /// The format of the file that the patterns are from.
     pub format: Format,
+    /// Which side of a judgment is built rather than matched, and so may have arithmetic.
     pub judgments: JudgmentReading,
 }
 

@@ -1,8 +1,9 @@
 //! Says which store each evaluation of a theorem starts in, where the theorem leaves stores out.
 //! The same goes for any other *component* that can change: an environment that a relation updates.
 //!
-//! A rule would pass a store on from each premise to the next. In a theorem, only an evaluation of
-//! another's result starts where that other ended:
+//! A rule would pass a store on from each premise to the next. In a theorem, every evaluation
+//! starts in the same store `σ₀`, unless it evaluates the result of an earlier evaluation. Then it
+//! starts in the store that the earlier evaluation ended in:
 //!
 //! ```text
 //! written     t → t1                    t → t2               t1 → t3
@@ -34,6 +35,8 @@ pub fn share_components(signature: &Signature, premises: &mut [Premise]) -> Vec<
     let span = evaluations[0].span;
     let mut starting_values = Vec::new();
     for (index, component) in signature.grammar.components.iter().enumerate() {
+        // A judgment's `inputs` and `outputs` are the components that it mentions before and after
+        // its arrow, each with its index.
         let is_mentioned = evaluations.iter().any(|judgment| {
             judgment
                 .inputs

@@ -57,8 +57,9 @@ impl Exercise {
             Ok(node) => Above::Premise(node),
             Err(_) => side_condition(grammar, &self.lines[*premise]),
         });
-        // An open goal carries its byte offset in the file, so that an editor can ask which rules
-        // fit the goal. A step need not name a rule, and so is open only if it says `by ?`.
+        // A goal is *open* if it has no rule yet. Its node carries its byte offset in the file, so
+        // that an editor can ask which rules fit. In a run of small steps, the root of each tree is
+        // a step, which need not name a rule, and so is open only if it says `by ?`.
         let is_step = self.is_run && index == node_lines[0];
         let is_open = line.is_open() && (!is_step || line.citation == Some(Citation::Hole));
         let standing = match line.text.source() {
@@ -66,7 +67,8 @@ impl Exercise {
             Some(source) if is_open => Some(Standing::Open(source.bytes(line.text).start)),
             _ => None,
         };
-        // A node with no rule is drawn with no bar, and so can have nothing above it.
+        // The citation is what follows `by`: a name, a `?` (`Hole`) or nothing. A node whose `rule`
+        // is `None` is drawn with no bar, so a line with premises gets at least an empty name.
         let rule = match line.citation {
             Some(Citation::Name) => line.rule.map(Span::quote),
             Some(Citation::Hole) if !premises.is_empty() => Some("?".into()),

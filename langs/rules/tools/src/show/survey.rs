@@ -32,7 +32,7 @@ pub struct Survey {
     unchanged: Vec<(usize, Term)>,
     /// The contexts to name, in the order in which they arise.
     named: Vec<(SortId, Term)>,
-    /// What the kernel said of the derivations in the first drawing. It is not asked again.
+    /// What the kernel, which checks derivations, said in the first drawing. It is not asked again.
     kernel_check: KernelCheck,
 }
 
@@ -52,7 +52,7 @@ impl Survey {
 }
 
 impl<'a> Presenter<'a> {
-    /// `survey` is that of the first drawing, if this is the second.
+    /// A presenter for one drawing. For a second drawing, `survey` is that of the first.
     pub fn for_figure(
         engine: &'a Engine<'a>,
         extent: Extent,
@@ -87,9 +87,10 @@ impl<'a> Presenter<'a> {
             .map(|(component, value)| (component, value.clone()))
             .collect();
         let legend = self.printer.legend.as_ref()?;
-        // A large context has a name already, but perhaps with a number that is out of order.
+        // The printer has already named each context that was too large to print in place. Such a
+        // context is listed too, so that all the names are numbered in order of appearance.
         let named: Vec<_> = (self.sightings.contexts_in_order())
-            .filter(|it| it.deserves_name || legend.known_name(it.sort, &it.term).is_some())
+            .filter(|seen| seen.deserves_name || legend.known_name(seen.sort, &seen.term).is_some())
             .map(|context| (context.sort, context.term.clone()))
             .collect();
         Some(Survey { unchanged, named, kernel_check: self.kernel_check })
@@ -123,6 +124,7 @@ impl<'a> Presenter<'a> {
         if !self.sightings.notes_contexts {
             return;
         }
+        // Solved unknowns are filled in, so that equal contexts get one name.
         let term = &self.printer.filled_in_collection(term);
         let is_context = match term {
             // An empty typing context is left blank.
@@ -131,11 +133,13 @@ impl<'a> Presenter<'a> {
             _ if term.fields().is_empty() => false,
             _ => is_before_turnstile || self.sightings.has_context(sort, term),
         };
+        // A name such as `Γ₁` is made from a metavariable of the sort.
         if is_context && self.printer.has_metavariables(sort) {
             self.sightings.note_context(sort, term, site);
         }
     }
 
+    /// Sets up a second drawing: puts the hidden components and the named contexts in the legend.
     fn apply_survey(&mut self, survey: &Survey, components: Components) {
         let grammar = &self.definition.grammar;
         let mut legend = Legend::default();

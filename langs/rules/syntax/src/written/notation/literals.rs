@@ -92,7 +92,8 @@ impl Parser<'_> {
         readings
     }
 
-    /// Reads a word that is no metavariable as a program's name, where the vocabulary allows that.
+    /// Reads a word that is no metavariable as a program's name, with no quotes. Only a theorem may
+    /// write names so, and then `vocabulary.bare_names` has the lexical rules of programs.
     fn bare_names(&self, at: usize) -> Vec<Reading<Pattern>> {
         let Some(lexicon) = self.vocabulary.bare_names else { return Vec::new() };
         let start = self.skip(at);
@@ -102,14 +103,16 @@ impl Parser<'_> {
         let is_plain =
             |text: &&str| text.chars().all(|c| c.is_alphanumeric() || "-?!*_'".contains(c));
         let text = of_program.filter(is_plain).or(self.identifier(at).map(|name| name.text));
-        let is_free = |text: &&str| {
+        // The word is no metavariable, no keyword, and no abbreviation from a `define` line.
+        let has_no_other_meaning = |text: &&str| {
             self.grammar.sort_of(text).is_none()
                 && !self.vocabulary.words.contains(*text)
                 && !matches!(*text, "not" | "or" | "and" | "_")
                 && self.defined_name(at).is_none()
         };
         let reading = |text: &str| self.name_literal(text, at, start + text.len());
-        Vec::from_iter(text.filter(is_free).map(|text| reading(text).plus_cost(costs::ODD_NAME)))
+        let name = text.filter(has_no_other_meaning);
+        Vec::from_iter(name.map(|text| reading(text).plus_cost(costs::ODD_NAME)))
     }
 
     /// Reads the `+` of `(+ e1 e2)` as a name without quotes, in a language whose names are Lisp's.
