@@ -269,8 +269,8 @@ impl<'r> DepthFirst<'r> {
     /// endless. Returns `false` if the search has used up its budget or has gone too deep.
     fn charge_for_goal(&self, index: FrameIndex) -> bool {
         let frame = self.frame(index);
-        // A relation that is not searched is limited by fuel instead.
-        // A premise that `takes_first` never asks for a second answer.
+        // Only a *searched* relation has a budget. Any other runs for as long as there is *fuel*,
+        // a count of rule applications. A premise that `takes_first` wants only one answer.
         let may_not_end = self.engine.is_searched(frame.goal.relation)
             && !frame.premise.takes_first()
             && (frame.has_choice_below || !frame.premise.is_structural);

@@ -166,7 +166,7 @@ impl Facts {
 
     /// Stores an atom as it is. An atom that is there already keeps the more useful of its heights.
     fn store(&mut self, atom: Atom, height: Height) {
-        // Running out of budget can be ignored here, since `Theorem::finish` then rejects the proof.
+        // Running out of budget is ignored here, since `Theorem::finish` then rejects the proof.
         let _ = lectern_kit::interrupt::charge(self.atoms.len() as u64);
         match self.atoms.iter_mut().find(|(fact, _)| *fact == atom) {
             Some((_, known)) => *known = height.max(*known),

@@ -38,8 +38,8 @@ pub fn empty_term(signature: &Signature, relation: &Relation, place: usize) -> O
         items.all(|item| item.word().is_some_and(|word| signs::EMPTY_MARKS.contains(&word)))
     };
     let marked = grammar[sort].productions.iter().find(means_empty).copied();
-    // A place that has the sort of the *subject*, the term that the judgment is about, is an operand
-    // and not a context. So the `n2` of `n1 plus n2 is n3` does not start as `Z`.
+    // A place whose sort overlaps that of the *subject*, the term that the judgment is about, is an
+    // operand and not a context. So the `n2` of `n1 plus n2 is n3` does not start as `Z`.
     let is_operand = grammar.overlap(sort, relation.subject_sort());
     marked.or_else(|| only_base(grammar, sort).filter(|_| !is_operand)).map(Term::Constant)
 }

@@ -102,7 +102,7 @@ impl Matcher<'_> {
                 self.solve(aligned, wanted, &mut accept)
             })
         };
-        // First try: forget old misses, match the conclusion to the target, and find the hypotheses.
+        // First try: forget old misses, match the conclusion to the target, and find hypotheses.
         self.take_nearest_miss();
         let mut shown = try_with(&hypotheses);
         let mut miss = self.take_nearest_miss();
@@ -113,8 +113,8 @@ impl Matcher<'_> {
             operations.extend_from_slice(&hypotheses);
             shown = self.aside(|| try_with(&operations));
         }
-        // Third try: find only the hypotheses, since an equation or `impossible` may give the target
-        // without looking like it. But a claim is no reason for a target that is a fact anyway.
+        // Third try: find only the hypotheses, since an equation or `impossible` may give the
+        // target without looking like it. But a claim is no reason for a target that is a fact.
         let rewrites_facts = conclusion.iter().any(|atom| !matches!(atom, Atom::Judgment(_)))
             || claim.conclusion.alternatives.is_empty();
         if shown.is_none() && rewrites_facts && self.aside(|| self.close(goal)).is_none() {

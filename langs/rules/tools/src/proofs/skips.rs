@@ -100,8 +100,8 @@ impl ProofChecker<'_, '_, '_> {
         Ok(CheckedLine::UNCHECKED)
     }
 
-    /// An error in how the line is written, whether or not its term can be reached: it has premises,
-    /// it cites an unknown rule, or the exercise allows no skips.
+    /// An error in how the line is written, whether or not its term can be reached: it has
+    /// premises, it cites an unknown rule, or the exercise allows no skips.
     fn fault_in_form_of_skip(
         &self,
         index: usize,

@@ -17,8 +17,8 @@ pub fn sections(definition: &Definition, rules: &[usize]) -> Vec<Section> {
         let id = definition.rules[rule].conclusion.relation;
         let index = relations.iter().position(|known| *known == id).unwrap_or_else(|| {
             let relation = &definition[id];
-            // A relation may have several *shapes*, such as `c → c'` and `c → σ`, and several *forms*
-            // (notations) for one shape. Only each shape's last form, `form_of`, is shown.
+            // A relation may have several *shapes*, such as `c → c'` and `c → σ`, and several
+            // *forms* (notations) for one shape. Only each shape's last form, `form_of`, is shown.
             let is_shown = |form: &&JudgmentForm| std::ptr::eq(*form, relation.form_of(form.shape));
             let forms = relation
                 .forms

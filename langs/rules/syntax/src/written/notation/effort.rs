@@ -2,8 +2,8 @@
 //! positions, and each search gives *readings*: the ways to parse the text from there.
 //!
 //! All work is charged to the running budget, if there is one (see [`interrupt`]), in its units of
-//! about ten nanoseconds or one byte. A line of *prompt text*, typed at the REPL or in a proof, also
-//! has a limit of its own, so that a hopeless line is refused even where there is no budget.
+//! about ten nanoseconds or one byte. A line of *prompt text*, typed at the REPL or in a proof,
+//! also has a limit of its own, so that a hopeless line is refused even where there is no budget.
 
 use std::cell::Cell;
 

@@ -89,7 +89,7 @@ impl ProofCursor<'_> {
                 .is_some_and(|next| self.starts_with_arrow(&next) || self.starts_with_by(&next))
     }
 
-    /// If `line` is `none` or `NAME = TERM`, adds it to the witness, moves past it and returns true.
+    /// If `line` is `none` or `NAME = TERM`, adds it to the witness, moves on and returns `true`.
     pub(super) fn add_to_witness(
         &mut self,
         line: &Range<usize>,
