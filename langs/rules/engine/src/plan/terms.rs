@@ -12,7 +12,9 @@
 //!
 //! A *slot* is a local variable of the compiled code. An [`Operand`] says where a term is, as
 //! `s0.0` does. A [`Value`] is an operand with what the compiler knows of the term: its sort and
-//! its representation. To *emit* is to append an instruction. A test that fails abandons the rule.
+//! its *representation*. That is usually the term itself, but a length may be held as the list that
+//! it measures, and an evaluation context as a list of nodes. To *emit* is to append an
+//! instruction. A test that fails abandons the rule.
 
 use lectern_terms::grammar::Meaning;
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern};

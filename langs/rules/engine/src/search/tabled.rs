@@ -19,6 +19,9 @@
 //! says what counts towards the size. A *branch* is one partly run rule for the goal of some table,
 //! and its *thread* holds the position in the rule and the values found so far. A premise is
 //! *structural* if it is about a proper part of its rule's term.
+//!
+//! A piece of work costs the *depth* of its table below the root, plus the *height* of the premises
+//! that its branch has derived, and the cheapest is done next. An *entry* is an answer in a table.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
@@ -234,6 +237,7 @@ impl<'r> Tabled<'r> {
         let premise =
             PremiseTraits::of(engine, &parent.goal, branch.moded_rule(), &branch.thread, &goal);
         let is_structural = premise.is_structural;
+        // What this premise adds to a depth or a height. Only `Height` counts structural premises.
         let distance = u32::from(!is_structural || self.measure == Measure::Height);
         // Tables do not keep answers in the order of the rules, so they cannot serve a premise that
         // takes the first answer, nor a program that is to be run by itself.
@@ -253,6 +257,7 @@ impl<'r> Tabled<'r> {
             }));
             return Ok(());
         }
+        // The branch is fed the entries that the goal's table has now, and waits there for more.
         let depth = parent.depth + distance;
         let mut renaming = Renaming::canonical();
         let table = self.table_for(&goal, &mut renaming, depth)?;
@@ -319,6 +324,7 @@ impl<'r> Tabled<'r> {
             let gain = table.depth - depth;
             table.depth = depth;
             self.engine.fuel().add_effort((table.scheduled.len() + table.callees.len()) as u64);
+            // `scheduled` has the agenda's keys for this table. Those of finished work are dropped.
             table.scheduled.retain_mut(|priority| {
                 let Some(work) = self.agenda.remove(priority) else { return false };
                 priority.cost -= gain;
@@ -456,6 +462,7 @@ impl<'r> Tabled<'r> {
                 return Ok(None);
             }
         }
+        // The *image* of one of the entry's unknowns is the term that took its place in the copy.
         let premise = entry.derivation.clone().map(|derivation| {
             let entry_unknowns = renaming.renamed.clone();
             let images =

@@ -71,6 +71,8 @@ fn may_contain(grammar: &Grammar, sort: SortId, name_sort: SortId, apartness: Ap
     // sort.
     let spaces = grammar[name_sort].name_spaces | grammar[name_sort].also_binds_spaces;
     let has_such_names = |sort: SortId| grammar[sort].inner_spaces & spaces != 0;
+    // Of these sorts the grammar does not say what is inside. `grammar.maps.values` has the sorts
+    // of the values that maps may hold.
     let is_collection = grammar.is_subsort(sort, SortId::MAP)
         || (grammar.admits_everything(sort) && sort != SortId::ANY);
     match (apartness, grammar[sort].list) {
@@ -78,7 +80,7 @@ fn may_contain(grammar: &Grammar, sort: SortId, name_sort: SortId, apartness: Ap
         (Apartness::Unused, _) => has_such_names(sort),
         // A key is not a free name, so only the values count.
         _ if is_collection => grammar.maps.values.iter().copied().any(has_such_names),
-        // Likewise, the `x` of an entry `x : T` does not count.
+        // Likewise, in a list of entries such as `x : T`, the `x` does not count.
         (Apartness::NotFreeInEntries, Some(element)) => {
             let has_them_after_key = |entry: &Production| {
                 let has_key =

@@ -28,8 +28,8 @@ pub(super) fn is_rule_notation(term: &Term) -> bool {
 }
 
 impl Printer<'_> {
-    /// An infix template gets brackets as a field of any form, and one that is open at one end only
-    /// as an argument, as in `f (dom σ)`.
+    /// Prints a template. An infix template gets brackets wherever it is a part of a larger term. A
+    /// template that is open at one end gets them only as an argument, as in `f (dom σ)`.
     pub(super) fn write_template(&mut self, pieces: &[Term], looseness: i64, around: Surroundings) {
         let needs_brackets = match looseness {
             INFIX => !around.is_whole,
@@ -63,6 +63,7 @@ impl Printer<'_> {
                 // A term, paired with the number of its sort.
                 (_, [Term::Integer(sort), term]) => {
                     let sort = SortId(*sort as u32);
+                    // The pieces of text just before and just after the term.
                     let between = [index.checked_sub(1).and_then(text_at), text_at(index + 1)];
                     let is_enclosed =
                         between.iter().all(|text| text.is_some_and(|text| !text.is_empty()));
@@ -85,6 +86,7 @@ impl Printer<'_> {
         if needs_brackets {
             self.output.token(Role::Plain, "(");
         }
+        // A map is printed as a part of a larger term, so that a context gets brackets: `(x:T)`.
         let is_whole = !matches!(term, Term::Map(_));
         self.write(term, Surroundings { is_whole, ..Surroundings::alone(sort) });
         if needs_brackets {

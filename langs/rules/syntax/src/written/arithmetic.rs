@@ -45,7 +45,8 @@ pub struct ArithmeticResolver<'s> {
 pub enum JudgmentReading {
     /// The left side is built, as in a rule's premise.
     Premise,
-    /// Likewise, but for the term that the judgment is about. A theorem about `n1 + n2` means the form.
+    /// The left side is built, except for the term that the judgment is about. This is for
+    /// theorems: a theorem about `n1 + n2` means the form.
     Statement,
     /// The right side is built, as in a rule's conclusion.
     Conclusion,
@@ -59,6 +60,7 @@ impl ArithmeticResolver<'_> {
                 self.resolve_premise(&mut Rc::make_mut(premise).kind)
             }
             PremiseKind::Judgment(judgment) => {
+                // The *places* are the judgment's terms. The first `left_places` are on the left.
                 let relation = &self.signature[judgment.relation];
                 let is_built = |place: usize| match self.judgments {
                     JudgmentReading::Premise => place < relation.left_places,
@@ -68,7 +70,7 @@ impl ArithmeticResolver<'_> {
                     JudgmentReading::Conclusion => place >= relation.left_places,
                 };
                 let places = judgment.places.iter_mut().enumerate();
-                let places = places.filter(|(place, _)| is_built(*place)).map(|(_, it)| it);
+                let places = places.filter(|(place, _)| is_built(*place)).map(|(_, term)| term);
                 // The `inputs` are the environments and stores on the left.
                 let inputs = judgment.inputs.iter_mut().map(|(_, pattern)| pattern);
                 for pattern in places.chain(inputs) {
@@ -158,6 +160,8 @@ pub fn compute_with_stored_data(grammar: &Grammar, rules: &mut [Rule], inputs: &
     let in_inputs = inputs
         .iter()
         .flat_map(|input| input.keeps.iter().map(|(_, value)| value).chain(input.body.patterns()));
+    // First, go through every update `map[key ↦ value]`, and find the sorts of the maps that get
+    // some value other than plain data.
     let mut maps_of_terms = Vec::new();
     let mut has_computations = false;
     for pattern in rules.iter().flat_map(Rule::patterns).chain(in_inputs) {
@@ -176,6 +180,7 @@ pub fn compute_with_stored_data(grammar: &Grammar, rules: &mut [Rule], inputs: &
     if !has_computations {
         return;
     }
+    // Then turn the forms into operations, in the updates of all other maps.
     for rule in rules.iter_mut().filter(|rule| rule.body.format == Format::Two) {
         let premises = rule.body.premises.iter_mut();
         let in_premises = premises.flat_map(|premise| Rc::make_mut(premise).kind.patterns_mut());
@@ -185,6 +190,8 @@ pub fn compute_with_stored_data(grammar: &Grammar, rules: &mut [Rule], inputs: &
     }
 }
 
+/// Returns the pattern with the value of each update made an operation, where that can be done and
+/// the map's sort is not among `maps_of_terms`.
 fn with_stored_operations(
     grammar: &Grammar,
     pattern: &Pattern,
@@ -206,6 +213,7 @@ fn with_stored_operations(
 fn as_stored_operation(grammar: &Grammar, map: &Pattern, value: &Pattern) -> Option<Pattern> {
     let (operation, operands) = operation_and_operands(grammar, value)?;
     let is_data = |operand: &Pattern| {
+        // A cast converts a term to the sort that is wanted, as from `n` to `Num(n)`.
         let uncast = match &*operand.form {
             Form::Apply(Operation::Cast(_), inner) => &inner[0],
             _ => operand,
@@ -228,7 +236,9 @@ pub fn operator_cases(
     let cannot_be = |term: &Pattern, sort| {
         term.constructor().is_some_and(|id| !grammar.may_admit(sort, id.head()))
     };
-    // Each such term, with the sort that its value must have.
+    // The terms that must be computed, each with the sort that its value must have. As a form, such
+    // a term would be of the wrong sort, or would make a step from a term to itself, as in the
+    // axiom `n1 op n2 → n1 op n2`.
     let mut computed = Vec::new();
     let (given, results) = conclusion.places.split_at(signature[conclusion.relation].left_places);
     for result in results {
@@ -245,6 +255,7 @@ pub fn operator_cases(
             computed.extend(cannot_be(right, left.sort).then_some((right, left.sort)));
         }
     }
+    // Take the first such term whose sign is a metavariable, and try each operator in its place.
     computed.into_iter().find_map(|(term, sort)| {
         let Form::Node(id, fields, _) = &*term.form else { return None };
         let form = &grammar[*id];
@@ -288,7 +299,7 @@ fn as_forced_operation(grammar: &Grammar, pattern: &Pattern) -> Option<Pattern> 
     let as_data = |operand: Pattern| match &*operand.form {
         _ if is_plain_operand(grammar, operation, &operand) => Some(operand),
         Form::Node(..) => as_forced_operation(grammar, &operand),
-        // The cast only made a term of the language of it.
+        // The cast only turned the data into a term of the language, so it is dropped.
         Form::Apply(Operation::Cast(_), inner) => Some(inner[0].clone()),
         _ => {
             let sorts = operation.operand_sorts();

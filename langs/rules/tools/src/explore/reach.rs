@@ -105,7 +105,8 @@ impl StepGraph {
                 Err(Halt::Undecided(_)) if !graph.steps.is_empty() => {
                     graph.cut_short_by = Some(Limit::Undecided)
                 }
-                // So does a limit, except for Ctrl-C and lack of memory, which are errors.
+                // So does a limit. But Ctrl-C, lack of memory and the end of an exercise's budget
+                // are errors.
                 Err(Halt::Limit(limit, _))
                     if !matches!(limit, Limit::Interrupted | Limit::Memory | Limit::Budget) =>
                 {

@@ -6,6 +6,9 @@
 //!   n1 plus Z is n1         by IH         n1 plus Z is n1. By P-Succ, S(n1) plus Z is S(n1).
 //!   S(n1) plus Z is S(n1)   by P-Succ
 //! ```
+//!
+//! A proof is some *steps*, each `FACT by REASON`, and then perhaps a *split* into cases, each with
+//! a proof of its own. A *mark* is a fault that the checker has found, and is told with its line.
 
 use lectern_kit::{Limit, Span, interrupt};
 use lectern_syntax::written::{ProgramNames, TheoremReader};
@@ -61,6 +64,7 @@ struct Narrator<'n> {
     theorem: &'n CheckedTheorem,
     /// The theorems that the proof may cite.
     earlier: &'n [TheoremInProse],
+    /// The marks that are not yet in any paragraph.
     untold_marks: Vec<&'n LineMark>,
     paragraphs: Vec<Paragraph>,
 }
@@ -70,6 +74,7 @@ struct Narrator<'n> {
 enum Headings {
     /// The name of a rule, which concludes this relation.
     Rules(RelationId),
+    /// A form of a term, as in `case S(n1)`, or one alternative of an `or`.
     FormsOrFacts,
 }
 
@@ -80,7 +85,7 @@ impl Narrator<'_> {
         if let Ok(proof) = &written.proof {
             self.proof(proof, written.line, 0);
         }
-        // These are about the statement, or about a layout that could not be read.
+        // Any marks that are left are about the statement, or a layout that could not be read.
         if !self.untold_marks.is_empty() {
             self.continue_at(0);
             self.tell_marks(|_| true);
@@ -90,7 +95,8 @@ impl Narrator<'_> {
 
     /// Tells the proof of a theorem or of a case, which starts with the line `heading`.
     fn proof(&mut self, proof: &WrittenProof, heading: Span, depth: usize) {
-        // After some faults the checker skips lines, so only a right proof vouches for an empty case.
+        // An empty case is called immediate only if the whole proof is right. After some faults the
+        // checker skips lines, and so may never have looked at this case.
         if proof.steps.is_empty()
             && proof.split.is_none()
             && self.theorem.verdict() == ProofVerdict::Right
@@ -132,10 +138,12 @@ impl Narrator<'_> {
         self.say(". ");
     }
 
-    /// The phrases for what follows `by`. As in checking, a lemma's name comes before all else.
+    /// The phrases for what follows `by`. As in checking, the text is tried as the name of an
+    /// earlier theorem, then as a keyword, and then as the name of a rule.
     fn reason(&self, text: &str) -> Vec<Phrase> {
         let name = theorem_name_in(text);
-        if let Some(cited) = self.earlier.iter().rfind(|it| it.name.eq_ignore_ascii_case(name)) {
+        let is_cited = |theorem: &&TheoremInProse| theorem.name.eq_ignore_ascii_case(name);
+        if let Some(cited) = self.earlier.iter().rfind(is_cited) {
             return vec![Phrase::words(format!("{} {}", cited.title.word(), cited.name))];
         }
         match keyword(text) {
@@ -146,12 +154,15 @@ impl Narrator<'_> {
                 vec![Phrase::words("inversion of "), formula(self.language, judgment)]
             }
             None => {
-                vec![self.rule_name(text, RelationId(0)).unwrap_or_else(|| Phrase::words(name))]
+                // A rule that has a name is found whichever relation is asked for.
+                let any_relation = RelationId(0);
+                vec![self.rule_name(text, any_relation).unwrap_or_else(|| Phrase::words(name))]
             }
         }
     }
 
-    /// The name as the language spells it. `None` if the text cites no rule.
+    /// The name of the rule that `text` cites, as the language spells it, or `None` if there is no
+    /// such rule. The rules of `relation` are preferred.
     fn rule_name(&self, text: &str, relation: RelationId) -> Option<Phrase> {
         let definition = self.language.definition();
         let rule = &definition.rules[*rules_named(definition, text, relation).first()?];
@@ -164,15 +175,15 @@ impl Narrator<'_> {
     fn split(&mut self, split: &WrittenSplit, depth: usize) {
         let headings = match split.kind {
             SplitKind::Induction(subject) => {
-                self.subject("induction", "the structure of ", subject)
+                self.announce_split("induction", "the structure of ", subject)
             }
-            SplitKind::Cases(subject) => self.subject("cases", "", subject),
+            SplitKind::Cases(subject) => self.announce_split("cases", "", subject),
             SplitKind::Alternatives => {
                 self.say("We take each alternative in turn. ");
                 Headings::FormsOrFacts
             }
         };
-        // A split with no line of its own has the line of its first case.
+        // `Alternatives` has only the line of its first case, whose marks are told with that case.
         if !matches!(split.kind, SplitKind::Alternatives) {
             self.tell_marks_in(split.line);
         }
@@ -186,8 +197,9 @@ impl Narrator<'_> {
         }
     }
 
-    /// Says what a split is on. `before_term` is for a subject that is no judgment.
-    fn subject(&mut self, method: &str, before_term: &str, subject: Span) -> Headings {
+    /// Says "By induction on ..." or "By cases on ...", and returns how the cases are headed. The
+    /// words `before_term` are put before a `subject` that is no judgment.
+    fn announce_split(&mut self, method: &str, before_term: &str, subject: Span) -> Headings {
         let relation = self.relation_of(subject);
         let before = if relation.is_some() { "the derivation of " } else { before_term };
         self.say(&format!("By {method} on {before}"));
@@ -196,12 +208,13 @@ impl Narrator<'_> {
         relation.map_or(Headings::FormsOrFacts, Headings::Rules)
     }
 
-    /// `None` if the text is a term or a condition.
+    /// The relation of the judgment in `text`. `None` if the text is a term or a condition.
     fn relation_of(&self, text: Span) -> Option<RelationId> {
         let read = |reader: &TheoremReader| {
             if reader.form(text, None).is_ok_and(|form| form.as_variable().is_some()) {
                 return None;
             }
+            // Take the first reading of the text, and the premises on all sides of its `or`s.
             let premises = reader.fact(text, &[]).ok()?.first()?.concat();
             premises.iter().find_map(|premise| Some(premise.judgment()?.relation))
         };
@@ -235,11 +248,12 @@ impl Narrator<'_> {
         self.tell_marks(|mark| line.contains(mark.at));
     }
 
+    /// Tells each untold mark that passes the test, as "Line 7: " and the mark's message.
     fn tell_marks(&mut self, is_due: impl Fn(&LineMark) -> bool) {
         let due: Vec<_> = self.untold_marks.extract_if(.., |mark| is_due(mark)).collect();
         for mark in due {
-            let line = mark.at.source().map(|it| it.line_at(it.bytes(mark.at).start) + 1);
-            let mut phrases = Vec::from_iter(line.map(|it| Phrase::words(format!("Line {it}: "))));
+            let line = mark.at.source().map(|file| file.line_at(file.bytes(mark.at).start) + 1);
+            let mut phrases = Vec::from_iter(line.map(|n| Phrase::words(format!("Line {n}: "))));
             // A message has its formulas between backticks.
             for (index, part) in mark.error.message.split('`').enumerate() {
                 let is_quoted = index % 2 == 1;

@@ -49,6 +49,8 @@ impl ProofReader<'_, '_> {
         late.into_iter().try_for_each(|assumption| self.assume(assumption))
     }
 
+    /// Reads the `define` lines, each of which names a term. A *foreign* line stands above an
+    /// exercise in another language, and is skipped if this language cannot read it.
     pub fn read_definitions(&mut self, lines: &[DefineLine]) -> Result<(), Diagnostic> {
         lines.iter().try_for_each(|line| match self.define(line.name, line.term) {
             Err(_) if line.is_foreign => Ok(()),
@@ -74,6 +76,7 @@ impl ProofReader<'_, '_> {
             1
         };
         // The judgments can be parsed only if the abbreviations that they use have been declared.
+        // So each abbreviation stands for a filler during this parse, and is then removed.
         let real_count = self.prompt.abbreviations().len();
         for line in &derivation.abbreviations {
             if let Ok(sort) = self.sort_of_name(line.name) {
@@ -109,6 +112,7 @@ impl ProofReader<'_, '_> {
             |judgment: Judgment| !judgment.patterns().any(|place| place.any(&Pattern::is_computed));
         let is_plain_judgment = || self.prompt.judgment(span).is_ok_and(has_no_computation);
         let is_condition = conditions.is_ok() && !is_plain_judgment();
+        // A *denial*, such as `not t → t'`, says that a judgment has no derivation.
         if conditions.is_err()
             && self.parse_judgment(span).is_err()
             && let Some(denied) = self.read_denial(span)
@@ -192,7 +196,8 @@ impl ProofReader<'_, '_> {
         let grammar = &self.engine.definition.grammar;
         for (parameter, term) in [(left, right), (right, left)] {
             let abbreviations = self.prompt.abbreviations();
-            // A parameter is represented as an unknown that is never solved.
+            // A parameter is represented as an unknown that is never solved. Look for the name that
+            // was declared for it, and not for a name from a `define` line.
             if let Term::Unknown(_) = parameter
                 && let Some(declared) = abbreviations
                     .iter()

@@ -11,6 +11,9 @@
 //!                ⊢ (λx:Bool. x) true : a
 //! ```
 //!
+//! A node is *finished* once no goal above it is open. A node is *provisional* if a part of its
+//! rule cannot be matched until a premise is proved, as `let` cannot generalise a type before then.
+//!
 //! When the last goal is closed, the kernel (the trusted checker of inferences) checks the whole
 //! tree. Each `:by` makes a new draft and leaves the old draft as it was, so that `:undo` can go
 //! back.
@@ -129,7 +132,8 @@ impl Draft {
 
         let mut draft = self.clone();
         let finished = draft.expand(goal, rule, ways.remove(0));
-        // A provisional node waits for its own premises, so only these nodes can have news.
+        // A provisional node waits for its own premises. So only `goal`, and the parent (the
+        // `conclusion`) of each node that has just been finished, can be settled now.
         let conclusions = finished.iter().filter_map(|index| self.nodes[*index].conclusion);
         for index in std::iter::once(goal).chain(conclusions) {
             draft.settle_if_provisional(&engine, index, name)?;

@@ -46,8 +46,9 @@ pub struct Refinement {
 pub struct Refiner<'a, 'd> {
     pub file: &'a ProofFile,
     pub(crate) derivation: &'a WrittenDerivation,
+    /// The derivation's lines, each with its parsed judgment (`stated`) and any fault.
     pub exercise: Exercise,
-    /// Has the unknown that each hole was read as.
+    /// The reader that parsed the lines. It has made each hole an unknown (a logic variable).
     pub(crate) reader: &'a ProofReader<'a, 'd>,
 }
 
@@ -74,7 +75,8 @@ impl crate::RuleLanguage {
 }
 
 impl ProofFile {
-    /// Calls `work` on the derivation that has the byte `at`, if there is one.
+    /// Checks the first derivation that ends after the byte `at`, and calls `work` on it. Returns
+    /// `None` if there is no such derivation.
     pub fn refine_at<T>(
         &self,
         at: usize,
@@ -173,7 +175,8 @@ impl Refiner<'_, '_> {
                 edits.extend(rewording.filled_line(line.text, stated)?);
             }
         }
-        // The prompt's abbreviations end with those of the derivation's `where` lines.
+        // The parser (`prompt`) lists the abbreviations of the derivation's `where` lines last, so
+        // the two lists are paired from their ends.
         let abbreviations = self.reader.prompt.abbreviations().iter().rev();
         for (line, abbreviation) in self.derivation.abbreviations.iter().rev().zip(abbreviations) {
             edits.extend(rewording.filled_abbreviation(line.term, abbreviation));
@@ -208,8 +211,8 @@ impl Refiner<'_, '_> {
         let all_new_goals = pick.iter().flat_map(|pick| pick.new_goals);
         // Each premise comes before its conclusion.
         let mut nodes: Vec<_> = all_new_goals.map(node_without_rule).collect();
-        // A line is *finished* if it has a rule, and so has every line above it. A rule such as ML's
-        // `let` may generalise the type of its first premise only when that premise is finished.
+        // A line is *finished* if it has a rule, and all its premises are finished. A rule such as
+        // ML's `let` may generalise the type of its first premise only once that is finished.
         let mut is_finished = vec![false; lines.len()];
         for (index, line) in lines.iter().enumerate().rev() {
             let Some(stated) = &line.stated else { continue };

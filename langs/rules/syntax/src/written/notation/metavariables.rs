@@ -36,6 +36,7 @@ impl Scanner<'_> {
     /// Reads a metavariable of a rule, or an unknown or an abbreviation of prompt text, from the
     /// byte position `at`. The reading has a cost if the text is more likely something else.
     pub fn metavariable(&self, at: usize) -> Option<Reading<Pattern>> {
+        // A *defined name* is one that a `define` line gives to a term. It is read as that term.
         self.defined_name(at).or_else(|| match self.prompt {
             Some(prompt) => self.prompt_variable(prompt, at),
             None => self.rule_variable(at),
@@ -113,6 +114,7 @@ impl Scanner<'_> {
             None => (self.greek_abbreviation(prompt, name)?, costs::SPELLED_OUT_LETTER),
         };
         let name = Metavariable::written(abbreviation.name);
+        // Defined names are left to `defined_name`.
         (!abbreviation.is_defined_name()).then(|| variable(name, abbreviation.sort, end, cost))
     }
 

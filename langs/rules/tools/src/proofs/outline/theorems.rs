@@ -1,7 +1,19 @@
-//! Finds the layout of a theorem and its proof, as `written_theorem.rs` shows it.
+//! Finds the layout of a theorem and its proof in a `.proof` file. The parts are kept as spans.
+//!
+//! ```text
+//! lemma RightZero                  the heading
+//!   for all n                      the statement
+//!   then n plus Z is n
+//! induction on n                   a split
+//! case Z                           a case
+//!   Z plus Z is Z   by P-Zero      a step: a fact, and its reason
+//! ```
 //!
 //! First each line of the proof is told apart as a step, a split or a `case`. Then the lines are
 //! nested by their indentation: a case has all the lines that are indented under it.
+//!
+//! A line is given as its range of bytes, and the cursor has read up to `offset`. A *sheet* is a
+//! teacher's file of exercises. A *question* is a block that starts with a word such as `refute`.
 
 use std::ops::Range;
 
@@ -24,6 +36,7 @@ impl ProofCursor<'_> {
     pub(super) fn theorem_heading(&mut self, line: &Range<usize>) -> Option<WrittenTheorem> {
         let (keyword, name) = self.text_of(line).split_once(char::is_whitespace)?;
         let name = self.span_of_part(name);
+        // The statement is indented, and ends with its `then` line and any `and` or `or` lines.
         let mut statement = Vec::new();
         let mut has_then = false;
         for indented in self.lines_under(line) {
@@ -42,6 +55,8 @@ impl ProofCursor<'_> {
         let starts_derivation = || {
             self.definition.grammar.has_word(keyword) && self.starts_derivation_with_keyword(line)
         };
+        // The keyword may also start a sentence, or a judgment of a language that has the word.
+        // `prove NAME` has no statement of its own, and takes that of a theorem of the rule file.
         let kind = match keyword {
             "theorem" if has_statement || !self.starts_derivation_with_keyword(line) => {
                 TheoremKind::Theorem
@@ -67,6 +82,8 @@ impl ProofCursor<'_> {
         if theorem.kind != TheoremKind::Theorem {
             return true;
         }
+        // Look ahead for the first split, case or line with a `by`. If a derivation's *preamble*,
+        // such as `for all` or `assume`, comes first, the theorem has no proof.
         let start = self.offset;
         let mut first_with_reason = None;
         while let Some(line) = self.next_line().filter(|line| !self.ends_proof(line)) {
@@ -82,6 +99,8 @@ impl ProofCursor<'_> {
             }
         }
         self.offset = start;
+        // `FACT by REASON` may be the first step of a proof, or the root of a separate derivation.
+        // It is taken for a derivation if a question names the theorem.
         first_with_reason.is_some_and(|line| {
             self.keyword_line(&line).is_some()
                 || self.starts_with_by(&line)
@@ -89,16 +108,19 @@ impl ProofCursor<'_> {
         })
     }
 
+    /// Whether some `refute` or `satisfy` line of the file lists the theorem's name.
     fn is_named_by_question(&self, theorem: &WrittenTheorem) -> bool {
         let name = theorem.name();
+        // Going through the whole file counts toward the limit on work.
         let _ = interrupt::charge(self.source.text().len() as u64);
         let names = |line| ["refute", "satisfy"].iter().find_map(|word| after_keyword(line, word));
         let mut named = self.source.text().lines().map(str::trim).filter_map(names);
-        named.any(|names| names.split([',', ' ']).any(|it| it == name))
+        named.any(|names| names.split([',', ' ']).any(|listed| listed == name))
     }
 
-    /// Reads a proof, up to the next theorem or question. Sentences are added to `passed_over`.
-    /// So is the sheet's own `by ?`, if this `is_answer` and goes on under that line.
+    /// Reads a proof, up to the next theorem or question. Sentences of prose are skipped, and added
+    /// to `passed_over`. If the proof is a student's answer (`is_answer`), it may be written below
+    /// the `by ?` that the sheet came with, and then that line is skipped too.
     pub(super) fn proof(
         &mut self,
         is_answer: bool,
@@ -138,6 +160,8 @@ impl ProofCursor<'_> {
                 && !is_readable(self.span(line.start..fact_end)))
     }
 
+    /// Whether the line starts a declaration, another theorem or a question (a `block`). The cursor
+    /// stays where it is.
     fn ends_proof(&mut self, line: &Range<usize>) -> bool {
         let offset = self.offset;
         let has_no_by = self.offsets_of_by(line.clone()).next().is_none();
@@ -156,6 +180,8 @@ impl ProofCursor<'_> {
         let margin = self.margin(first.start).to_owned();
         let mut bytes = first.clone();
         let kind = self.keyword_line(&first).unwrap_or_else(|| {
+            // Until its `by`, a step takes in each line that is indented further, or that starts
+            // with `by` at the same indentation.
             while self.offsets_of_by(bytes.clone()).next().is_none()
                 && let Some(next) = self.line_from(bytes.end)
                 && (self.indent(next.start) > indent || self.starts_with_by(&next))
@@ -178,7 +204,8 @@ impl ProofCursor<'_> {
         }
     }
 
-    /// A language may have the word `case` too, so a line with a `by` is a step.
+    /// Reads a line as a split (`induction on`, `cases of`) or as a `case`. Returns `None` for any
+    /// other line. A language may have the word `case` too, so a `case` with a `by` is a step.
     fn keyword_line(&self, line: &Range<usize>) -> Option<LineKind> {
         let text = self.text_of(line).trim_end_matches([':', '.']);
         let text = after_words(text, &["by"]).unwrap_or(text);
@@ -193,8 +220,10 @@ impl ProofCursor<'_> {
         after(&["case"]).filter(|_| has_no_by).map(LineKind::Case)
     }
 
+    /// Divides a step into its fact and its reason.
     fn step(&self, bytes: Range<usize>) -> WrittenStep {
-        // The judgment after `inversion of` may have a `by` of its own.
+        // The reason follows the last `by`. But the judgment in `by inversion of ...` may have a
+        // `by` of its own, so a `by inversion` is looked for first.
         let reason = |by: usize| by + BY_LENGTH..bytes.end;
         let inverts =
             |by: &usize| after_keyword(self.text[reason(*by)].trim(), "inversion").is_some();
@@ -214,6 +243,7 @@ struct ProofLine {
     /// The empty span at the end of the line, after any comment.
     end: Span,
     indent: usize,
+    /// The white space before the line's text.
     margin: String,
     kind: LineKind,
 }
@@ -226,6 +256,7 @@ enum LineKind {
 }
 
 impl ProofLine {
+    /// Whether the line is a bare `by ?`.
     fn leaves_rest_open(&self) -> bool {
         matches!(self.kind, LineKind::Step(step) if step.leaves_rest_open())
     }
@@ -269,6 +300,7 @@ fn split_at(
         let message = format!("cases are nested too deeply: the limit is {DEEPEST_CASE}");
         return Err(Diagnostic::new(message, first.span, "stopped here"));
     };
+    // Cases with no `induction on` or `cases of` before them are for the alternatives of an `or`.
     let mut kind = SplitKind::Alternatives;
     if let LineKind::Split(written) = first.kind {
         kind = written;
@@ -284,7 +316,8 @@ fn split_at(
         let proof = proof_at(rest, line.indent + 1, depth_left)?;
         cases.push(WrittenCase { line: line.span, heading, proof });
     }
-    let end = lines[lines.len() - rest.len() - 1].end;
+    let lines_taken = lines.len() - rest.len();
+    let end = lines[lines_taken - 1].end;
     Ok(WrittenSplit { kind, line: first.span, cases, open_end: None, margin: margin.clone(), end })
 }
 
