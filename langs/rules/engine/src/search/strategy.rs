@@ -2,7 +2,7 @@
 //!
 //! Some rules lead depth-first search astray, as transitivity does, or a step up to structural
 //! congruence. `modes/footprint.rs` says which relations may have such rules, and are *searched*.
-//! Whatever its kind, a goal of such a relation gets up to three *passes*, each with a budget (see
+//! Every goal of a searched relation gets up to three *passes*, each with a budget (see
 //! `../budget.rs`). A pass runs only if the pass before it was *undecided* (gave up, with the goal
 //! neither proved nor refuted), and an answer that an earlier pass has given is not given again.
 //! But if the answer must be the first in the order of the rules, there is one pass, depth first.
@@ -299,6 +299,7 @@ impl<'r> Search<'r> {
         let Search { engine, ref goal, request, .. } = *self;
         let budget = self.budget_for(kind);
         if kind == PassKind::Tabled {
+            // `Detours` measures a derivation by its height, less the premises about subterms.
             let answers =
                 Box::new(Tabled::new(engine, goal.clone(), request.purpose, Measure::Detours));
             return Ok(Pass { kind, answers, is_on_machine: false, budget });

@@ -144,8 +144,9 @@ impl Unifier<'_> {
         if !operands.has_unknowns() || self.has_open_unknowns(&operands, state).ok()? {
             return None;
         }
-        // To generalise a type is to quantify its variables. Only the check of a proof's inference
-        // has given terms, whose parameters must not be quantified.
+        // To generalise a type is to quantify its variables. When the kernel checks a node of a
+        // proof, the parameters on the left of the node's conclusion (the *given terms*) must not
+        // be quantified. No node is being checked here.
         let no_given_terms = &[];
         let result = self.ask_kernel(|symbolic| match (operation, operands.fields()) {
             (Operation::Generalise, [body]) => symbolic.generalise(body, None, no_given_terms),

@@ -45,7 +45,8 @@ struct InputLines {
 
 /// Returns the inputs in the order in which a statement is matched against them. A file that
 /// declares none gets default inputs, made from its relations, unless it is in the older format 1.
-/// If its inputs take only configurations, it gets the defaults that find the type of a term.
+/// If each of its inputs takes a *configuration*, such as `⟨c, σ⟩`, and so none takes a bare term,
+/// it gets the defaults that find the type of a term.
 pub fn read_inputs(file: &FileContext, rules: &[Rule], errors: &mut Vec<Diagnostic>) -> Vec<Input> {
     let mut declared = Vec::new();
     for declaration in file.outline.declared(Keyword::Input) {
@@ -90,9 +91,12 @@ pub fn statement_sorts(grammar: &Grammar, inputs: &[Input]) -> Vec<SortId> {
     sorts
 }
 
-/// Warns if the file itself declares a judgment that no input leads to, although its author can
-/// hardly mean that: it is the only way to type programs, or it repeats an inherited judgment with
-/// other places or words, and so has none of the inherited rules, and no theorem is about it.
+/// Warns of a judgment that the file itself declares and no input leads to, in two cases where the
+/// author can hardly mean that:
+///
+/// - The judgment resembles an inherited judgment that is in use, as `⟨e, σ⟩ ⇓ ⟨v, σ'⟩` resembles
+///   `e ⇓ v`, and no theorem is about it. Being new, it has none of the inherited rules.
+/// - The judgment is a typing, and no input leads to any typing.
 pub fn unused_judgment_warning(
     signature: &Signature,
     outline: &Outline,
@@ -108,21 +112,21 @@ pub fn unused_judgment_warning(
     };
     let used_ids = used_relations(rules, inputs);
     let used = || used_ids.iter().map(|id| &signature[*id]);
-    let youngest = outline.declarations.iter().map(|line| line.origin.generation).max()?;
+    let this_generation = outline.declarations.iter().map(|line| line.origin.generation).max()?;
     let concluded = rules.iter().map(|rule| rule.conclusion.relation);
     let mut unused = concluded
         .filter(|id| !used_ids.contains(id))
         .map(|id| (id, &signature[id]))
-        .filter(|(_, relation)| relation.generation == youngest && relation.is_declared());
+        .filter(|(_, relation)| relation.generation == this_generation && relation.is_declared());
     let is_typing = |relation: &Relation| relation.style == RelationStyle::Typing;
     let warning = unused.find_map(|(id, relation)| {
-        let is_repeated = |inherited: &&Relation| {
-            inherited.generation < youngest
+        let is_resembled = |inherited: &&Relation| {
+            inherited.generation < this_generation
                 && inherited.style == relation.style
                 && (inherited.arrow == relation.arrow || is_typing(relation))
                 && relation.places.contains(&inherited.subject_sort())
         };
-        if let Some(inherited) = used().find(is_repeated) && !is_in_theorem(id) {
+        if let Some(inherited) = used().find(is_resembled) && !is_in_theorem(id) {
             let label = "it has other places or words, so it is a new judgment, with no inherited rules";
             let help = "to add to the inherited judgment, declare what is new as an `environment` or a `store`";
             let warning = Diagnostic::new("no input uses this judgment", relation.span, label);

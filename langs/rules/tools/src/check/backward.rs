@@ -95,9 +95,10 @@ impl<'a> Backward<'a> {
         }
     }
 
-    /// Solves unknowns of a statement so that the premises of its input hold. If those type the
-    /// statement, they are not followed on into its evaluation, and small steps never are. Returns
-    /// `None` if the search fails.
+    /// Solves unknowns of a statement so that the premises of its `input` hold. An `input` is the
+    /// declaration that says how to run a statement, as with `⊢ t : T` and then `t ⇓ v`. If the
+    /// premises type the statement, they are followed only up to its evaluation. Otherwise big
+    /// steps are followed too, but never small steps. Returns `None` if the search fails.
     pub fn make_runnable(
         &self,
         statement: &Term,
@@ -108,6 +109,7 @@ impl<'a> Backward<'a> {
         let (input, scope) =
             Execution::new(engine, ExecutionOptions::PLAIN).select_input(statement, state)?;
         let input = &engine.semantics.moded_rules.inputs[input];
+        // The conjuncts of the head match the input's pattern, which `select_input` has done.
         let premises = &input.conjuncts[input.head_length..];
         let style = |conjunct: &Conjunct| Some(engine.definition[conjunct.relation()?].style);
         let is_typed =
@@ -116,7 +118,7 @@ impl<'a> Backward<'a> {
             style.is_evaluation() && (is_typed || style != RelationStyle::BigStep)
         };
         let end = premises.iter().position(|conjunct| style(conjunct).is_some_and(is_left_out));
-        // To label would be to solve unknowns in the first way that works, and not at random.
+        // `Task::Label` would solve unknowns in the first way that works, and not at random.
         let mut followed = premises[..end.unwrap_or(premises.len())].to_vec();
         followed.retain(|conjunct| !matches!(conjunct.task, Task::Label));
         let scope = self.run(&followed, scope, depth)?;
@@ -177,6 +179,7 @@ impl Solver for LevelSolver<'_> {
     ) -> Control {
         let Backward { engine, maker, .. } = self.backward;
         let relation = &engine.definition[goal.relation];
+        // A *searching* relation, such as a typing, may be used in any direction.
         if relation.style.is_searching() && goal.given.len() < relation.places.len() {
             return self.solve_with_all_given(goal, wanted, then);
         }
@@ -310,8 +313,8 @@ fn backward_rules(engine: &Engine, relation: RelationId) -> Vec<BackwardRule> {
     rules
 }
 
-/// Whether a rule is about a term that no program can write. A dotted form, such as Lisp's pair, is
-/// hidden, but programs do write it, as a list.
+/// Whether a rule is about a *hidden* form, which no program can write. A dotted form, such as
+/// Lisp's pair, is marked as hidden, but programs do write it, as a list.
 fn is_about_hidden_form(definition: &Definition, rule: &Rule) -> bool {
     let is_hidden =
         |id: ConstructorId| definition.grammar[id].hidden && !definition.grammar[id].is_dotted;

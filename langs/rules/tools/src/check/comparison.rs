@@ -25,19 +25,20 @@ use crate::language::RuleLanguage;
 /// What comparing two languages found. Each array has the first language's entry first.
 pub struct Comparison {
     pub difference: Option<Difference>,
-    /// A case on which they seem to differ, though a limit keeps that from being known.
+    /// A case on which the languages seem to differ, though a limit keeps that from being known.
     pub suspect: Option<Difference>,
     /// How many programs, and how many judgments, the languages agreed on.
     pub programs: usize,
     pub judgments: usize,
-    /// How many more met a limit.
+    /// How many more programs and judgments met a limit.
     pub undecided: usize,
     /// For each language, the rules and equations that the other language lacks: the index of each,
     /// and how far the cases came with it.
     pub differing_rules: [Vec<(usize, RuleStatus)>; 2],
 }
 
-/// Compares two languages. The only error is an interruption by Ctrl-C.
+/// Compares two languages. `shared` says which programs both languages are expected to take. The
+/// only error is an interruption by Ctrl-C.
 pub fn compare(
     first: &RuleLanguage,
     second: &RuleLanguage,
@@ -64,6 +65,8 @@ pub fn compare(
     })
 }
 
+/// In each direction, cases are made in the `source` language and run in the `target` language too.
+/// An [`Agreement`] is the property that the two agree, on programs or on one kind of judgment.
 fn search_both_ways(
     languages: [ComparedLanguage; 2],
     differing_rules: [Vec<usize>; 2],
@@ -81,6 +84,7 @@ fn search_both_ways(
         let programs = Programs {
             source,
             target,
+            // Whether it is a difference that the target cannot parse a program of the source.
             must_be_readable: shared == SharedPrograms::AllOfTheFirst && !is_reversed,
             translation: Translation::between(
                 source.generator.grammar,
@@ -142,8 +146,8 @@ fn text_without_spaces(rule: &Rule) -> Vec<String> {
     spans.map(|span| span.text().split_whitespace().collect()).collect()
 }
 
-/// Some rules and equations, and the rules that call the functions of those equations. No derivation
-/// records an equation, so the search can steer only towards its callers.
+/// Extends `rules`, some of which may be equations of functions, with the rules that call those
+/// functions. No derivation records an equation, so the search can steer only towards its callers.
 fn with_callers(definition: &Definition, rules: &[usize]) -> Vec<usize> {
     let is_function = |relation| definition[relation].style == RelationStyle::Function;
     let mut functions: Vec<_> =

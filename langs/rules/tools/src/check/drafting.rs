@@ -73,8 +73,9 @@ impl Generator<'_> {
         Some(draft)
     }
 
-    /// A draft of a program, and of a term for each of the `places`. `subject` is the index of the
-    /// term that the case is chiefly about. The other terms are left as open as can be.
+    /// A draft of a program, and of a term for each of the `places`. A place gives a sort, and says
+    /// whether a list is wanted. `subject` is the index of the term that the case is chiefly about.
+    /// The other terms are left as open as can be.
     pub fn with_new_terms(
         &self,
         program: Vec<Term>,
@@ -92,10 +93,10 @@ impl Generator<'_> {
 
     /// Makes the subject of a draft, and sets the draft's depth to suit the subject.
     fn subject(&self, sort: SortId, draft: &mut PartialCase) -> Term {
-        let shaped =
+        let redex =
             self.maker.one_in(2).then(|| self.random_redex(sort, &mut draft.unknowns)).flatten();
         draft.depth = self.maker.below(3);
-        shaped.unwrap_or_else(|| {
+        redex.unwrap_or_else(|| {
             // The whole term is still to be made, and not only its leaves.
             draft.depth += 1 + self.maker.below(3);
             draft.unknowns.new_unknown(sort)
@@ -103,7 +104,7 @@ impl Generator<'_> {
     }
 
     /// A term with unknowns, in a shape that some rule evaluates. Half of the time the rule is one
-    /// for which the search wants more cases. Returns `None` if the sort has no redexes.
+    /// that `coverage` wants more test cases of. Returns `None` if the sort has no redexes.
     pub fn random_redex(&self, sort: SortId, unknowns: &mut State) -> Option<Term> {
         let redexes = self.redexes(sort);
         let wanted: Vec<_> =
@@ -139,6 +140,7 @@ impl Generator<'_> {
             Twist::Nothing => None,
             Twist::ShareSubterm => self.with_shared_subterm(Place::of(sort), &term, unknowns),
             Twist::FillWithPhrases => {
+                // `topic` picks the variable. No subterms are offered to pick it from.
                 let name = self.topic([])?;
                 let term = self.with_phrases(&name, sort, term, unknowns);
                 Some(self.with_name_in_scope(&name, sort, term, unknowns))
@@ -162,7 +164,7 @@ impl Generator<'_> {
         let mut known_changes = vec![self.changes_in(self.runner.initial)];
         for attempt in 0..TRIES {
             // Nearly all preambles keep to the usual names, which later terms are likely to
-            // mention.
+            // mention. Only in every eighth attempt may a leaf be unusual, with a chance of 1/8.
             self.maker.unusual_eighths.set(usize::from(attempt % 8 == 0));
             if let Some(program) = self.longer_preamble(&preambles)
                 && let Some(state) = self.runner.state_after(&program)
@@ -191,7 +193,7 @@ impl Generator<'_> {
             shorter.filter(|program| program.len() + 2 < MOST_STATEMENTS).unwrap_or(&preambles[0]);
         let draft = PartialCase { depth: 0, ..self.with_new_statement(shorter)? };
         let case = Case::of_program(self.completed_program(&draft)?);
-        // The case has only statements, so there are no places of terms to give.
+        // `as_parsed` refuses a case that no user could type. This case has no terms, so no places.
         Some(self.as_parsed(&case, &[])?.program)
     }
 

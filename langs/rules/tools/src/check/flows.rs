@@ -1,5 +1,5 @@
-//! Makes cases in which what one rule stores flows on to another: write, then read; define, then
-//! call.
+//! Makes test cases in which what one rule stores flows on to another: write, then read; define,
+//! then call.
 //!
 //! A *flow* is a rule that assigns to a component, such as a store, and a rule that reads that
 //! component. A case that has one of the two gets the other beside it, about the same name. A case
@@ -10,6 +10,9 @@
 //! (define f (x) x) (f 0)      becomes    (define f (x) (begin (set x ?1) x)) (f 0)
 //! 0                           becomes    (define x ?1 ?2) (x ?3)
 //! ```
+//!
+//! The result is a *draft*: a case with unknowns, such as `?1`, that are filled in later. A rule's
+//! *subject* is the term that its conclusion is about, such as `x := e`.
 
 use lectern_engine::State;
 use lectern_terms::rule::Pattern;
@@ -37,8 +40,9 @@ enum Present {
 }
 
 impl Generator<'_> {
-    /// A draft with a flow, made from a case of the corpus. Returns `None` if the language has no
-    /// flows, or if this attempt came to nothing.
+    /// A draft with a flow, made from a *host*: one of the earlier cases that the corpus keeps.
+    /// `places` gives the sorts of the case's terms. Returns `None` if the language has no flows,
+    /// or if this attempt came to nothing.
     pub fn with_flow(&self, corpus: &Corpus, places: &[Place]) -> Option<PartialCase> {
         let maker = self.maker;
         let flow = self.random_flow()?;
@@ -53,18 +57,20 @@ impl Generator<'_> {
         let Place { sort, .. } = site.subterm.place;
         let old = &site.subterm.term;
         let name = match present {
+            // `topic` picks a variable that the case defines, or that random terms use.
             Present::Neither => self.topic([])?,
             _ => key_of(old)?.clone(),
         };
         let unknowns = &mut draft.unknowns;
         let mut half = |rule, is_present| match is_present {
             true => Some(old.clone()),
-            false => self.phrase_of_rule(rule, &name, sort, unknowns),
+            false => self.subject_about_name(rule, &name, sort, unknowns),
         };
         let write = half(flow.writer, present == Present::Writer)?;
         let read = half(flow.reader, present == Present::Reader)?;
 
         // A definition cannot stand beside its use, and goes before the statement that has the use.
+        // `site.root` says which of the case's statements, followed by its terms, has the site.
         let is_statement = site.root < host.program.len() && site.subterm.path.is_empty();
         if !self.can_stand_at(flow.writer, site.subterm.place)
             || (is_statement && self.is_definition(flow))
@@ -82,8 +88,8 @@ impl Generator<'_> {
         Some(draft)
     }
 
-    /// Where the flow is to go: a term like those of `rule`, or, if neither half is present, any place
-    /// for such a term.
+    /// The subterm of the host that the flow is to replace. It has the form of `rule`'s subject or,
+    /// if neither half is present, stands anywhere that the subject could.
     fn site_for(
         &self,
         host: &Case,
@@ -103,7 +109,7 @@ impl Generator<'_> {
         self.maker.pick(&sites).cloned()
     }
 
-    /// A flow, which most often has a rule that the search wants, if any flow has.
+    /// A random flow. Flows with a rule that `coverage` wants more cases of are preferred.
     fn random_flow(&self) -> Option<Flow> {
         let rules = || 0..self.accesses.len();
         let has_form = |rule: &usize| {
@@ -134,7 +140,8 @@ impl Generator<'_> {
         self.definition[self.definition.rules[rule].conclusion.relation].subject_sort()
     }
 
-    /// Whether a place takes the terms that a rule is about, and others than names.
+    /// Whether a rule's subject may stand in a place. A place for a list, or only for a name, does
+    /// not count.
     fn can_stand_at(&self, rule: usize, place: Place) -> bool {
         let fits = |sort| self.grammar.is_subsort(sort, place.sort);
         self.subject_of(rule).is_some_and(|subject| fits(subject.sort))
@@ -142,6 +149,8 @@ impl Generator<'_> {
             && !self.grammar.is_name_sort(place.sort)
     }
 
+    /// Whether a part of a case has the same constructor as a rule's subject. If the subject has no
+    /// constructor, as in the rule for variables, the part must be a name.
     fn is_like_subject(&self, rule: usize, part: &CasePart) -> bool {
         let term = &part.subterm.term;
         let has_form =
@@ -150,11 +159,13 @@ impl Generator<'_> {
             && self.subject_of(rule).is_some_and(|subject| has_form(subject.constructor()))
     }
 
+    /// A rule's subject, or the `e` of a subject `E[e]`.
     fn subject_of(&self, rule: usize) -> Option<&Pattern> {
         self.definition.rules[rule].subject(self.definition).map(without_context)
     }
 
-    fn phrase_of_rule(
+    /// A rule's subject with `name` as its first part and unknowns for the rest, such as `x := ?1`.
+    fn subject_about_name(
         &self,
         rule: usize,
         name: &Term,

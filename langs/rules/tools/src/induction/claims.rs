@@ -1,4 +1,15 @@
-//! Turns the statement of a theorem into the kernel's [`Claim`], and sets up the kernel's logic.
+//! Turns the statement of a theorem into a [`Claim`] for the kernel, the trusted checker of proofs.
+//!
+//! ```text
+//! if ⊢ t : T                  parameters (for all)     t, T
+//! then t = v                  hypotheses               ⊢ t : T
+//! or t → t'                   witnesses (for some)     v, t'
+//!                             alternatives             t = v  |  t → t'
+//! ```
+//!
+//! A hypothesis is one *atom*, such as a judgment or an equation, and an alternative is a list of
+//! atoms. A *component* is an environment or a store. A *default theorem*, such as Progress, is
+//! supplied by Lectern and not written in the rule file.
 
 use lectern_engine::Engine;
 use lectern_kernel::Statement;
@@ -19,10 +30,12 @@ use crate::language::RuleLanguage;
 #[derive(Clone)]
 pub struct StatedClaim {
     pub claim: Claim,
-    /// The environments and stores that the theorem starts from. A line that leaves one out means it.
+    /// The value that each component starts with. A line of the proof that leaves a component out
+    /// means this value.
     pub components: Vec<Term>,
 }
 
+/// Sets up the kernel's logic, with what the kernel takes on trust about each relation.
 pub fn logic_of<'e>(engine: &'e Engine<'e>) -> Logic<'e> {
     let definition = engine.definition;
     let facts = |(relation, uses): (usize, ComponentSet)| {
@@ -37,6 +50,7 @@ pub fn logic_of<'e>(engine: &'e Engine<'e>) -> Logic<'e> {
     )
 }
 
+/// Translates a theorem. The error names a feature that the kernel's logic cannot express.
 pub fn claim_of(
     logic: &Logic,
     language: &RuleLanguage,
@@ -44,11 +58,15 @@ pub fn claim_of(
 ) -> Result<StatedClaim, Obstacle> {
     let definition = language.definition();
     let bodies = theorem.conclusions.iter().chain([&theorem.hypothesis]);
-    // Elaboration takes a `not` only as part of a whole language.
+    // This comes first, since `core_theorem` takes a `not` only as part of a whole language.
     if bodies.flat_map(|body| &body.premises).any(|premise| has_negation(&premise.kind)) {
         return Err(Obstacle::Negation);
     }
+    // In the core form, each judgment spells out every component, `before` it and `after` it.
     let core = definition.core.core_theorem(definition, theorem);
+
+    // The translator makes a variable for each metavariable that it meets for the first time. The
+    // variables that it makes for `for all` and for the hypothesis are the parameters.
     let mut translator = Translator::new(logic, Vec::new());
     if !theorem.is_written {
         translator.names = empty_typing_contexts(language, &core.hypothesis);
@@ -64,6 +82,7 @@ pub fn claim_of(
         core.hypothesis.after.iter().map(|it| translator.term(it)).collect();
     let parameters = std::mem::take(&mut translator.new_variables);
 
+    // The variables that it makes for the conclusions are the witnesses.
     let mut alternatives = Vec::new();
     for conclusion in &core.conclusions {
         // A conclusion starts with the components that the hypothesis ends with, as under `:check`.
@@ -73,12 +92,13 @@ pub fn claim_of(
         declare_results(&mut translator, definition, conclusion);
         let atoms = atoms_of(&mut translator, conclusion);
         match &atoms[..] {
-            [Atom::Judgment(it)]
-                if matches!(definition[it.relation].style, RelationStyle::Final(_)) =>
+            // "`t` is final" becomes one alternative for each `final` declaration.
+            [Atom::Judgment(finality)]
+                if matches!(definition[finality.relation].style, RelationStyle::Final(_)) =>
             {
-                let rules = definition.core.rules_of(it.relation);
-                alternatives
-                    .extend(rules.map(|(_, rule)| is_instance(&mut translator, it, &rule.clause)));
+                for (_, rule) in definition.core.rules_of(finality.relation) {
+                    alternatives.push(instance_atoms(&mut translator, finality, &rule.clause));
+                }
             }
             _ => alternatives.push(atoms),
         }
@@ -86,12 +106,15 @@ pub fn claim_of(
     let Translator { mut names, new_variables: witnesses, obstacle, .. } = translator;
     obstacle.map_or(Ok(()), Err)?;
 
+    // A proof may use only the names that the theorem's author knows. A *threaded* name, such as
+    // `σ1`, was added in the core form to pass a component from one judgment to the next.
     let is_threaded = |name| {
         let clauses = core.conclusions.iter().chain([&core.hypothesis]);
         clauses.flat_map(|clause| &clause.hints.threaded).any(|threaded| *threaded == name)
     };
     names.retain(|(name, _)| name.is_visible() && !is_threaded(*name));
-    // The bare name of a component, if no line binds it, is the component as it is at that point.
+    // A component's own name, such as `σ`, may be mentioned and never bound. It then stands for the
+    // value before the hypothesis, or after the hypothesis if only a conclusion mentions it.
     for (index, component) in definition.grammar.components.iter().enumerate() {
         let name = Metavariable::written(component.name);
         let mentions =
@@ -104,6 +127,7 @@ pub fn claim_of(
             names.push((name, after_hypotheses[index].clone()));
         }
     }
+    // A component starts as it is in the first hypothesis that uses it. Unused, it is `NOTHING`.
     for atom in hypotheses.iter().rev() {
         let Atom::Judgment(statement) = atom else { continue };
         let used = statement.before.iter().enumerate().filter(|(_, it)| **it != Term::NOTHING);
@@ -113,7 +137,8 @@ pub fn claim_of(
     Ok(StatedClaim { claim: Claim { parameters, hypotheses, conclusion, names }, components })
 }
 
-/// The default theorems leave out the context of a typing, and are about closed terms.
+/// Binds the context of each typing in the hypothesis to the empty map, if that is its initial
+/// value. The default theorems leave the context out, and are about closed terms.
 fn empty_typing_contexts(language: &RuleLanguage, hypothesis: &Clause) -> Names {
     let definition = language.definition();
     let typings =
@@ -134,9 +159,9 @@ fn empty_typing_contexts(language: &RuleLanguage, hypothesis: &Clause) -> Names 
         .collect()
 }
 
-/// The atoms which say that a statement is an instance of a `final` declaration. No line can say
-/// that `t` is final, so the default Progress has `t = v` for `final v`.
-fn is_instance(translator: &mut Translator, statement: &Statement, rule: &Clause) -> Vec<Atom> {
+/// The atoms which say that a statement is an instance of a `final` declaration: `t = v`, for the
+/// statement "`t` is final" and the declaration `final v`. A proof has no way to write the former.
+fn instance_atoms(translator: &mut Translator, statement: &Statement, rule: &Clause) -> Vec<Atom> {
     let outer_names = std::mem::take(&mut translator.names);
     let mut atoms = Vec::new();
     let terms = statement.places.iter().chain(&statement.before);
@@ -154,8 +179,9 @@ fn is_instance(translator: &mut Translator, statement: &Statement, rule: &Clause
     atoms
 }
 
-/// A default theorem leaves the sort of the `t'` in `t → t'` open. Gives it the sort of its place,
-/// unless the relation has several shapes, so that the place may be empty.
+/// Makes the variable for a result such as the `t'` of `t → t'`, whose sort a default theorem
+/// leaves open. The variable gets the sort of its position in the judgment. A relation with several
+/// shapes, such as `⟨c, σ⟩ → ⟨c', σ'⟩` and `⟨c, σ⟩ → σ'`, is skipped, as a position may be empty.
 fn declare_results(translator: &mut Translator, definition: &Elaborated, clause: &Clause) {
     for judgment in clause.judgments() {
         let relation = &definition[judgment.relation];

@@ -1,4 +1,12 @@
-//! Checks a line `FACT by REASON`. The fact becomes a goal of its own, which the reason must solve.
+//! Checks a line `FACT by REASON` of a proof, such as `n1 plus Z is n1 by induction`.
+//!
+//! The line is a *cut*, which splits the goal in two: show the fact, and then show the old goal
+//! with the fact known. The reason must solve the first of these goals. The [`Context`], which
+//! holds the goal, the known facts and the writer's names, goes on with the second.
+//!
+//! What a line says is an [`Assertion`]. Its *witnesses* are the variables that it claims to have
+//! some value: a name that is new on the line, or an environment or a store that is left out. Both
+//! the fact and the reason may have several meanings, and the first pair that works is taken.
 
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{Atom, Authority, Goal, Split, Substitution, variables_in};
@@ -23,8 +31,10 @@ pub enum Reason {
     /// The line has no `by`, which will do if it is a fact already.
     Unstated,
     Assumption,
+    /// With the text of the judgment to invert, if the line gives that.
     Inversion(Option<Span>),
     Induction,
+    /// With the index of the rule.
     Rule(usize),
     Theorem(Citable),
 }
@@ -32,13 +42,16 @@ pub enum Reason {
 /// A line that has been made a fact.
 struct Cut {
     after: Context,
+    /// The kernel's record that the old goal follows from the two new goals.
     split: Split,
+    /// The evidence for the fact, and the values that its witnesses took.
     shown: Shown,
 }
 
 impl TheoremChecker<'_> {
-    /// Makes the line a fact of the context, whether or not it follows. Returns the split that this
-    /// makes, and the evidence for the line. The error is for a line that cannot be understood.
+    /// Makes the line a fact of the context, whether or not it follows. Returns the split of the
+    /// goal, and the kernel's evidence for the line if the line is proved. A line that does not
+    /// follow is noted in `findings`. The error is for a line that cannot be understood.
     pub fn step(
         &mut self,
         context: &mut Context,
@@ -50,7 +63,8 @@ impl TheoremChecker<'_> {
             None => vec![(context.clone(), context.goal_as_assertion())],
         };
         let mut faults = Vec::new();
-        let reasons = self.reasons(step.by, &meanings[0].1).map_err(|it| faults.push(it));
+        let (first_context, first_assertion) = &meanings[0];
+        let reasons = self.reasons(step.by, first_assertion).map_err(|fault| faults.push(fault));
         for (before, assertion) in &meanings {
             for reason in reasons.iter().flatten() {
                 match self.cut_by(before, assertion, reason, step) {
@@ -68,16 +82,17 @@ impl TheoremChecker<'_> {
                 }
             }
         }
-        // Of the meanings of a reason, the first that might yet be right is reported.
+        // Nothing worked. The mildest fault is reported: "unfinished" in preference to "wrong".
         let fault = faults.into_iter().min_by_key(|fault| fault.verdict);
         let at = step.by.map_or(step.line, |by| by.keyword);
         self.findings.faults.extend(fault.map(|fault| Fault { at, ..fault }));
-        let (before, assertion) = &meanings[0];
-        *context = before.clone();
-        Ok((context.cut(self.prover.logic, assertion, step.line).0, None))
+        *context = first_context.clone();
+        let (split, _unsolved_goal) = context.cut(self.prover.logic, first_assertion, step.line);
+        Ok((split, None))
     }
 
-    /// What the text of a fact may say, each with the context in which its operations are done.
+    /// The assertions that the text of a fact may mean. Each has its own copy of the context, which
+    /// has gained a fact such as `n + 1 = y` for the value of each operation in the text.
     pub fn meanings(
         &self,
         context: &Context,
@@ -87,6 +102,8 @@ impl TheoremChecker<'_> {
         self.meanings_of(context, &readings, fact)
     }
 
+    /// The meanings of the ways to parse a fact. A reading that leaves out an environment or a
+    /// store has two: the theorem's own is meant, or else whichever makes the line follow.
     pub fn meanings_of(
         &self,
         context: &Context,
@@ -111,7 +128,8 @@ impl TheoremChecker<'_> {
         Ok(meanings)
     }
 
-    /// The judgments among the facts that some text means, each with a context that has its new names.
+    /// Finds the known judgment that some text refers to, as after `inversion on`. A name that is
+    /// new in the text matches any term, and the context that is returned gives it that term.
     pub fn judgment_meant(
         &self,
         context: &Context,
@@ -168,8 +186,12 @@ impl TheoremChecker<'_> {
         })
     }
 
-    /// Shows an assertion, and makes it a fact. Where the reason tells what a component that the
-    /// line leaves out must be, the fact has that term. So it has for any new name `by assumption`.
+    /// Shows an assertion by a reason, and makes the assertion a fact.
+    ///
+    /// Showing it may *settle* a witness, by finding the same value for it in every case. The cut
+    /// is then made again with that value, so that the fact says which store is meant, and not only
+    /// that there is some store. A witness that the line names is settled only `by assumption` or
+    /// with no `by`, where the line merely gives names to the parts of a known fact.
     fn cut_by(
         &self,
         before: &Context,
@@ -180,11 +202,12 @@ impl TheoremChecker<'_> {
         let logic = self.prover.logic;
         let cut = |assertion: &Assertion| {
             let mut after = before.clone();
-            let (split, side) = after.cut(logic, assertion, step.line);
+            let (split, goal) = after.cut(logic, assertion, step.line);
             let line = TestableLine { context: before.clone(), assertion: assertion.clone() };
-            Ok(Cut { after, split, shown: self.justify(&side, line, reason, step)? })
+            Ok(Cut { after, split, shown: self.justify(&goal, line, reason, step)? })
         };
-        // Later variables are local to the proof of this line.
+        // Variables that are made from here on are local to the proof of this line, and so must not
+        // be in a settled value.
         let first_local = logic.new_variable(SortId::ANY).id();
         let general = cut(assertion)?;
         let names_parts = matches!(reason, Reason::Assumption | Reason::Unstated);
@@ -211,6 +234,8 @@ impl TheoremChecker<'_> {
         reason: &Reason,
         step: &WrittenStep,
     ) -> Result<Shown, Fault> {
+        // `matcher.close` solves a goal from the known facts alone, and `matcher.apply` solves it
+        // by an *authority*: a rule, a theorem or the induction hypothesis.
         let matcher = line.context.matcher(self.prover.logic);
         let authority = match reason {
             Reason::Open => return Err(self.still_open(&line.context, step.line)),
@@ -238,6 +263,8 @@ impl TheoremChecker<'_> {
         })
     }
 
+    /// Solves `goal` by inversion: by showing it for each rule that could have derived a known
+    /// judgment. With no `subject` to say which judgment, all are tried, the latest first.
     fn invert(
         &self,
         goal: &Goal,

@@ -34,12 +34,18 @@ pub struct CheckedFile {
     pub notes: Vec<String>,
 }
 
+struct CheckedTheorems {
+    by_section: Vec<Vec<CheckedTheorem>>,
+    /// What is known and what is to be shown at the cursor, if the cursor is in a proof.
+    situation: Option<Situation>,
+}
+
 impl ProofFile {
     /// Grades every answer in the file. A fault in the file is part of a grade, and not an error.
     pub fn check(&self, settings: Settings) -> Result<CheckedFile, Limit> {
         let all_contents = self.all_contents()?;
         let mut checked = CheckedFile::default();
-        let theorems = self.check_theorems(&all_contents, None)?.0;
+        let theorems = self.check_theorems(&all_contents, None)?.by_section;
         for ((section, contents), theorems) in self.sections.iter().zip(&all_contents).zip(theorems)
         {
             if let Some(block) = contents.question() {
@@ -72,15 +78,16 @@ impl ProofFile {
     /// What is known and what is to be shown after the line of a proof that has this offset in
     /// [`ProofFile::source`].
     pub fn situation_at(&self, offset: usize) -> Result<Option<Situation>, Limit> {
-        Ok(self.check_theorems(&self.all_contents()?, Some(offset))?.1)
+        Ok(self.check_theorems(&self.all_contents()?, Some(offset))?.situation)
     }
 
-    /// The checked theorems of each section, and the situation at the cursor.
+    /// Checks the theorems of every section. `cursor` is an offset in the file.
     fn check_theorems(
         &self,
         all_contents: &[SectionContents],
         cursor: Option<usize>,
-    ) -> Result<(Vec<Vec<CheckedTheorem>>, Option<Situation>), Limit> {
+    ) -> Result<CheckedTheorems, Limit> {
+        // A theorem with no proof is not graded if it may be there only for a question to name.
         let may_name_theorems =
             |block: &Block| matches!(block.kind, BlockKind::Refute | BlockKind::Rules);
         let names_theorems = all_contents.iter().flat_map(|it| &it.blocks).any(may_name_theorems);
@@ -89,6 +96,8 @@ impl ProofFile {
         };
         let mut checked = vec![Vec::new(); all_contents.len()];
         let mut situation = None;
+        // All the sections in one language share a prover, which remembers their theorems, so that
+        // a later proof can cite an earlier theorem. `pending` has the indices of sections.
         let mut pending: Vec<_> =
             (0..all_contents.len()).filter(|it| !all_contents[*it].theorems.is_empty()).collect();
         while let Some(first) = pending.first() {
@@ -97,6 +106,7 @@ impl ProofFile {
             (in_language, pending) =
                 pending.iter().partition(|it| self.sections[**it].language.is_same_as(language));
             language.with_prover(|prover| {
+                // Only the situation is wanted, so faulty lines get no search for a counterexample.
                 if cursor.is_some() {
                     prover.tests_left = 0;
                 }
@@ -112,7 +122,7 @@ impl ProofFile {
                 Ok::<_, Limit>(())
             })?;
         }
-        Ok((checked, situation))
+        Ok(CheckedTheorems { by_section: checked, situation })
     }
 
     /// A note that the file's typography was corrected, or `None` if it needed no correction.

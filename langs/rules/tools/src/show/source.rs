@@ -25,8 +25,8 @@ struct TypesetToken<'t> {
     text: &'t str,
 }
 
-/// Typesets `span` as one term, with nothing replaced. An unknown name in it is taken for a
-/// program's, as it is in a proof.
+/// Typesets `span` as one term, with nothing replaced. A name that is neither a metavariable nor a
+/// keyword is shown plain, as a variable of the program, which is what it is in a proof.
 pub fn typeset(grammar: &Grammar, span: Span) -> Text {
     typeset_tokens(grammar, span, &[], &[], Role::Plain)
 }

@@ -42,7 +42,7 @@ pub struct SortedTerm {
     pub term: Term,
 }
 
-/// The abbreviations so far, oldest first. Of two with one name, the later counts.
+/// The abbreviations so far, oldest first. If two have the same name, the later hides the earlier.
 #[derive(Default)]
 pub struct Abbreviations {
     all: Vec<Abbreviation>,
@@ -56,7 +56,7 @@ impl Abbreviation {
         Abbreviation { name, sort, term, kind: AbbreviationKind::Metavariable }
     }
 
-    /// Makes a defined name, given its meanings with the likeliest first. There must be one.
+    /// Makes a defined name. `meanings` has the likeliest first, and must not be empty.
     pub fn defined(name: Name, meanings: Vec<SortedTerm>) -> Abbreviation {
         let SortedTerm { sort, term } = meanings[0].clone();
         Abbreviation { name, sort, term, kind: AbbreviationKind::DefinedName(meanings.into()) }
@@ -70,9 +70,11 @@ impl Abbreviation {
     /// where only a name may stand, as after a `λ`.
     pub fn meaning_as(&self, grammar: &Grammar, wanted: SortId) -> Option<&SortedTerm> {
         let AbbreviationKind::DefinedName(meanings) = &self.kind else { return None };
+        // `ANY_TERM` is the parser's own way to ask for a term of any sort.
         let wanted = if wanted == ANY_TERM { SortId::ANY } else { wanted };
         let of_wanted_sort = meanings.iter().find(|meaning| meaning.sort == wanted);
-        // The text has been read at each declared sort, but not at one such as `integer`.
+        // The text has been read at each declared sort, but not at a built-in sort such as
+        // `integer`. There, the first meaning whose term is of that sort will do.
         let was_not_tried = wanted.is_built_in() && !grammar.is_name_sort(wanted);
         let is_admitted = |meaning: &&SortedTerm| grammar.admits(wanted, &meaning.term);
         of_wanted_sort.or_else(|| meanings.iter().filter(|_| was_not_tried).find(is_admitted))
@@ -84,7 +86,7 @@ impl Abbreviations {
         Some(&self.all[*self.indices.get(name)?.last()?])
     }
 
-    /// Those that no later one of the same name hides, oldest first.
+    /// The latest abbreviation of each name, oldest first.
     pub fn in_force(&self) -> impl Iterator<Item = &Abbreviation> {
         let is_latest = |(index, abbreviation): &(usize, &Abbreviation)| {
             self.indices[abbreviation.name.as_str()].last() == Some(index)

@@ -48,13 +48,14 @@ impl<'v> Reader<'v> {
         Reader { vocabulary, origin, prompt: None, abbreviations: &[] }
     }
 
-    /// Lets the text use the names of a sheet's `define` lines, each of which is read as its term,
-    /// even if it is a metavariable too. Any other abbreviation in the list is passed over.
+    /// Lets the text use names such as the `three` of `define three = 3` on a sheet of exercises.
+    /// Each name is read as its term, even if the name is a metavariable too. An abbreviation that
+    /// does not come from a `define` line is passed over.
     pub fn with_abbreviations(self, abbreviations: &'v [Abbreviation]) -> Self {
         Reader { abbreviations, ..self }
     }
 
-    /// Reads the text at each of the sorts, and leaves out those that it has no sure reading at.
+    /// Reads the text as a term of each sort. Leaves out a sort that has no unambiguous reading.
     pub fn term_at_each_sort(&self, span: Span, sorts: &[SortId]) -> Vec<(SortId, Pattern)> {
         let parser = self.parser(span);
         let read_at = |sort: &SortId| {
@@ -218,8 +219,9 @@ impl<'v> Reader<'v> {
         }
     }
 
-    /// Returns the best reading of the whole span, and the parser that has found it or has failed
-    /// to. If dropping a long line's unlikely readings leaves no good one, it is read in full.
+    /// Returns the parser that was used, and the best reading of the whole span if there is any.
+    /// On a long line the parser *thins*: it drops unlikely readings, to save time. If that leaves
+    /// no flawless reading, the line is parsed again without thinning.
     fn parse<T: Comparable>(
         &self,
         span: Span,

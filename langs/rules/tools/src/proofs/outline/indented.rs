@@ -46,9 +46,11 @@ impl ProofCursor<'_> {
         let mut ancestors = vec![ancestor(self, ROOT)];
         let mut lines = Derivation::of_root(self.written_line());
         let mut step_relation = None;
+        // Reading stops early if the budget for marking a student's file runs out.
         while let Some(next) = self.next_line()
             && self.pay_for_line().is_ok()
         {
+            // `prompt` parses the language's judgments. This finds the relation of a leading arrow.
             let arrow = self.prompt.step_starting(self.text_of(&next));
             if arrow.is_some() && (step_relation.is_some() || self.may_start_run(&lines[ROOT])) {
                 step_relation = step_relation.or(arrow);
@@ -60,8 +62,8 @@ impl ProofCursor<'_> {
             let line = ancestor(self, lines.len());
             // The parent is the nearest earlier line that is indented less.
             let mut sibling = None;
-            while let Some(left) = ancestors.pop_if(|ancestor| ancestor.indent >= line.indent) {
-                sibling = Some(left);
+            while let Some(popped) = ancestors.pop_if(|ancestor| ancestor.indent >= line.indent) {
+                sibling = Some(popped);
             }
             let parent = ancestors.last();
             lines.add(parent.map(|parent| parent.index), self.written_line());
@@ -86,7 +88,8 @@ impl ProofCursor<'_> {
             || sibling.is_some_and(|sibling| self.margin(sibling.start) != margin)
     }
 
-    /// A run starts with a term, or with a term and its first step.
+    /// A run starts with a term, or with a term and its first step. So only a judgment of another
+    /// kind, such as a typing, with its `by`, is sure not to start a run.
     fn may_start_run(&self, first: &WrittenLine) -> bool {
         let is_other_judgment = self
             .prompt
@@ -121,11 +124,13 @@ impl ProofCursor<'_> {
             }
             line = next;
         };
-        // Such an arrow goes on with a type or a judgment, if the whole then reads. Otherwise it
-        // starts the next step of a run.
+        // An arrow at the start of a line may continue the text, as `→ Bool` continues a type, or
+        // may start the next step of a run. The whole text is taken if it has a `by` and parses.
         if ends_before_arrows.is_empty() || (whole.by.is_some() && self.is_readable(whole.text)) {
             return whole;
         }
+        // Otherwise the text ends before the first arrow up to which it parses. With no such arrow,
+        // it is the whole text if that parses, and else ends before the very first arrow.
         const MOST_ARROWS_IN_ONE_TERM: usize = 8;
         let mut ends = ends_before_arrows.iter().copied().take(MOST_ARROWS_IN_ONE_TERM);
         let end = ends.find(|end| self.is_readable(self.span(start..*end)));
