@@ -203,7 +203,8 @@ impl Footprints {
             footprint.is_searched = relation.style.is_searching();
         }
         let is_step = |id: RelationId| definition[id].style == RelationStyle::SmallStep;
-        // A *circular* rule is about every term, and recurs, as those of symmetry and transitivity.
+        // This loop applies the second row, and collects the *circular* rules: the recursive rules
+        // that are about every term, as symmetry and transitivity are.
         let mut circular_rules = Vec::new();
         for (rule, callees) in definition.core.rules.iter().zip(callees) {
             let parts = parts_of_subject(definition, rule);
@@ -221,6 +222,8 @@ impl Footprints {
                 }
             }
         }
+        // The third row: a circular rule of evaluation has a premise such as `P ≡ Q`, whose
+        // relation is searched and has a circular rule too.
         for rule in &circular_rules {
             let is_circular_search = |id: RelationId| {
                 self[id].is_searched && circular_rules.iter().any(|other| other.relation == id)

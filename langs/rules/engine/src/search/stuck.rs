@@ -8,8 +8,8 @@
 //! to blame     Γ ⊢ y : Nat, which T-IsZero needs
 //! ```
 //!
-//! Where a typing involves guesses, the deepest goal may come of a bad guess. `type_errors.rs` then
-//! finds the term at fault.
+//! Typing rules may guess, as when they divide a linear context between two premises. The deepest
+//! goal may then come of a bad guess, so `explain_type_error` finds the term at fault instead.
 
 use std::rc::Rc;
 
@@ -49,7 +49,7 @@ impl Engine<'_> {
         let goal = Rc::new(goal.clone());
         let request =
             Request { wanted: Wanted::First, purpose: Purpose::Blame, needs_tables: false };
-        // A labelled search gives only answers that are sure to hold.
+        // A *labelled* search also tries values for any unknowns that a condition still waits for.
         let mut search = self.labelled_search(&goal, request);
         let verdict = search.next();
         self.failure_cache.replace(cached_failures);

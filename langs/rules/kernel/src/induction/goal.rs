@@ -1,15 +1,21 @@
-//! [`Lemma`], and the steps that lead to one.
+//! The trusted steps of a proof about a language's rules. Only a finished proof makes a [`Lemma`].
+//!
+//! A [`Claim`] says: for all *parameters*, if the hypotheses hold then so does the conclusion. The
+//! conclusion is a [`Formula`], which says: for some *witnesses*, all the atoms of some
+//! *alternative* hold. An [`Atom`] is a judgment, an equation or the like. In "if `⊢ t : T` then
+//! `t` is a value or `t → t'`", `t` and `T` are parameters, and `t'` is a witness. A [`Logic`] has
+//! the language's rules, and a supply of new variables. A proof goes like this:
 //!
 //! ```text
-//! (theorem, goal) = Theorem::start(claim)
-//! (split, [side, rest]) = goal.cut(formula)
-//! side.apply(rule, values)
+//! (theorem, goal) = Theorem::start(claim)       the hypotheses are the goal's facts
+//! (split, [side, rest]) = goal.cut(formula)     `side` must show the formula; `rest` may use it
+//! side = side.apply(rule, values)               the rule's conclusion becomes a fact
 //! lemma = theorem.finish(split.conclude([side.close(..), rest.close(..)]))
 //! ```
 //!
 //! Each goal carries an [`Obligation`], and closing the goal gives a [`Solved`] for that obligation
-//! alone. A goal may be copied, to try several ways of solving it. No other file can make an
-//! obligation, or change a goal.
+//! alone, so no goal can be skipped. A goal may be copied, to try several ways of solving it. No
+//! other file can make an obligation, or change a goal.
 
 use std::rc::Rc;
 
@@ -25,7 +31,8 @@ use super::logic::{Logic, Obstacle};
 #[derive(Clone)]
 pub struct Lemma {
     claim: Claim,
-    /// The address of the rules, which is only ever compared.
+    /// The address of the language's rules. It is only compared, to refuse the lemma in a proof
+    /// about another language.
     rules: *const CoreRule,
 }
 
@@ -50,6 +57,7 @@ pub struct Goal {
     obligation: Obligation,
     facts: Facts,
     target: Formula,
+    /// In a proof by induction, the claim that is being proved, and what the induction is on.
     induction: Option<Rc<(Claim, Measure)>>,
 }
 
@@ -62,14 +70,14 @@ pub struct Split {
 /// Evidence that a goal is true.
 pub struct Solved(Obligation);
 
-/// Equal only to its copies.
+/// A token that identifies a goal. It is equal only to its copies.
 #[derive(Clone, Default)]
 struct Obligation(Rc<()>);
 
 /// Why a claim may be used.
 #[derive(Clone, Copy)]
 pub enum Authority<'a> {
-    /// It is the core rule with this index.
+    /// The claim is the language's rule with this index.
     Rule(usize),
     Lemma(&'a Lemma),
     InductionHypothesis,
@@ -79,28 +87,33 @@ pub enum Authority<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Refusal {
-    /// With the proposed values, something is no fact.
+    /// With the proposed values, something that the step needs is not among the goal's facts.
     DoesNotFollow,
     /// The induction hypothesis was to be used of something that is not known to be smaller.
     NotSmaller,
+    /// The rule cannot be stated as a claim of this logic.
     Unsupported(Obstacle),
 }
 
 impl Theorem {
-    /// `None` if the claim has a variable that it does not declare, or the measure is not the claim's.
+    /// Begins a proof, by induction if there is a `measure`. Returns `None` if the claim has a
+    /// variable that it does not declare, or the measure is none of its judgments or parameters.
     pub fn start(logic: &Logic, claim: Claim, measure: Option<Measure>) -> Option<(Theorem, Goal)> {
         let Claim { parameters, hypotheses, conclusion, .. } = &claim;
         let is_parameter = |variable: &Unknown| parameters.contains(variable);
-        let is_declared = |it: &Unknown| is_parameter(it) != conclusion.witnesses.contains(it);
+        // A variable of the conclusion must be a parameter or a witness, but not both.
+        let is_declared =
+            |variable: &Unknown| is_parameter(variable) != conclusion.witnesses.contains(variable);
         let is_closed =
             variables_in(hypotheses.iter().flat_map(Atom::terms)).iter().all(is_parameter)
                 && variables_in(conclusion.atoms().flat_map(Atom::terms)).iter().all(is_declared);
+        // A fact's `Height` compares its derivation with the derivation that the induction is on.
         let mut facts = Facts::default();
         facts.add(logic, hypotheses.iter().cloned(), Height::Unrelated);
         match measure {
             Some(Measure::Derivation(index)) => {
                 let judgment =
-                    hypotheses.get(index).filter(|it| matches!(it, Atom::Judgment(_)))?;
+                    hypotheses.get(index).filter(|atom| matches!(atom, Atom::Judgment(_)))?;
                 facts.add(logic, [judgment.clone()], Height::Same);
             }
             Some(Measure::Structure(variable)) if !is_parameter(&variable) => return None,
@@ -117,6 +130,7 @@ impl Theorem {
         is_closed.then_some((Theorem { lemma, obligation }, goal))
     }
 
+    /// The lemma, if `solved` is for the goal that `start` gave, and there has been no interrupt.
     pub fn finish(self, solved: &Solved) -> Option<Lemma> {
         (solved.0 == self.obligation && interrupt::check().is_ok()).then_some(self.lemma)
     }
@@ -154,7 +168,8 @@ impl Goal {
         }
     }
 
-    /// Adds the conclusion of a claim, with these values for its parameters.
+    /// This goal with the conclusion of a claim as a further fact. The claim's parameters get the
+    /// `values`, and its hypotheses must then be facts already.
     pub fn apply(
         &self,
         logic: &Logic,
@@ -168,10 +183,11 @@ impl Goal {
             Authority::InductionHypothesis if !self.is_smaller(&instance) => {
                 return Err(Refusal::NotSmaller);
             }
+            // Nothing waits for a new obligation, so solving this goal can never finish the proof.
             Authority::Conjecture(_) => goal.obligation = Obligation::default(),
             _ => {}
         }
-        // Nothing is known of a witness but what the conclusion says.
+        // Each witness becomes a new variable, of which only what the conclusion says is known.
         let renaming = logic.renaming(&claim.conclusion.witnesses);
         let conclusion = claim.conclusion.map(|term| instance.apply(&renaming.apply(term)));
         goal.facts.add_formula(logic, &conclusion);
@@ -194,7 +210,8 @@ impl Goal {
         (self.split_into(&goals), goals, renaming)
     }
 
-    /// Shows one alternative of the target, with these values for its witnesses.
+    /// Solves the goal, if the atoms of one alternative of the target are facts when the witnesses
+    /// have these values.
     pub fn close(
         &self,
         logic: &Logic,
@@ -237,12 +254,14 @@ impl Goal {
         let sorts =
             pairs.iter().map(|(variable, term)| Atom::HasSort(term.clone(), variable.sort()));
         let instance = Substitution::from_iter(pairs.iter().cloned());
-        let mut demands = sorts.chain(atoms.iter().map(|atom| atom.map(|it| instance.apply(it))));
+        let mut demands =
+            sorts.chain(atoms.iter().map(|atom| atom.map(|term| instance.apply(term))));
         let is_met = demands.all(|atom| self.facts.contains(logic, &atom));
         if is_met { Ok(instance) } else { Err(Refusal::DoesNotFollow) }
     }
 
-    /// Whether an instance of the claim that is being proved is smaller than the claim's own.
+    /// Whether the induction hypothesis may be used with these values for its parameters. They must
+    /// give a shorter derivation than the induction is on, or a proper subterm of its term.
     fn is_smaller(&self, instance: &Substitution) -> bool {
         let Some((claim, measure)) = self.induction.as_deref() else { return false };
         match *measure {

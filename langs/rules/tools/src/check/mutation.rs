@@ -44,7 +44,7 @@ enum TermEdit {
     Redex,
     /// A larger term that contains the subterm.
     Wrap,
-    /// A term that reads or writes one of the case's variables.
+    /// A *phrase*: a term that reads or writes one of the case's variables, such as `!x`.
     Phrase,
 }
 
@@ -98,6 +98,7 @@ const PROGRAM_EDITS: [ProgramEdit; 6] = [
 
 impl Generator<'_> {
     /// A draft that differs a little from `parent`, whose terms have the sorts in `places`.
+    /// The `maker` makes all the random choices, and random terms.
     pub fn mutated(&self, parent: &Case, places: &[Place], donor: &Case) -> PartialCase {
         let maker = self.maker;
         let mut draft = self.draft_from(parent);
@@ -105,7 +106,8 @@ impl Generator<'_> {
         let spare_parts = self.parts_of(lender, places);
         for _ in 0..maker.draw(&EDITS_PER_MUTATION) {
             let parts = self.parts_of(&draft.case, places);
-            // The first preamble is always empty. Editing the program needs a second preamble.
+            // The *preambles* are short programs that are known to run without error. The first is
+            // empty, so editing the program needs a second.
             if maker.one_in(5) && self.preambles().len() > 1 {
                 self.edit_program(&mut draft, &parts, donor);
                 continue;
@@ -159,7 +161,7 @@ impl Generator<'_> {
         draft
     }
 
-    /// Returns `None` if the edit that was drawn does not apply.
+    /// Adds or removes a statement. Returns `None` if the edit that was drawn does not apply.
     fn edit_program(
         &self,
         draft: &mut PartialCase,

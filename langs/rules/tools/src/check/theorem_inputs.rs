@@ -46,7 +46,8 @@ pub struct GivenTerms {
     pub start: StartState,
 }
 
-/// What the environments and stores that a theorem leaves out may hold.
+/// What the environments and stores that a theorem leaves out may hold: anything, or only what they
+/// hold when the language starts.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum StartState {
     #[default]
@@ -77,7 +78,8 @@ pub struct TheoremValues {
 }
 
 impl<'a> InputLayout<'a> {
-    /// `written` is the same theorem, as its author wrote it.
+    /// `theorem` has its lines ordered so that they can run, and `written` is the same theorem as
+    /// its author wrote it. This also tells the generator which maps may get locations as keys.
     pub fn new(
         generator: &'a Generator<'a>,
         theorem: &'a ModedTheorem,
@@ -85,8 +87,9 @@ impl<'a> InputLayout<'a> {
         given: &'a GivenTerms,
     ) -> Self {
         let hypothesis = &written.hypothesis;
-        // A store with made-up locations is one that the rules could have made only if a line such
-        // as `Σ ⊨ s` vouches for it. Any other store gets its locations by taking steps.
+        // A store with random locations may be a store that no program could make. So locations are
+        // made up only if a typing or plain judgment (`is_searching`), such as `Σ ⊨ s`, vouches for
+        // the store. Any other store gets its locations by taking steps.
         let style = |judgment: &Judgment| generator.definition[judgment.relation].style;
         let vouching = hypothesis.judgments().filter(|judgment| style(judgment).is_searching());
         let vouched_for =
@@ -197,7 +200,8 @@ impl<'a> InputLayout<'a> {
         let states: Vec<_> = preambles.filter_map(|program| runner.state_after(program)).collect();
         for (index, component) in self.generator.grammar.components.iter().enumerate() {
             let initial = &runner.initial.components()[index];
-            // Where a statement is a configuration, it can write out any map at all.
+            // If a user may type a configuration such as `⟨c, σ⟩`, a statement can write out any
+            // map at all, so random entries are as good as statements.
             let is_filled_by_statements = self.generator.definition.configurations.is_empty()
                 && states.iter().any(|state| state.components()[index] != *initial);
             // `backward` has the `if` lines, such as `⊢ t : T`, that can be run backward to invent
@@ -207,6 +211,7 @@ impl<'a> InputLayout<'a> {
                 && self.theorem.backward.is_some();
             let varies = match (self.given.start, self.first_input_of(component.sort)) {
                 (StartState::Any, _) => !is_left_out && !is_filled_by_statements,
+                // The map varies only if the theorem's author has named it in an `if` line.
                 (StartState::Initial, Some(input)) => {
                     written.hypothesis_writes(self.theorem.inputs[input].0)
                 }

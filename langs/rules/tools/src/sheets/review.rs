@@ -1,4 +1,7 @@
 //! Tells a teacher whether an exercise can be answered, before a class tries.
+//!
+//! For `⊢ iszero 0 : ?   by ?`, the engine searches for a derivation. If the answer is a rule file,
+//! the teacher's own solution, the *model*, is marked as a student's answer would be.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Goal, Halt, Interpreter, Scope, SmallSteps, first_of};
@@ -16,7 +19,7 @@ use crate::proofs::{ProofReader, ProofVerdict};
 /// What is known of whether an exercise has an answer.
 pub struct Review {
     pub summary: String,
-    /// Whether no answer could earn the points, or the model does not.
+    /// Whether no answer could earn the exercise's points, or the model fails to earn them.
     pub is_faulty: bool,
     pub errors: Vec<Diagnostic>,
 }
@@ -58,6 +61,8 @@ impl SheetExercise {
 }
 
 impl RulesTask {
+    /// `standard` has the exercise's language and any model. With no model, the review says whether
+    /// a student could pass by handing in that language unchanged.
     pub fn review(&self, standard: Standard) -> Result<Review, Limit> {
         let Some(model) = standard.model else {
             let unchanged = self.mark_by_theorems(standard.language, standard)?;
@@ -77,7 +82,8 @@ impl RulesTask {
     }
 }
 
-/// Searches as `:derive` does. `None` if that decides nothing.
+/// Whether the exercise's judgment has a derivation. This searches as `:derive` does, and returns
+/// `None` if the search decides nothing.
 fn has_derivation(reader: &mut ProofReader, question: &WrittenDerivation) -> Option<bool> {
     reader.read_declarations(question).ok()?;
     let goal = read_goal(reader, question).ok()?;
@@ -90,29 +96,34 @@ fn has_derivation(reader: &mut ProofReader, question: &WrittenDerivation) -> Opt
     let found = if let Some(step) = asks_for_end(engine.definition, &goal)
         && left_side.iter().all(|term| reader.is_known(term))
     {
+        // The exercise is `t →* ?`. It has an answer if the steps from `t` end or get stuck.
         let given = left_side.iter().cloned().collect();
         let start = Goal { relation: step, mode: Mode::forward(relation), given, state };
         match SmallSteps::of(engine, step).run(engine, start, &mut drop) {
             Ok(_) | Err(Halt::Stuck(_)) => Ok(true),
-            // The first steps loop, but other choices might not.
+            // Always taking the first possible step loops, but another choice of steps might end.
             Err(Halt::Loops { first_goals, .. }) => {
                 let has_choice = |goal: &Goal| {
-                    crate::proofs::steps_from(engine, goal).is_ok_and(|it| it.answers.len() > 1)
+                    crate::proofs::steps_from(engine, goal)
+                        .is_ok_and(|steps| steps.answers.len() > 1)
                 };
                 return (!first_goals.iter().any(has_choice)).then_some(false);
             }
             Err(halt) => Err(halt),
         }
     } else {
+        // Any other judgment is run as the only premise of a made-up rule, called a question.
         let input =
             input_with_premise(PremiseKind::Judgment(goal.written.clone()), goal.written.span);
         let moded = engine.semantics.moded_rules.question(engine.definition, &input).ok()?;
         // A question expects one given term, which it does not use.
         let start = Scope::starting(&[Term::NOTHING], &state);
         first_of(|then| Interpreter::new(engine).run(&moded.conjuncts, start, then))
-            .map(|it| it.is_some())
+            .map(|answer| answer.is_some())
     };
-    // A search knows nothing of assumptions, and may choose a term where a parameter stands.
+    // A failure proves nothing if the exercise has assumptions, which a search does not use, or
+    // *parameters*, which stand for any term. A success proves nothing if the judgment has a name
+    // such as `?t`: the answer must hold for any term there, but the search may have chosen one.
     let is_general =
         engine.primitives.has_parameters() || !question.preamble.assumptions.is_empty();
     match found {

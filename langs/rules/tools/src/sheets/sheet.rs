@@ -1,4 +1,4 @@
-//! Reads a sheet, and makes sure that each of its exercises means something.
+//! Reads a *sheet*, which is a teacher's file of exercises, and checks that each is well formed.
 //!
 //! ```text
 //! exercise 1 (2 points)
@@ -9,6 +9,10 @@
 //! program "gcd.imp"
 //!   (check-expect (gcd 12 18) 6)
 //! ```
+//!
+//! The file comes already cut into *sections*, each from one heading to the next. A section holds
+//! derivations, theorems, and *blocks*: a line that starts with a keyword such as `program`, with
+//! the lines indented under it. What an exercise asks the student to do is its [`Task`].
 
 use lectern_kit::{Diagnostic, Settings, Severity, Source, Span};
 
@@ -50,11 +54,15 @@ pub struct SheetExercise {
 }
 
 pub enum Task {
+    /// Derive a judgment.
     Derivation(WrittenDerivation),
-    /// `find` or `refute`
+    /// `find` terms that meet some conditions, or `refute` a theorem by a counterexample.
     Witness(WitnessTask),
+    /// Prove a theorem.
     Theorem(TheoremTask),
+    /// Write a program that passes some tests.
     Program(ProgramTask),
+    /// Write a rule file.
     Rules(RulesTask),
 }
 
@@ -63,6 +71,13 @@ pub struct ProgramTask {
     pub file: String,
     /// The statements to run after the student's: unit tests, and any definitions that they need.
     pub tests: Source,
+}
+
+/// A task as it is found in a section.
+struct NamedTask {
+    name: String,
+    first_line: Span,
+    task: Task,
 }
 
 impl Sheet {
@@ -92,7 +107,9 @@ impl Sheet {
                 sheet.introduction = Some(section.body);
             }
             let wordings = wordings(file, section, &tasks);
-            for ((name, span, task), wording) in tasks.into_iter().zip(wordings) {
+            for (NamedTask { name, first_line: span, task }, wording) in
+                tasks.into_iter().zip(wordings)
+            {
                 if sheet.names().contains(&name.as_str()) {
                     let label = "an earlier one has this one's name";
                     return Err(Diagnostic::new(
@@ -103,6 +120,7 @@ impl Sheet {
                 }
                 sheet.exercises.push(SheetExercise {
                     name,
+                    // A heading's points go to the first exercise under that heading.
                     points: points.take().unwrap_or(1.0),
                     language: section.language.clone(),
                     language_line: section.language_line.clone().or(file_line.clone()),
@@ -174,12 +192,12 @@ impl Task {
     }
 }
 
-/// The name, the first line and the task of each exercise in a section.
+/// The exercises of a section, apart from theorems to prove: one block, or else each derivation.
 fn tasks_of(
     section: &Section,
     contents: &SectionContents,
     top: &SectionContents,
-) -> Result<Vec<(String, Span, Task)>, Diagnostic> {
+) -> Result<Vec<NamedTask>, Diagnostic> {
     let mut questions = contents.blocks.iter().filter(|block| block.kind != BlockKind::Theorem);
     if let Some(block) = questions.next() {
         let second = questions.next().map(|block| block.line);
@@ -188,28 +206,32 @@ fn tasks_of(
             return Err(Diagnostic::new("this exercise has two questions", second, label));
         }
         let task = Task::of_block(block, &section.language, contents, top)?;
-        return Ok(vec![(section.name().unwrap_or("1").into(), block.line, task)]);
+        let name = section.name().unwrap_or("1").into();
+        return Ok(vec![NamedTask { name, first_line: block.line, task }]);
     }
     let task = |derivation: &WrittenDerivation| {
+        // The judgment is read here only to report any error in it.
         section.language.with_proof_reader(Settings::default(), |reader| {
             reader.read_declarations(derivation)?;
             read_goal(reader, derivation)
         })?;
-        Ok((derivation.name.clone(), derivation.span(), Task::Derivation(derivation.clone())))
+        let task = Task::Derivation(derivation.clone());
+        Ok(NamedTask { name: derivation.name.clone(), first_line: derivation.span(), task })
     };
     contents.derivations.iter().map(task).collect()
 }
 
-/// As [`tasks_of`], for the theorems. `earlier` has the sheet's theorems so far, with their languages.
+/// The theorems of a section that the student is to prove. `earlier` collects the sheet's theorems
+/// so far, with their languages, since a proof may cite an earlier theorem of its language.
 fn theorem_tasks<'f>(
     file: &ProofFile,
     section: &'f Section,
     contents: &SectionContents,
     earlier: &mut Vec<(WrittenTheorem, &'f RuleLanguage)>,
-) -> Result<Vec<(String, Span, Task)>, Diagnostic> {
+) -> Result<Vec<NamedTask>, Diagnostic> {
     let mut questions =
         questions_among(&contents.theorems, section.heading.is_some(), file.sections.len() > 1);
-    // Beside another question, a theorem with no `by ?` is only there to be named.
+    // Beside another question, a theorem with no `by ?` is only there for that question to name.
     let has_other_question = contents.question().is_some() || !contents.derivations.is_empty();
     questions.retain(|index| !has_other_question || !contents.theorems[*index].has_no_proof());
     let heading_name = section.name().filter(|_| questions.len() == 1 && !has_other_question);
@@ -223,21 +245,22 @@ fn theorem_tasks<'f>(
         let citable = citable.map(|(theorem, _)| theorem.clone()).collect();
         let task = TheoremTask::read(theorem, citable, &section.language)?;
         let name = heading_name.map_or_else(|| theorem.name(), String::from);
-        tasks.push((name, theorem.line, Task::Theorem(task)));
+        tasks.push(NamedTask { name, first_line: theorem.line, task: Task::Theorem(task) });
         earlier.push((without_proof(theorem), &section.language));
     }
     Ok(tasks)
 }
 
-/// Divides a section among its exercises. Each but the last ends with its derivation or its proof.
-fn wordings(file: &ProofFile, section: &Section, tasks: &[(String, Span, Task)]) -> Vec<Span> {
+/// Cuts the text of a section into a span for each task. Each span but the last ends with its
+/// task's derivation or proof.
+fn wordings(file: &ProofFile, section: &Section, tasks: &[NamedTask]) -> Vec<Span> {
     let body = file.source.bytes(section.body);
     let mut bounds = vec![body.start];
-    for (_, line, task) in tasks {
+    for NamedTask { first_line, task, .. } in tasks {
         let end = match task {
             Task::Derivation(derivation) => derivation.end,
             Task::Theorem(task) => task.question.end,
-            _ => file.source.bytes(*line).end,
+            _ => file.source.bytes(*first_line).end,
         };
         // The tasks of one section come by kind, which need not be the order of the file.
         bounds.push(end.max(bounds[bounds.len() - 1]));
@@ -248,6 +271,7 @@ fn wordings(file: &ProofFile, section: &Section, tasks: &[(String, Span, Task)])
 }
 
 /// The indented lines of a block, without the sheet's comments, which the language may not know.
+/// Each line keeps its number, so that errors point into the sheet.
 fn program_under(block: &Block) -> Source {
     let sheet = block.line.source().expect("a line lies in its file");
     let line_of = |span: Span| sheet.line_at(sheet.bytes(span).start);

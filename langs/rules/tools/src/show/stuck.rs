@@ -1,8 +1,8 @@
 //! The error for a statement that needs a goal which no rule derives.
 //!
-//! The rules for the goal are tried again, to see why each fails. Some common causes have their own
-//! messages, in `linear.rs`, `mistyped.rs` and `unbound.rs`. Otherwise the error names the *nearest*
-//! rules, which came through the most premises:
+//! The rules for the goal are tried again, to see why each fails. Three common causes have their
+//! own messages: a linear variable that is not used exactly once, a part with the wrong type, and
+//! an unbound name. Otherwise the error names the *nearest* rules, which got through most premises:
 //!
 //! ```text
 //! stuck: no rule applies to `succ true`

@@ -117,12 +117,13 @@ impl Presenter<'_> {
     ) -> Result<Vec<TraceLine>, Limit> {
         let proof =
             if let PremiseEvidence::Derived(proof) = judgment { Some(&**proof) } else { None };
+        // This is `None` if trying the rules ends in an error or at a limit.
         let tried = default_if_halted(attempts(self.engine, goal, proof).map(Some))?;
         let dead_end =
             if tried.is_some() { "no rule matches" } else { "this search is not finished" };
         let mut attempts = tried.unwrap_or_default();
-        // To try the rules in order may go round in circles, or never end. The rule that succeeds
-        // is then taken from the derivation that was found by other means.
+        // For a relation that `may_go_astray`, trying the rules in order may never end. The rule
+        // that succeeds is then taken from `proof`, which a more careful search has found.
         let footprints = &self.engine.semantics.moded_rules.footprints;
         let is_subject_given = goal.subject(self.definition).is_some();
         if footprints.may_go_astray(goal.relation, is_subject_given)

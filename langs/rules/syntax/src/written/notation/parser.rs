@@ -40,13 +40,18 @@ pub struct Parser<'v> {
     no_readings: SharedReadings,
     /// How many searches are under way, one inside another.
     depth: Cell<u32>,
+    /// The work that the parser may still do.
     pub effort: Effort,
-    /// Whether the text is prompt text that needs the shortcuts for long lines.
+    /// Whether the text is *prompt text*, which a user has typed at the prompt or in a proof, and
+    /// is long enough to need shortcuts.
     pub is_long_line: bool,
-    /// Whether unlikely readings are dropped, as `long_lines.rs` explains, and whether any was.
+    /// Whether the parser *thins*: drops most of the readings that stop in the middle of a chain
+    /// such as `a; b; c; ...`. `has_thinned` says whether any reading has been dropped so far.
     pub is_thinning: bool,
     pub has_thinned: Cell<bool>,
-    /// What is worked out about the whole line, the first time that it is needed.
+    /// For speed, facts about the whole line, each worked out when it is first needed: where its
+    /// last sign such as `↦` is, whether it may have a lookup such as `{x ↦ 1}(x)`, and which of
+    /// its parentheses pair up.
     pub last_entry_sign: OnceCell<Option<usize>>,
     pub may_have_lookup_in_written_map: OnceCell<bool>,
     pub bracketed_texts: OnceCell<BracketedTexts>,
@@ -171,9 +176,9 @@ impl<'v> Parser<'v> {
                 break;
             }
             extend(&left, &mut pending);
-            // Drop any extension that read no text and changed no edge, as it could repeat for
-            // ever. No other reading is lost: `left` was the shortest, and `pending` never has two
-            // readings with the same end and edge.
+            // An *edge* says how tightly a term binds at its ends. Drop any extension that read no
+            // text and changed no edge, as it could repeat for ever. No other reading is lost:
+            // `left` was the shortest, and no two `pending` readings have the same end and edge.
             pending
                 .retain(|reading| reading.end > left.end || reading.value.edge != left.value.edge);
             finished.push(left);

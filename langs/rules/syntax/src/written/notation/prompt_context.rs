@@ -24,7 +24,7 @@ pub struct PromptContext<'a> {
     pub may_compute: bool,
     /// Whether `rho` may stand for the abbreviation `ρ`.
     pub reads_greek_names: bool,
-    /// Remembers how bracketed texts were parsed, so that a repeated text is parsed only once.
+    /// For speed: remembers how long texts in parentheses were parsed, as a proof repeats them.
     pub bracket_cache: &'a BracketCache,
 }
 

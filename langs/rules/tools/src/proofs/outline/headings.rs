@@ -5,8 +5,9 @@
 //! Question #02(b) - Typing    means a sheet's exercise "2b"
 //! ```
 //!
-//! Only a line that starts with `exercise` and a space is sure to be a heading. Any other spelling
-//! could be a judgment or a sentence, so the caller confirms it.
+//! A *sheet* is a teacher's file of exercises, and a student's heading must be matched to the name
+//! of one of them. Only a line that starts with `exercise` and a space is sure to be a heading. Any
+//! other spelling could be a judgment or a sentence, so the caller confirms it.
 
 use super::cursor::after_keyword;
 use super::typography::is_invisible;
@@ -85,8 +86,8 @@ impl Heading {
         if name.contains('(') { name } else { name.trim_end_matches(')') }
     }
 
-    /// The index of the one name of a sheet that the heading means. Words after the name are taken
-    /// for a title.
+    /// Which of a sheet's exercise `names` the heading means. Ever shorter starts of the label are
+    /// tried until one fits exactly one name, so `1 (a) typing` means `1a` rather than `1`.
     pub fn find_among(&self, names: &[&str]) -> Option<usize> {
         if let Some(index) = names.iter().position(|name| *name == self.label) {
             return Some(index);
