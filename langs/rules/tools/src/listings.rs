@@ -1,4 +1,5 @@
-//! The methods behind `:rules` and `:syntax`, which list parts of a rule file.
+//! The methods behind `:rules` and `:syntax`, which list parts of a rule file. A listing may come
+//! with a *handout*: the grammar, and then each judgment with its rules, laid out as on paper.
 
 use lectern_kit::Diagnostic;
 use lectern_kit::handout::{Handout, Section};
@@ -34,6 +35,7 @@ impl RuleLanguage {
         let definition = self.definition();
         let is_spelled = |word: &str| self.spells(selector, word);
         let is_kind = |kind: &str| kind.eq_ignore_ascii_case(selector);
+        // The first test that picks any rules decides, so an exact arrow wins over a similar one.
         let tests_in_order: [&dyn Fn(&Relation) -> bool; 5] = [
             &|relation| selector.is_empty() || kind_of(relation).is_some_and(is_kind),
             &|relation| relation.arrow == signs::canonical(selector),
@@ -75,8 +77,8 @@ impl RuleLanguage {
         let definition = self.definition();
         let is_shown = |rule: &Rule| match form {
             RuleForm::Written => rule.source.is_some(),
-            // Each side of an `or` has a rule of its own, with no source, and is shown too. The
-            // rules that Lectern adds for `final`, `→*` and `not` are not.
+            // The explicit form is the rule as the engine runs it. There each side of an `or` is a
+            // rule of its own, and is shown. The added rules for `final`, `→*` and `not` are not.
             RuleForm::Explicit => {
                 let relation = rule.conclusion.relation;
                 let is_negation = definition.core.negations.contains(&relation);

@@ -1,7 +1,8 @@
 //! The matcher, which looks for the values that make one node of a derivation an instance of one
 //! rule. This file has its type, and the questions about patterns that all of its parts ask. Its
 //! main loop is in `search.rs`. A `PartialInstance` is one branch of that search: the values found
-//! so far for the rule's metavariables, and what is still to be matched or checked.
+//! so far for the rule's metavariables, and the *obligations* that are left, such as a pattern to
+//! match against a term, or a side condition to check.
 
 use lectern_kernel::Statement;
 use lectern_terms::grammar::Grammar;
@@ -23,14 +24,15 @@ pub struct Matcher<'a> {
     pub leniency: Leniency,
 }
 
-/// Which obligations the matcher may skip. A proposal that has skipped one is provisional.
+/// Which obligations the matcher may skip. A match that has skipped any is only provisional, and
+/// the node must be matched again later.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Leniency {
     Strict,
-    /// Those that cannot be decided yet, as when a rule needs a field of a record type that its
-    /// premise has still to find.
+    /// Skips the obligations that cannot be decided yet, as when a rule needs a field of a record
+    /// type that its premise has still to find.
     SkipsUndecided,
-    /// Those too, and the side conditions and computations that fail.
+    /// Skips the undecided obligations, and also the side conditions and computations that fail.
     SkipsFailedConditions,
 }
 

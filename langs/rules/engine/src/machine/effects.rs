@@ -109,8 +109,8 @@ impl Machine<'_> {
         if self.program.purpose == Purpose::Prove {
             return;
         }
-        // A frame's notes can hold terms too: the old values that components are to get back, and
-        // the premises whose answers are kept for later rules.
+        // A *frame* is a goal in progress. Its `notes` can hold terms too: the old values that
+        // components are to get back, and the premises whose answers are kept for later rules.
         let all_notes =
             || self.callers.iter().chain([&self.frame]).filter_map(|frame| frame.notes());
         let in_restores =

@@ -21,7 +21,8 @@ use lectern_terms::term::{ConstructorId, SortId, Term};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Alternatives {
     Elements,
-    /// The list is a collection and a guide, and stands for the ways to divide the collection.
+    /// The ways to divide a collection in two, as for `Γ1, Γ2 ⊢ e1 e2 : B`. The list has the
+    /// collection, and a term such as `e1` whose free names say which way to try first.
     Partitions,
 }
 
@@ -47,6 +48,7 @@ pub struct Code {
     pub subject: Option<usize>,
     /// A shortcut for goals such as the evaluation of a literal or a variable. If all the links
     /// can be followed, they lead from the given term to the only answer, and `ops` need not run.
+    /// For `Var(x) ⇓ ρ(x)`, a link goes to the field `x` and looks that up in `ρ`.
     pub links: Option<Box<[Link]>>,
 }
 

@@ -82,6 +82,8 @@ fn step_on_machine(
     let mut machine = Machine::new(engine, engine.program(relation, mode, Purpose::Answer));
     let takes_first = true;
     machine.start(&goal, takes_first);
+    // If a depth-first search of this relation might never end, the machine gets only a brief try.
+    // The *subject* is the term that steps.
     let is_subject_given = true;
     let footprints = &engine.semantics.moded_rules.footprints;
     let mut budget =

@@ -1,9 +1,11 @@
-//! Finds the term at fault, in a type system whose rules guess.
+//! Finds the term at fault, in a type system whose rules guess: a supertype for subsumption, or a
+//! way to divide the context between two premises, as in a linear type system.
 //!
-//! Under subsumption, the deepest goal that fails is some step of transitivity, such as
-//! `Top <: Nat`. Where a rule divides its context, it is most often a variable that a wrong
-//! division left out. Neither says what is wrong with the program. So this file goes down from the
-//! root through typing premises alone, and at each rule follows the most sensible try.
+//! A failed search usually blames its deepest failing goal. Under subsumption, that is some step of
+//! transitivity, such as `Top <: Nat`. With divided contexts, it is most often a variable that a
+//! wrong division left out. Neither says what is wrong with the program. So this file goes down
+//! from the root through typing premises alone, and at each rule follows the most sensible try.
+//! The *path* has a `Blame` for each goal on the way: the goal, and where its term was written.
 //!
 //! ```text
 //! ⊢ λx:1. ⟨x, x⟩ : ?        Abs fails at its premise, which is followed
@@ -30,7 +32,8 @@ use crate::interpreter::{Interpreter, Scope};
 use crate::partitions::{declared_name, free_names};
 use crate::verdict::{Blame, Control, Halt, LinearFault, Solver, Wanted};
 
-/// Each level searches the levels below it again, so a very deep term gets a rougher explanation.
+/// A limit on the work of explaining. Each goal on the path searches the goals below it again, so
+/// a very deep term may reach the limit, and then gets a rougher explanation.
 const MOST_RULE_APPLICATIONS: u64 = 5_000_000;
 
 /// A typing premise that had no derivation.
@@ -54,10 +57,11 @@ impl Engine<'_> {
                 rule.clause.judgments().filter(|premise| premise.relation == rule.relation);
             let contexts: Vec<_> =
                 premises.map(|premise| self.context_variables(premise)).collect();
-            let has_more = |one: &[_], other: &[_]| one.iter().any(|name| !other.contains(name));
+            // Each of two neighbouring premises must have a context that the other lacks.
+            let has_extra = |one: &[_], other: &[_]| one.iter().any(|name| !other.contains(name));
             contexts
                 .windows(2)
-                .any(|pair| has_more(&pair[0], &pair[1]) && has_more(&pair[1], &pair[0]))
+                .any(|pair| has_extra(&pair[0], &pair[1]) && has_extra(&pair[1], &pair[0]))
         })
     }
 
@@ -75,7 +79,8 @@ impl Engine<'_> {
         Halt::Stuck(Rc::new(Blame { linear_fault, ..blame }))
     }
 
-    /// Extends a path of failing goals as far as it goes. Says if its last goal misuses a variable.
+    /// Extends a path of failing goals as far as it goes. Returns a fault if the last goal fails
+    /// because it uses a linear variable twice, or not at all.
     fn descend(&self, path: &mut Vec<Blame>) -> Result<Option<LinearFault>, Halt> {
         while let Some(premise) = self.premise_at_fault(path)? {
             if let Some(fault) = self.variable_used_twice(&premise)? {
@@ -84,6 +89,7 @@ impl Engine<'_> {
             let outer_span = path[path.len() - 1].span;
             let blame = Blame::of(self.definition, Rc::new(premise.goal));
             let depth = path.len() as u64;
+            // This records the premise's depth and rule, and a span to use if its term has none.
             path.push(Rc::unwrap_or_clone(blame.in_outer_search(
                 depth,
                 Some(premise.rule),
@@ -108,7 +114,8 @@ impl Engine<'_> {
             };
             let interpreter =
                 Interpreter { solver: &recorder, ..Interpreter::for_goal(self, goal) };
-            let attempt = interpreter.attempt(rule, Scope::of(goal), &|_| true)?;
+            let accepts_any_answer = |_: &Answer| true;
+            let attempt = interpreter.attempt(rule, Scope::of(goal), &accepts_any_answer)?;
             let stuck = attempt.as_ref().and_then(|attempt| attempt.stuck_premise());
             if stuck.is_some_and(|premise| self.is_typing(premise.relation)) {
                 candidates.extend(recorder.best.take());
@@ -124,6 +131,7 @@ impl Engine<'_> {
         }))
     }
 
+    /// A variable that the premise needs and lacks, and that an earlier premise has already used.
     fn variable_used_twice(&self, premise: &FailedPremise) -> Result<Option<LinearFault>, Limit> {
         let Some(subject) = premise.goal.subject(self.definition) else { return Ok(None) };
         for &name in &premise.missing {
@@ -141,7 +149,8 @@ impl Engine<'_> {
         Ok(None)
     }
 
-    /// Where a name is first written, free, in some terms.
+    /// Where a name is first written, free, in some terms. The loop keeps entering the first term
+    /// that has the name free, until it comes to the name itself.
     fn first_use(&self, name: Name, mut terms: &[Term]) -> Result<Option<Span>, Limit> {
         let mut span = None;
         'deeper: loop {
@@ -175,6 +184,8 @@ impl Engine<'_> {
         }
         let name = unused[culprit];
 
+        // The last goal whose contexts lack the name is about the form that binds the name. The
+        // goal after that is about the name's whole scope.
         let outside_scope =
             path.iter().rposition(|outer| !self.names_in_contexts(&outer.goal).contains(&name));
         let whole_scope = &path[outside_scope.map_or(0, |index| index + 1)];

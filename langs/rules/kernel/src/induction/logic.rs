@@ -1,4 +1,8 @@
-//! What all the proofs about one language share: its rules, and a supply of variables.
+//! What all the proofs by induction about one language share: its rules, and a supply of variables.
+//!
+//! Such a proof uses each rule as a `Claim`: "for all values of the variables, if the hypotheses
+//! hold then so does the conclusion". A variable is a *parameter*: an `Unknown` that stands for any
+//! term of its sort. The `Kernel` is the trusted checker of derivations.
 
 use std::cell::{Cell, OnceCell};
 
@@ -10,8 +14,8 @@ use super::formula::{Application, Claim, Substitution};
 use crate::proved::Kernel;
 use crate::statement::Statement;
 
-/// Lower numbers are left to the parameters that stand for the results of operations while those
-/// are evaluated.
+/// The number of the first variable of a proof. Lower numbers are left to the parameters that the
+/// kernel makes while it evaluates, such as one for the value of `m + n`.
 const FIRST_VARIABLE: u32 = 1 << 28;
 
 pub struct Logic<'a> {
@@ -25,20 +29,21 @@ pub struct Logic<'a> {
 
 /// What is taken on trust about one relation or function.
 pub struct RelationFacts {
-    /// The environments and stores that its rules depend on, which include those that they change.
+    /// The environments and stores that the relation's rules read or change.
     pub uses: ComponentSet,
     pub changes: ComponentSet,
     /// The sorts of the terms before the arrow.
     pub left_sorts: Vec<SortId>,
-    /// Whether it may invent names, so that a function's arguments do not fix its result.
+    /// Whether the rules may invent names, so that a function's arguments do not fix its result.
     pub chooses: bool,
 }
 
-/// A core rule as a claim.
+/// A rule, with its environments, stores and freshness conditions spelled out, as a claim.
 pub(super) struct TranslatedRule {
     pub claim: Claim,
     pub conclusion: Statement,
-    /// If there is one, the claim has fewer hypotheses than the rule.
+    /// What could not be translated, if anything. The claim then says less than the rule requires,
+    /// so a proof may not cite it.
     pub obstacle: Option<Obstacle>,
     /// A pattern in the conclusion that matches a term in many ways.
     pub ambiguity: Option<Obstacle>,
@@ -64,7 +69,8 @@ pub enum Obstacle {
 
 impl<'a> Logic<'a> {
     pub fn new(kernel: Kernel<'a>, relations: Vec<RelationFacts>) -> Self {
-        // The engine, which evaluates functions, allows for parameters only once it has one.
+        // The engine, which evaluates functions, takes care over parameters only once some
+        // parameter exists. So one is made here, and never used.
         kernel.assumptions.new_parameter(kernel.primitives.grammar, SortId::ANY);
         let translated_rules = kernel.rules.iter().map(|_| OnceCell::new()).collect();
         Logic { kernel, relations, translated_rules, next_variable: Cell::new(FIRST_VARIABLE) }
@@ -78,22 +84,25 @@ impl<'a> Logic<'a> {
         Unknown::parameter(self.next_variable.replace(self.next_variable.get() + 1), sort)
     }
 
-    /// A new variable in place of each of these.
+    /// The substitution that replaces each of the variables by a new variable of the same sort.
     pub fn renaming(&self, variables: &[Unknown]) -> Substitution {
         let renamed = |old: &Unknown| (*old, Term::Unknown(self.new_variable(old.sort())));
         variables.iter().map(renamed).collect()
     }
 
+    /// Whether the variable comes from `new_variable`, and not from the kernel's evaluation.
     pub(super) fn has_made(&self, variable: Unknown) -> bool {
         let id_of = |number| Unknown::parameter(number, SortId::ANY).id();
         (id_of(FIRST_VARIABLE)..id_of(self.next_variable.get())).contains(&variable.id())
     }
 
-    /// Whether the two would give the same result for the same operands.
+    /// Whether two applications of an operation or a function would give the same result for the
+    /// same operands. That depends on the sorts with which the operands are written.
     pub fn is_same_operator(&self, a: &Application, b: &Application) -> bool {
         let grammar = self.grammar();
         let spaces = |sort| self.kernel.primitives.name_spaces_of(sort);
-        // `v` may stand for `t`. But `x` and `X` are different keys, and two stores have two defaults.
+        // Overlapping sorts, such as values and terms, are alike. But a variable and a type
+        // variable are different keys, and two stores may give different defaults for a key.
         let are_alike = |(a, b): (&SortId, &SortId)| {
             let are_names = grammar.is_name_sort(*a) && grammar.is_name_sort(*b);
             grammar.overlap(*a, *b)

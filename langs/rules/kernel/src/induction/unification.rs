@@ -5,8 +5,11 @@
 //! with v = pred t                                  gives   a clash, since no value has that form
 //! ```
 //!
-//! No solution may be lost, or a split would miss a case. So whatever cannot be solved in just one
-//! way is left as it is, as a *residue*.
+//! A split into cases unifies a known fact with the conclusion of each rule, and a clash shows that
+//! the rule's case cannot arise. No solution may be lost, or the proof would miss a case. So
+//! whatever cannot be solved in just one way is left as it is, as a *residue*.
+//!
+//! A variable is a `Term::Unknown`. A `Shape` is a pattern for terms of a sort, such as `succ v`.
 
 use lectern_kit::deep;
 use lectern_terms::grammar::Shape;
@@ -23,7 +26,7 @@ pub struct Unifier<'l> {
     pub logic: &'l Logic<'l>,
     pub solution: Substitution,
     pub residues: Vec<Atom>,
-    /// Why the first equation among the residues is one.
+    /// Why the first equation among the residues could not be solved.
     pub obstacle: Option<Obstacle>,
 }
 
@@ -39,7 +42,8 @@ impl<'l> Unifier<'l> {
         match (&a, &b) {
             _ if a == b => Ok(()),
             (Term::Unknown(x), Term::Unknown(y)) => {
-                // The narrower variable stays, or else the older, which is likelier to have a name.
+                // The variable of the narrower sort stays. If the sorts are the same, the older
+                // variable stays, since the proof is likelier to have given it a name.
                 let within = |x: &Unknown, y: &Unknown| {
                     self.logic.grammar().is_surely_within(x.sort(), y.sort())
                 };
@@ -57,6 +61,7 @@ impl<'l> Unifier<'l> {
                     Err(_) => self.leave_unsolved(a, b, Obstacle::TwoBinders),
                 }
             }
+            // `λx. t` may equal `λy. u` although `x` and `y` differ, so the fields are not unified.
             _ if !primitives.binders(&a).is_empty() || a.is_scheme() => {
                 self.leave_unsolved(a, b, Obstacle::TwoBinders)
             }
@@ -69,6 +74,7 @@ impl<'l> Unifier<'l> {
         }
     }
 
+    /// Makes the term belong to the sort by narrowing its variables, or else leaves a residue.
     pub fn require_sort(&mut self, term: &Term, sort: SortId) -> Result<(), Clash> {
         let grammar = self.logic.grammar();
         let term = self.solution.apply(term);
@@ -76,7 +82,7 @@ impl<'l> Unifier<'l> {
             return Ok(());
         }
         match &term {
-            // Only a search for the hole tells what is an evaluation context.
+            // Only a search for the hole tells what is an evaluation context, so this is a residue.
             _ if grammar.is_context(sort) => {}
             Term::Unknown(variable) if grammar.is_surely_within(sort, variable.sort()) => {
                 self.solution.solve(*variable, Term::Unknown(self.logic.new_variable(sort)));
@@ -87,6 +93,8 @@ impl<'l> Unifier<'l> {
             }
             Term::Unknown(_) => {}
             _ => {
+                // The sort's shapes for the term's outermost constructor. Each is tried on a copy
+                // of the unifier, and the copy is kept if exactly one shape fits.
                 let shapes = grammar.narrowing(sort, term.head()).ok_or(Clash)?;
                 let mut ways = shapes.iter().filter_map(|shape| {
                     let mut way = self.clone();
@@ -103,7 +111,8 @@ impl<'l> Unifier<'l> {
         Ok(())
     }
 
-    /// Demands nothing of a part that the shape gives as a list.
+    /// Makes the term have the shape. A variable that must be a node becomes a node of new
+    /// variables. Nothing is demanded of a list, so callers check for that with [`has_list`].
     pub fn require_shape(&mut self, term: &Term, shape: &Shape) -> Result<(), Clash> {
         match shape {
             Shape::Any(sort) => self.require_sort(term, *sort),
@@ -112,9 +121,9 @@ impl<'l> Unifier<'l> {
             Shape::Node(constructor, shapes) => {
                 let mut node = self.solution.apply(term);
                 if let Term::Unknown(variable) = node {
-                    let forms = self.logic.grammar()[*constructor].fields();
-                    let sorts =
-                        forms.map(|it| if it.list.is_some() { SortId::LIST } else { it.sort });
+                    let sorts = self.logic.grammar()[*constructor]
+                        .fields()
+                        .map(|field| if field.list.is_some() { SortId::LIST } else { field.sort });
                     let fields = sorts.map(|sort| Term::Unknown(self.logic.new_variable(sort)));
                     node = Term::node(*constructor, Default::default(), fields.collect());
                     self.bind(variable, &node)?;
@@ -144,6 +153,7 @@ impl<'l> Unifier<'l> {
     }
 }
 
+/// Whether a list or an ellipsis is anywhere in the shape.
 pub fn has_list(shape: &Shape) -> bool {
     match shape {
         Shape::Node(ConstructorId::LIST, _) | Shape::Ellipsis(_) => true,

@@ -70,7 +70,7 @@ impl ClauseRole {
     }
 
     /// Whether the clause gets conditions such as `x ≠ y` and `x ∉ FV(t)`, which textbooks leave
-    /// unsaid. Those of a negation are in the rule that has the negation.
+    /// unsaid. For a negated premise, the rule that has the premise gets the conditions.
     pub fn has_variable_convention(self) -> bool {
         !matches!(self, ClauseRole::Negation(_) | ClauseRole::TopLevel { .. })
     }
@@ -91,7 +91,8 @@ impl ClauseDraft<'_> {
         self.results.iter().chain(self.after.iter().map(|(_, pattern)| pattern))
     }
 
-    /// The [`compared_maps`] of the conclusion.
+    /// The stores and environments right of the conclusion's arrow that are plain terms for the
+    /// rule to compare, as the `s` of `Σ ⊨ s` is. See [`compared_maps`].
     pub fn compared_maps(&self) -> impl Iterator<Item = &Pattern> {
         let relation = self.role.relation().map(|id| &self.signature[id]);
         relation

@@ -59,8 +59,7 @@ impl ClauseDraft<'_> {
             let PremiseKind::Equal(a, b) = &premise.kind else { continue };
             let (side, value) = if step.matches[0] { (a, b) } else { (b, a) };
             let Some(name) = side.as_variable() else { continue };
-            let is_definition =
-                self.component_named(name).is_some_and(|index| components[index].is_environment)
+            let is_definition = self.component_named(name).is_some_and(|index| components[index].is_environment)
                     && (premise.position == Position::Aside || self.role.is_search())
                     && value.as_variable().is_none()
                     // The name gets no value from the conclusion, and `Γ = Γ, x:T` defines nothing.

@@ -137,18 +137,21 @@ impl Printer<'_> {
         let has_metavariable =
             || !around.sort.is_built_in() && grammar.is_subsort(around.sort, SortId::MAP);
         let term = Term::Map(map.clone());
+        // A name would hide a *hole* in the map: a `?` that the user is to fill in.
         let keeps_hole = self.legend.as_ref().is_some_and(|legend| legend.keeps_holes_in_place)
             && self.has_hole_in(&term);
+        // No entries are summed up as "the initial basis".
+        let no_basis_to_omit = None;
         match &mut self.legend {
             // To write out a huge map would bury the rest of the judgment.
             _ if keeps_hole && map.len() > MOST_ENTRIES_BESIDE_HOLE => {
                 self.output.token(Role::Meta, "?")
             }
-            _ if keeps_hole => self.write_map(map, None, around),
+            _ if keeps_hole => self.write_map(map, no_basis_to_omit, around),
             Some(legend) if !is_short && (!legend.is_for_proofs || has_metavariable()) => {
                 self.output.token(Role::Meta, &legend.name(grammar, around.sort, &term))
             }
-            _ => self.write_map(map, None, around),
+            _ => self.write_map(map, no_basis_to_omit, around),
         }
     }
 
@@ -204,6 +207,7 @@ impl Printer<'_> {
                     let sign = ConstructorId::BUILT_IN.get(id.index()).unwrap_or(&"?");
                     self.output.token(Role::Notation, sign)
                 }
+                // Abstract syntax is `Add(1, 2)`, and concrete syntax is `1 + 2`.
                 Some(name) if self.goes_by_constructor(name, id) => {
                     self.write_abstract(name, id, term.fields())
                 }

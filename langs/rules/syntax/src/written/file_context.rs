@@ -22,8 +22,7 @@ pub struct FileContext<'a> {
 }
 
 impl<'a> FileContext<'a> {
-    /// Returns the reader, which parses text into patterns: terms with metavariables. It has no
-    /// `prompt`, which is only for text that a user types.
+    /// Returns the reader, which parses text into patterns: terms with metavariables.
     pub fn reader(&self, origin: Origin) -> Reader<'a> {
         Reader::new(self.vocabulary, origin)
     }
@@ -31,6 +30,7 @@ impl<'a> FileContext<'a> {
     /// Returns the resolver, which settles what the parsed patterns mean, such as whether `n1 + n2`
     /// is a program's text or a sum.
     pub fn resolver(&self, origin: Origin) -> Resolver<'a> {
+        // A judgment is resolved as a part of a rule, and not as the statement of a theorem.
         let judgments = JudgmentReading::Premise;
         Resolver { signature: self.signature, sugar: self.sugar, format: origin.format, judgments }
     }

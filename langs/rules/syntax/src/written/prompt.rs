@@ -8,8 +8,8 @@
 //! ⊢ λx:Nat. x : ?        a typing judgment, with an empty context and an unknown type
 //! ```
 //!
-//! What a [`Prompt`] returns has no sugar and no abbreviations left in it. Its only variables are
-//! unknowns.
+//! An *abbreviation* is a name for a term, such as `ρ1` after `where ρ1 = {x ↦ 1}`. What a
+//! [`Prompt`] returns has no sugar or abbreviations left in it. Its only variables are unknowns.
 
 use std::ops::Range;
 
@@ -216,8 +216,8 @@ impl<'d> Prompt<'d> {
     }
 
     /// Reads the term of `define NAME = TERM` at every sort that it can have, the likeliest first.
-    /// There is at least one. A reading with unknowns is a last resort, since any letter may be
-    /// an unknown type.
+    /// Returns at least one reading. A reading with unknowns is a last resort, since any letter
+    /// can be read as an unknown type.
     pub fn defined_terms(
         &self,
         name: Span,
@@ -281,7 +281,8 @@ impl<'d> Prompt<'d> {
                 sorts.push(sort);
             }
         }
-        // A side of an equation asks for any term. There `3` is a number, and no expression.
+        // The name may be used as a side of an equation, which asks for a term of any sort. There
+        // `3` is a plain number, and not the expression that wraps the number.
         sorts.push(SortId::ANY);
         sorts
     }
@@ -369,10 +370,11 @@ impl<'d> Prompt<'d> {
     ) -> Result<Judgment, Diagnostic> {
         let mut judgment = self.read(built_ins, |reader| {
             let judgment = read(reader)?;
-            if !self.spells_a_letter_with_a_name(&judgment) {
+            if !self.has_word_as_greek_letter_and_as_name(&judgment) {
                 return Ok(judgment);
             }
-            // The program has its own use for a word such as `Gamma`, so that comes first.
+            // The program has its own use for a word such as `Gamma`. So the text is read again,
+            // with no such word taken for a Greek letter.
             let context =
                 reader.prompt.map(|context| PromptContext { reads_greek_names: false, ..*context });
             Ok(read(Reader { prompt: context.as_ref(), ..reader }).unwrap_or(judgment))
@@ -383,7 +385,7 @@ impl<'d> Prompt<'d> {
     }
 
     /// Whether the judgment has one word, such as `Gamma`, both for `Γ` and as a program's name.
-    fn spells_a_letter_with_a_name(&self, judgment: &Judgment) -> bool {
+    fn has_word_as_greek_letter_and_as_name(&self, judgment: &Judgment) -> bool {
         let mut spellings = FxHashSet::default();
         for (variable, part) in judgment.patterns().flat_map(Pattern::variables) {
             if variable.kind == MetavariableKind::Written && !variable.name.as_str().is_ascii() {
@@ -398,6 +400,7 @@ impl<'d> Prompt<'d> {
     /// Replaces the abbreviations and the sugar in the terms of one line. Also, if a text such as
     /// `l0` is a name anywhere in the line, it is made a name, and not a location, everywhere.
     fn expand(&self, patterns: Vec<&mut Pattern>) -> Result<(), Diagnostic> {
+        // If `f` abbreviates a term, `λf. f` is refused, since it also uses `f` as a plain name.
         require_one_use_of_each_name(
             &self.abbreviations,
             patterns.iter().map(|pattern| &**pattern),
@@ -405,6 +408,7 @@ impl<'d> Prompt<'d> {
         let Definition { signature, sugar, .. } = self.definition;
         let names_like_locations = self.names_like_locations(&patterns);
         let replacement = |part: &Pattern| match &*part.form {
+            // The parser reads an abbreviation as an ordinary, `Written`, metavariable.
             Form::Variable(name) if name.kind == MetavariableKind::Written => {
                 let abbreviation = self.abbreviations.named(name.name.as_str())?;
                 Some(part.with_form(Form::Literal(abbreviation.term.clone())))

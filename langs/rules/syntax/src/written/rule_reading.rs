@@ -120,7 +120,8 @@ fn add_rule(
     Ok(())
 }
 
-/// Reads one rule, and returns a variant for each choice among its `or`s and its operators. There is at least one.
+/// Reads one rule, and returns a variant for each choice among its `or`s and its operators. There
+/// is at least one variant.
 fn read_variants(file: &FileContext, text: &RuleText) -> Result<Vec<Rule>, Diagnostic> {
     let reader = file.reader(text.origin);
     let last_line = read_last_line(reader, text)?;

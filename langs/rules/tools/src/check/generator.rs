@@ -6,6 +6,10 @@
 //! *place* says what the grammar allows for a term. Four files build on these operations:
 //! `sharing.rs` and `phrases.rs` relate the parts of a term to each other, `drafting.rs` makes cases
 //! from scratch, and `mutation.rs` makes cases from earlier cases.
+//!
+//! The *usual* names are the few names of each sort that most random terms use. The *basis* is the
+//! environment in which every program starts. A *guided* draft is completed by running rules
+//! backward, as by asking the typing rules for some `?1` with `⊢ ?1 : Nat`.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -126,6 +130,7 @@ pub fn with_generator<T>(
     })
 }
 
+/// For each usual name and each name of the basis, the declared sorts of names that it belongs to.
 fn name_sorts(grammar: &Grammar, maker: &TermMaker) -> FxHashMap<Name, Vec<SortId>> {
     let is_kind_of_name = |sort: &SortId| {
         !sort.is_built_in() && grammar.is_name_sort(*sort) && grammar[*sort].name_spaces != 0
@@ -263,8 +268,8 @@ impl Generator<'_> {
     }
 
     /// A draft's statements, with their unknowns solved. In a guided draft, each statement is made
-    /// to have a type, or to run, after the statements before it. Returns `None` if that fails, though
-    /// not always, since errors must be tested too.
+    /// to have a type, or to run, after the statements before it. If that fails, the result is
+    /// `None`, but one time in six the draft is filled at random, since errors must be tested too.
     pub fn completed_program(&self, draft: &PartialCase) -> Option<Vec<Term>> {
         let program = &draft.case.program;
         if !program.iter().any(Term::has_unknowns) {
@@ -286,11 +291,12 @@ impl Generator<'_> {
             || self.backward_effort() <= self.runner.effort() / 2
     }
 
+    /// Solves the unknowns of one statement after another, so that each has a type or runs.
     fn runnable_program(&self, draft: &PartialCase) -> Option<Vec<Term>> {
         let mut program = draft.case.program.clone();
         let mut state = draft.unknowns.clone();
-        // While this is set, `state` has the components that the statements so far have left. They
-        // may hold unknowns, such as a function's body, for a later statement to solve.
+        // While this is set, `state` has the environment and store that the statements so far have
+        // left. Those may hold unknowns, such as a function's body, for a later statement to solve.
         let mut is_running = false;
         for index in 0..program.len() {
             if !is_running {
@@ -304,6 +310,8 @@ impl Generator<'_> {
                     state = after;
                     is_running = true;
                 }
+                // The statement was not evaluated. So the program so far is completed, and is run
+                // from its start to get the state for the next statement that has unknowns.
                 StatementProgress::Checked(solved) => {
                     state = solved;
                     let filled = self.filled(&program[..=index], draft.depth, &mut state)?;
@@ -345,12 +353,11 @@ impl Generator<'_> {
     }
 
     /// Whether a name is of a kind that a sort has. A class's name could be written for a method or
-    /// a variable, but such a case would hardly ever run.
+    /// a variable, but such a case would hardly ever run. `name_spaces` has a bit for each kind.
     fn suits(&self, name: Name, sort: SortId) -> bool {
-        let in_sort = self.grammar[sort].name_spaces;
+        let kinds = self.grammar[sort].name_spaces;
         self.name_sorts.get(&name).is_none_or(|sorts| {
-            in_sort == 0
-                || sorts.iter().any(|known| self.grammar[*known].name_spaces & in_sort != 0)
+            kinds == 0 || sorts.iter().any(|known| self.grammar[*known].name_spaces & kinds != 0)
         })
     }
 

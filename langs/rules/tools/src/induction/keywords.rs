@@ -1,4 +1,5 @@
-//! The ways to spell the reasons that name no rule.
+//! Reads the reason in a step `FACT by REASON` of a proof by induction, if it names no rule.
+//! Such a reason is a keyword, as in `by IH` or `by inversion of t : Nat`, or a theorem's name.
 
 const INDUCTION_SPELLINGS: [&str; 5] =
     ["induction", "ih", "i.h", "induction hypothesis", "inductive hypothesis"];
@@ -6,11 +7,11 @@ const INDUCTION_SPELLINGS: [&str; 5] =
 pub enum Keyword<'t> {
     Assumption,
     Induction,
-    /// It may have the text of the judgment to invert.
+    /// Has the text of the judgment to invert, if the reason gives a judgment.
     Inversion(Option<&'t str>),
 }
 
-/// Reads the text after `by`, in any letter case.
+/// Reads the text after `by`. A keyword that stands alone may be in any letter case.
 pub fn keyword(reason: &str) -> Option<Keyword<'_>> {
     let reason = reason.trim_end_matches('.');
     let lowercase = reason.to_lowercase();
@@ -30,5 +31,5 @@ pub fn keyword(reason: &str) -> Option<Keyword<'_>> {
 pub fn theorem_name_in(reason: &str) -> &str {
     let reason = reason.trim_end_matches('.');
     let prefixes = ["lemma ", "Lemma ", "theorem ", "Theorem "];
-    prefixes.iter().find_map(|it| reason.strip_prefix(it)).unwrap_or(reason).trim()
+    prefixes.iter().find_map(|prefix| reason.strip_prefix(prefix)).unwrap_or(reason).trim()
 }

@@ -11,8 +11,10 @@ pub struct Hole {
 }
 
 impl Exercise {
+    /// The holes in the lines that are not right yet, and in lines such as `where ρ1 = {x ↦ ?}`.
     pub fn holes(&self) -> Vec<Hole> {
-        // A language may have `?` as an operator. The `?` of `⟨c, σ⟩ → ?` is read as no term at all.
+        // A language may have `?` as an operator, so a parsed line is searched only if the parser
+        // found a hole in it. The parser records none for the final `?` of `⟨c, σ⟩ → ?`.
         let may_have_holes = |line: &&MarkedLine| {
             let has_holes = line.stated.as_ref().is_none_or(|stated| stated.has_holes);
             !line.is_right && (has_holes || line.text.text().ends_with('?'))
@@ -23,7 +25,7 @@ impl Exercise {
     }
 }
 
-/// Neither `?t` nor `prime?` has a hole.
+/// Each `?` in the text that touches no letter or digit. So neither `?t` nor `prime?` has a hole.
 fn holes_in(line: Span) -> Vec<Hole> {
     let Some(source) = line.source() else { return Vec::new() };
     let text = &source.text()[source.bytes(line)];

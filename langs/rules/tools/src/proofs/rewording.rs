@@ -1,6 +1,15 @@
-//! Prints the text that a pick adds to a `.proof` file: new goals, and lines whose *holes* (terms
-//! that are written `?`) can now be filled in. The text uses the derivation's own names for maps,
-//! and shows the same *components* (environments and stores) as the lines around it.
+//! Prints the text to add to a `.proof` file when a user picks a rule for an open goal: the new
+//! goals, and the lines whose *holes* (terms that are written `?`) can now be filled in.
+//!
+//! ```text
+//! before    ⊢ succ 0 : ?     by ?
+//! after     ⊢ succ 0 : Nat   by T-Succ      the hole is filled in
+//!             ⊢ 0 : Nat      by ?           a new goal
+//! ```
+//!
+//! The text shows the same *components* (environments and stores) as the lines around it. It uses
+//! the derivation's own short names for maps, from lines such as `where ρ1 = {x ↦ 1}`. The
+//! printer's *legend* is the table of such names. A *parameter*, as `?T1` is, stands for any term.
 
 use lectern_kernel::Statement;
 use lectern_kit::{Limit, Span, Text, limit};
@@ -14,7 +23,7 @@ use super::reading::{ProofReader, StatedJudgment};
 use super::where_lines::{further_where_lines, names_in};
 use crate::show::{INLINE_ENTRIES_IN_TREES, Presenter};
 
-/// Prints the judgments of one derivation, as a [`Deduction`] has them.
+/// Prints the judgments of one derivation, with the values that a [`Deduction`] has for its holes.
 pub struct Rewording<'a> {
     presenter: Presenter<'a>,
     /// The maps that the derivation has names for.
@@ -35,6 +44,7 @@ impl<'a> Rewording<'a> {
         presenter.printer.has_holes = true;
         presenter.printer.inline_entries = Some(INLINE_ENTRIES_IN_TREES);
         presenter.name_parameters(&reader.parameters);
+        // A hole is `arbitrary` if the derivation holds whatever term fills the hole.
         name_as_parameters(&mut presenter, &deduction.arbitrary, file_text);
 
         let mut legend = Legend::for_unfinished_proofs();
@@ -58,7 +68,8 @@ impl<'a> Rewording<'a> {
         parent: &StatedJudgment,
         root: &StatedJudgment,
     ) -> Result<String, Limit> {
-        // The nearer of the two lines that has room for a component says if it is to be left out.
+        // A component that the root shows is always shown. Any other is left out if the `model`
+        // leaves it out: the parent, or the root if the parent's judgment cannot show it.
         let is_hidden = |component: &usize| {
             let has_room =
                 |line: &&StatedJudgment| self.has_room_for(line.statement.relation, *component);
@@ -79,7 +90,7 @@ impl<'a> Rewording<'a> {
         line: &StatedJudgment,
     ) -> Result<Option<(Span, String)>, Limit> {
         let holes = holes_in(line.written.patterns());
-        // The `?` of `⟨c, σ⟩ → ?` stands for no place, so it is read as a store that is left out.
+        // The `?` of `⟨c, σ⟩ → ?` is read as a store that is left out, so it is not among `holes`.
         let has_hole_for_components = holes.is_empty() && span.text().ends_with('?');
         if holes.is_empty() && !has_hole_for_components {
             return Ok(None);
@@ -132,6 +143,7 @@ impl<'a> Rewording<'a> {
         further_where_lines(&mut self.presenter, self.used_names, &self.defined)
     }
 
+    /// Prints a judgment, without the components whose indices are in `hidden`.
     fn print(&mut self, statement: &Statement, hidden: Vec<usize>) -> Result<Text, Limit> {
         // A map is known by its name only once its own holes are filled in.
         let mut filled = statement.clone();
@@ -180,9 +192,10 @@ fn holes_in<'p>(patterns: impl Iterator<Item = &'p Pattern>) -> Vec<Span> {
     variables.filter(|(name, _)| !name.is_named_unknown()).map(|(_, hole)| hole.span).collect()
 }
 
-/// What `new_text` has in place of the only `?` of `old_text`, if they differ in nothing else.
-/// `None` too if the `?` of the `written` line stands for more, as the one in `c : ?` may for
-/// `? cmd`.
+/// What `new_text` has in place of the only `?` of `old_text`, if they differ in nothing else:
+/// `Nat` for `0 : ?` and `0 : Nat`. Both are printed texts, and `written` is the line as typed.
+/// `None` too if the typed `?` covers more than the printed one, as when `c : ?` prints as
+/// `c : ? cmd`. So the words on both sides of the two `?`s are compared.
 fn text_in_hole<'t>(
     written: &str,
     old_text: &str,

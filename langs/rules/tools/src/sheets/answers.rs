@@ -1,8 +1,10 @@
-//! Finds the answer to each exercise of a sheet among a student's `.proof` files, and marks it.
+//! Finds the answer to each exercise of a teacher's *sheet* among a student's `.proof` files, and
+//! marks (grades) the answer.
 //!
-//! An answer stands under a heading that means the exercise. Of several, the last counts, but a copy
-//! of the sheet's own question is no answer while there is another. A derivation with no heading
-//! answers the exercise that has its number.
+//! Headings such as `exercise 2` divide a file into *sections*. Section 0 is the *top*, above the
+//! first heading. An answer stands under a heading that names its exercise. Of several answers, the
+//! last counts, but a copy of the sheet's own question counts only if there is nothing else. A
+//! derivation with no heading answers the exercise that has its number.
 //!
 //! The files are not trusted. Their `language` lines, parameters, assumptions and questions are
 //! ignored in favour of the sheet's.
@@ -31,7 +33,7 @@ pub struct Answers<'s> {
     files: Vec<AnswerFile>,
     /// A warning for each heading that means no exercise of the sheet.
     pub warnings: Vec<String>,
-    /// What was passed over or corrected outside any exercise.
+    /// Notes on text outside any exercise that was *passed over* (ignored) or corrected.
     pub notes: Vec<String>,
 }
 
@@ -52,6 +54,7 @@ struct BySheet<'s> {
 impl SectionReader for BySheet<'_> {
     type Error = Infallible;
 
+    /// A line that only may be a heading, such as `1(a)`, is one if the sheet has that exercise.
     fn confirms(&self, heading: &Heading) -> bool {
         heading.stands_alone() || heading.find_among(&self.names).is_some()
     }
@@ -118,6 +121,7 @@ impl<'s> Answers<'s> {
     }
 
     /// Calls `work` on the last derivation in [`Self::section_body`], checked as it is for marking.
+    /// A `Refiner` offers an editor the rules that fit the derivation's open goals.
     pub fn refine<T>(
         &self,
         index: usize,
@@ -138,15 +142,17 @@ impl<'s> Answers<'s> {
     }
 
     /// Checks the answer to an exercise that is a theorem, with the lemmas that it cites. `cursor`
-    /// is an offset in the answer's file, at which to note the situation.
+    /// is an offset in the answer's file, at which to record the known facts and the goal.
     pub fn check_proofs(
         &self,
         index: usize,
         cursor: Option<usize>,
     ) -> Result<Option<CheckedProofs>, Limit> {
         let Task::Theorem(task) = &self.sheet.exercises[index].task else { return Ok(None) };
-        // A copy of the question is no answer while there is another.
-        let mut chosen: Option<(Vec<Attempt>, bool)> = None;
+        // The theorems of one file, up to and including the answer. A later file wins, unless it
+        // only copies the question and an earlier file has a real answer.
+        let mut chosen: Option<Vec<Attempt>> = None;
+        let mut has_real_answer = false;
         for answer_file in &self.files {
             let mut attempts =
                 self.attempts_in(answer_file, &self.sheet.exercises[index].language)?;
@@ -156,15 +162,16 @@ impl<'s> Answers<'s> {
             let Some(last) = answers.max_by_key(|at| !is_open(at)) else { continue };
             let is_only_a_question = is_open(&last);
             attempts.truncate(last + 1);
-            if !is_only_a_question || chosen.as_ref().is_none_or(|(_, was_open)| *was_open) {
-                chosen = Some((attempts, is_only_a_question));
+            if !is_only_a_question || !has_real_answer {
+                chosen = Some(attempts);
+                has_real_answer = !is_only_a_question;
             }
         }
-        chosen.map(|(attempts, _)| task.check(&attempts, cursor)).transpose()
+        chosen.map(|attempts| task.check(&attempts, cursor)).transpose()
     }
 
-    /// The theorems of a file that are in a language. One that answers an exercise, by its heading or
-    /// else by its name, is paired with the sheet's question.
+    /// The theorems of a file that are in a language. An `Attempt` pairs each with the statement to
+    /// prove: the sheet's, if the theorem answers an exercise by heading or name, or else its own.
     fn attempts_in(
         &self,
         answer_file: &AnswerFile,
@@ -182,18 +189,21 @@ impl<'s> Answers<'s> {
             }
             // A sheet with one exercise needs no heading.
             let only = (exercises.len() == 1 && self.sheet.exercises.len() == 1).then_some(0);
-            let of_heading = exercise.or(only).and_then(|it| task_of(&self.sheet.exercises[it]));
-            let expected = if of_heading.is_some() { Expected::Proof } else { Expected::Anything };
+            let section_task =
+                exercise.or(only).and_then(|index| task_of(&self.sheet.exercises[index]));
+            let expected =
+                if section_task.is_some() { Expected::Proof } else { Expected::Anything };
             let theorems =
                 file.contents(section, Some(top).filter(|_| section > 0), expected)?.theorems;
-            let answer = of_heading.and_then(|task| task.answer_among(&theorems));
+            let answer_index = section_task.and_then(|task| task.answer_among(&theorems));
             for (index, theorem) in theorems.iter().enumerate() {
                 let by_name = || {
                     let mut tasks = self.sheet.exercises.iter().filter_map(task_of);
                     tasks.find(|task| task.has_name_of(theorem))
                 };
                 let mut attempt = Attempt::of(theorem);
-                if let Some(task) = of_heading.filter(|_| answer == Some(index)).or_else(by_name) {
+                let by_heading = section_task.filter(|_| answer_index == Some(index));
+                if let Some(task) = by_heading.or_else(by_name) {
                     attempt.question = task.question.clone();
                     if theorem.definitions.is_empty() {
                         attempt.answer.definitions = task.question.definitions.clone();
@@ -205,6 +215,7 @@ impl<'s> Answers<'s> {
         Ok(attempts)
     }
 
+    /// The file and the index of the last section whose heading names the exercise.
     fn last_section(&self, index: usize) -> Option<(&AnswerFile, usize)> {
         self.files.iter().rev().find_map(|answer_file| {
             Some((answer_file, answer_file.exercises.iter().rposition(|it| *it == Some(index))?))
@@ -225,6 +236,8 @@ impl<'s> Answers<'s> {
         })
     }
 
+    /// Marks the first of these that exists: a real attempt under the exercise's heading, anything
+    /// else under the heading, or a derivation whose number in its file is the exercise's name.
     fn mark_derivations(
         &self,
         index: usize,
@@ -235,7 +248,7 @@ impl<'s> Answers<'s> {
             let check = |reader: &mut ProofReader| check_answer(reader, question, answer);
             exercise.language.with_proof_reader(Settings::default(), check)
         };
-        // What to report if the student has made no attempt.
+        // A copy of the question, or a line of prose, to report if the student has made no attempt.
         let mut fallback = None;
         for contents in self.sections_for(index, Expected::Derivation) {
             let SectionContents { derivations, prose, mut passed_over, .. } = contents?;
@@ -254,7 +267,8 @@ impl<'s> Answers<'s> {
         if let Some(answer) = fallback {
             return Ok(Some(Grade::of_derivation(&mark(&answer)?.exercise)));
         }
-        if exercise.name.parse::<usize>().is_err() {
+        let is_numbered = exercise.name.parse::<usize>().is_ok();
+        if !is_numbered {
             return Ok(None);
         }
         for AnswerFile { file, .. } in self.files.iter().rev() {
@@ -263,7 +277,8 @@ impl<'s> Answers<'s> {
                 else {
                     continue;
                 };
-                // Under a heading, it may be a second attempt at the heading's own exercise.
+                // Under a heading, the derivation may be a second attempt at that heading's
+                // exercise. So it does not count if it is *beside the point*: of another judgment.
                 let marked = mark(answer)?;
                 if section == 0 || !marked.is_beside_the_point {
                     return Ok(Some(Grade::of_derivation(&marked.exercise)));
@@ -273,11 +288,13 @@ impl<'s> Answers<'s> {
         Ok(None)
     }
 
+    /// Marks a `find` or `refute` exercise, whose answer is a *witness*: some terms, such as a
+    /// counterexample.
     fn mark_witness(&self, index: usize, task: &WitnessTask) -> Result<Option<Grade>, Limit> {
         let expected = Expected::Witness(&task.block);
-        // A sheet with one such exercise needs no heading.
-        let written = self.sheet.exercises.iter().filter(|it| it.task.file().is_none());
-        let is_only_exercise = written.count() == 1;
+        // If no other exercise is answered in a `.proof` file, the answer needs no heading.
+        let in_proof_files = self.sheet.exercises.iter().filter(|it| it.task.file().is_none());
+        let is_only_exercise = in_proof_files.count() == 1;
         let tops = self.files.iter().rev().filter(|_| is_only_exercise);
         let tops = tops.map(|AnswerFile { file, .. }| file.contents(0, None, expected));
         let mut fallback = None;

@@ -1,8 +1,9 @@
 //! The errors for a wrong *witness*, the terms that a student offers as an example or as a
 //! counterexample. They speak of the student's own terms, and never show a right answer.
 //!
-//! An exercise is a theorem, whose hypothesis and conclusions run like the premises of a rule. The
-//! one that went wrong is run again, and the record of that `RuleAttempt` is put into words.
+//! An exercise (`find` or `refute`) is checked as a theorem, whose hypothesis and conclusions run
+//! like the premises of a rule. The part that spoils the witness is run again, which gives a
+//! `RuleAttempt`. Its `evidence`, a record of how each premise went, is put into words.
 //!
 //! ```text
 //! this does not meet the conditions
@@ -36,7 +37,8 @@ pub fn no_such_terms_error(line: Span, question: &Block) -> Diagnostic {
     Diagnostic::new(message, line, "Lectern has found an answer")
 }
 
-/// The error for terms, written at `span`, that are no counterexample to a theorem of `claims`.
+/// The error for terms, written at `span`, that are no counterexample to a theorem. `claims` is the
+/// language with the exercise's theorems in place of its own, and `theorem` is an index into those.
 pub fn shortfall_error(
     claims: &RuleLanguage,
     theorem: usize,
@@ -72,6 +74,8 @@ pub fn shortfall_error(
     Diagnostic::new(message, span, reason.unwrap_or_else(|| "so this is no answer".into()))
 }
 
+/// Words for the last premise of a failed attempt: a judgment with no derivation, a false side
+/// condition, or a judgment whose result is not the wanted one.
 fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
     let mut presenter = presenter_for(engine, attempt);
     let plain_reason = presenter.why_rule_failed(attempt).to_string();
@@ -82,7 +86,8 @@ fn why_failed(engine: &Engine, attempt: &RuleAttempt) -> String {
         }
         Some(PremiseEvidence::Condition(premise, bindings)) => {
             let call = negation_call(engine, &mut presenter, premise, bindings, attempt);
-            // The call stops at the first equation that applies, so that is the last one tried.
+            // If `not P` is false, say how `P` holds. The call stops at the first equation that
+            // applies, so the last of its `attempts` is the one that derived `P`.
             let held = call
                 .and_then(|call| what_holds(engine, attempts(engine, &call, None).ok()?.last()?));
             held.map_or(plain_reason, |held| format!("{held}, against `{}`", premise.span.quote()))
@@ -137,7 +142,8 @@ fn what_holds(engine: &Engine, attempt: &RuleAttempt) -> Option<String> {
     describe(engine, &proof.goal, &proof.answer())
 }
 
-/// Words for what the left side of a goal really gives, whatever the goal wanted of it.
+/// Words for what the left side of a goal really gives, whatever the goal wanted of it. For the
+/// goal `1 : Bool`, that is "`1` has the type `Nat`".
 fn what_it_gives(engine: &Engine, goal: &Goal) -> Option<String> {
     let relation = &engine.definition[goal.relation];
     let nothing_found = &[];
@@ -148,6 +154,7 @@ fn what_it_gives(engine: &Engine, goal: &Goal) -> Option<String> {
         ..goal.clone()
     };
     let answer = match relation.style {
+        // For `→*`, take steps until the run ends or is stuck.
         RelationStyle::Closure(step) => {
             let start = Goal { relation: step, ..forward.clone() };
             let steps = SmallSteps::of(engine, step);
@@ -164,6 +171,7 @@ fn what_it_gives(engine: &Engine, goal: &Goal) -> Option<String> {
     describe(engine, &forward, &answer)
 }
 
+/// A goal and its answer as a phrase. A *place* is the position of a term in the judgment.
 fn describe(engine: &Engine, goal: &Goal, answer: &Answer) -> Option<String> {
     let mut presenter =
         Presenter::without_legend(engine, answer.state.solution(), LONGEST_QUOTED_TERM);

@@ -9,19 +9,20 @@
 //! second    ⟨x := 1, {}⟩ ⇓ σ           ⟨x := 2, σ⟩ ⇓ {x ↦ 2}
 //! ```
 //!
-//! Names are numbered in the order in which evaluation makes the contexts. That is not the order of
-//! drawing, since a conclusion is drawn before its premises, but its result arises after theirs.
+//! A context *arises* when evaluation makes it, and names are numbered in that order. That is not
+//! the order of drawing: a conclusion is drawn before its premises, but its result arises later.
 
 use lectern_syntax::print::TermIndex;
 use lectern_terms::term::{SortId, Term};
 
 #[derive(Default)]
 pub struct Sightings {
-    /// Whether contexts are being recorded. Only those in trees are.
+    /// Whether contexts are being recorded. Only the contexts in derivation trees are.
     pub notes_contexts: bool,
     /// By the index of the component.
     components: Vec<ComponentValues>,
     contexts: Vec<Context>,
+    /// Finds the index in `contexts` of a term.
     by_term: TermIndex,
     /// The indices of the contexts, in the order in which they arise.
     arisen: Vec<usize>,

@@ -72,6 +72,7 @@ impl TermParser<'_> {
                         self.memoize_tails_backward(input, fixity);
                     }
                     let field = self.field(input, fixity, index)?;
+                    // A list of one element may end in its separator, as `(1,)` does.
                     if matches!(field.as_list(), Some([_]))
                         && let Some(mark) = self.grammar.mark_of_lone_element(fixity.form)
                     {
@@ -93,8 +94,9 @@ impl TermParser<'_> {
             Some(_) => self.elements(input, field),
             None => self.term(input, field.sort, level),
         };
-        // `nested` counts one level towards the limit on nesting. A chain of operators, such as
-        // `a + b + c`, does not count, however it groups.
+        // A field `nests` if a term of the form's own sort can occur in it. `nested` counts one
+        // level towards the limit on nesting. A chain of operators, such as `a + b + c`, does not
+        // count, however it groups.
         let continues_chain = form.is_operator() && index + 1 == form.items.len();
         if field.nests && index > 0 && !continues_chain {
             input.parse(nested(custom(|input| read(input))))

@@ -11,7 +11,8 @@
 //!
 //! An *unknown* is a term that the user leaves to be found. A *reading* is one way to parse the
 //! text from a byte position `at`: a value, an end and a cost. The cheapest reading of a text wins.
-//! `self.word(at, w)` gives the position after the token `w`, if that token comes next.
+//! `self.word(at, w)` gives the position after the token `w`, if that token comes next, and
+//! `a.then(&b, value)` joins two adjacent readings into one.
 
 use lectern_kit::Name;
 use lectern_kit::syntax::{Kind, Lexer, Names, Token};
@@ -85,14 +86,15 @@ impl Parser<'_> {
                 return None;
             }
             let token = Lexer::within(lexicon, &self.source, self.span(at, limit)).next()?;
-            // In Lisp, all of `a,b,c,...` is one name, which is found again after each comma.
+            // The parser's limit on work pays for each byte. In Lisp, all of `a,b,c,...` is one
+            // token, and its rest is scanned again after each comma, which takes quadratic time.
             self.effort.try_spend(token.text.len() as u64 * effort::PER_BYTE);
             (token.kind == Kind::Name && token.text != "?").then_some(token)
         };
         let Some(longest) = name_before(self.end) else { return Vec::new() };
         let start = self.skip(at);
-        // The lexicon has only the signs of programs. A letter such as the `ᴿ` of `aᴿ` may be a sign
-        // in a sort that only judgments have.
+        // The lexer of programs does not know the signs of judgments, so the name may really end
+        // inside `longest`: at punctuation, or at a letter that is a sign, such as `ᴿ` in `aᴿ`.
         let may_end_name = |c: char| {
             (lexicon.names == Names::Atoms && PUNCTUATION.contains(&c))
                 || (!c.is_ascii() && self.vocabulary.words.contains(&*c.encode_utf8(&mut [0; 4])))
@@ -120,6 +122,7 @@ impl Parser<'_> {
         readings
     }
 
+    /// Whether the text is a word such as the `plus` of a declared judgment `n1 plus n2 is n3`.
     fn is_keyword_of_judgment(&self, text: &str) -> bool {
         let declared = self.relations.iter().filter(|relation| relation.is_declared());
         let mut items = declared.flat_map(|relation| &relation.forms).flat_map(|form| &form.row);

@@ -4,6 +4,9 @@
 //!
 //! A line is passed around as the range of its bytes in the section. Comments are replaced by
 //! blanks before reading starts, so nothing else has to skip them.
+//!
+//! Marking a student's file has a *budget* of time and memory. `interrupt::charge` spends some of
+//! the budget, and fails if the budget is used up or the user has pressed Ctrl-C.
 
 use std::ops::Range;
 
@@ -17,7 +20,7 @@ use crate::proofs::rule_names::names_a_rule;
 pub const BY_LENGTH: usize = "by".len();
 /// The columns of indentation that a tab counts for.
 const TAB_WIDTH: usize = 4;
-/// About the bytes that are kept for each line of a derivation, by the time that it is checked.
+/// What a line of a derivation costs: roughly the bytes of memory that the line takes once checked.
 const UNITS_PER_LINE: u64 = 1500;
 
 pub struct ProofCursor<'a> {
