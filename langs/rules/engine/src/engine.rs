@@ -47,7 +47,8 @@ pub struct Engine<'r> {
     /// The reading of the effort counter at which the current search will have used up its budget.
     /// The fuel's `effort_ceiling` is a second such limit, for all searches together.
     pub(crate) deadline: Cell<u64>,
-    /// The effort that the statement may still spend on hard searches. See `budget.rs`.
+    /// The effort that the statement may still spend on *hard* searches: those that do not go
+    /// straight to an answer. See `budget.rs`.
     pub(crate) hard_effort_left: Cell<u64>,
     /// The goals whose searches are running, outermost first.
     running: RefCell<Vec<Rc<Goal>>>,

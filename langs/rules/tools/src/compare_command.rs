@@ -2,7 +2,9 @@
 //! apart, and turns the result into lines and a diagnostic for the session to show.
 //!
 //! Every array of two in this file has an entry for the session's language, and then one for the
-//! rival. A program *meets a limit* if it takes too much time or space to give a result.
+//! rival. A program *meets a limit* if it takes too much time or space to give a result. A
+//! *suspect* is a program that has a result in one language and meets a limit in the other, so that
+//! the two probably differ.
 
 use lectern_engine::{Engine, Execution, ExecutionOptions};
 use lectern_kit::figure::Step;
@@ -166,11 +168,11 @@ fn describe_difference(
 
 /// Lines that show a program which ends in only one of the languages, as far as it was followed.
 fn describe_suspect(names: [&str; 2], suspect: &Difference) -> Vec<Text> {
-    let endless = usize::from(suspect.sides[1].behaviours.found.is_empty());
+    let rival_has_no_result = suspect.sides[1].behaviours.found.is_empty();
+    let (ending, endless) = if rival_has_no_result { (0, 1) } else { (1, 0) };
     let heading = format!(
         "But they may differ. This has a result in {}, and meets a limit in {}:",
-        names[1 - endless],
-        names[endless]
+        names[ending], names[endless]
     );
     let program = suspect.text.lines().map(|line| format!("  {line}"));
     std::iter::once(heading).chain(program).map(Text::plain).collect()
@@ -230,6 +232,8 @@ fn describe_behaviour(behaviour: &Behaviour) -> String {
 }
 
 /// Says whether the programs that were tried could have shown a mistake in each rule that differs.
+/// A rule is `Reached` if some program could have, and only `Used` if programs applied the rule but
+/// nothing showed its effect.
 fn describe_coverage(languages: [&RuleLanguage; 2], comparison: &Comparison) -> String {
     let mut rules = Vec::new();
     let mut equations_differ = false;

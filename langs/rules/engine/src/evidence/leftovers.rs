@@ -29,7 +29,8 @@ struct AwaitedKey<'s> {
 
 impl Engine<'_> {
     /// Solves the leftovers, and returns a state in which no side condition waits. `terms` are all
-    /// the terms of the derivation. `None` does not show that no such state exists.
+    /// the terms of the derivation. `None` means that no such state was found, though one may
+    /// exist.
     pub fn settle_leftovers(&self, state: &State, terms: &[Term]) -> Result<Option<State>, Limit> {
         let label = |state: State| Interpreter::new(self).first_labelling(state).ok().flatten();
         if let Some(settled) = self.with_new_keys(state.clone(), terms)?.and_then(label) {

@@ -1,4 +1,7 @@
-//! Limits the work on a call of one of the rule file's functions whose arguments have holes.
+//! Limits the work on an *open call*: a call of one of the rule file's functions whose arguments
+//! have *holes*, the unknowns that a user writes as `?` in an unfinished derivation. The matcher
+//! makes such calls while it checks a node of that derivation against a rule. Each pattern or
+//! condition of the rule that it must check is an *obligation*.
 //!
 //! Such a call normally waits for the holes to be filled. But a function that recurses in a
 //! condition, as `f(τ) = true if f(g(τ))` does, may call itself for ever on arguments that stay
@@ -18,8 +21,9 @@ use crate::state::State;
 const APPLICATIONS_FOR_OPEN_CALL: u64 = 500;
 
 impl Matcher<'_> {
-    /// Whether the node has an unknown in a place. An unknown elsewhere may be only an environment
-    /// or a store that the author has left out.
+    /// Whether the node has an unsolved unknown in a *place*: a term of a judgment other than its
+    /// environments and stores. An unknown in those may only mean that the author has left them
+    /// out. Premises that are yet to be found count as holes.
     pub fn has_holes(&self, state: &State) -> Result<bool, Limit> {
         let Premises::Stated(premises) = self.premises else { return Ok(true) };
         let places = premises.iter().chain([self.conclusion]).flat_map(|stated| &stated.places);

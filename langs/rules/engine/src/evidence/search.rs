@@ -47,6 +47,7 @@ impl Matcher<'_> {
         furthest: &mut Option<Box<NodeMismatch>>,
     ) -> Result<bool, Limit> {
         let primitives = &self.engine.primitives;
+        // A *hole* is an unknown in the node's terms, as in `⊢ 0 : ?`.
         let has_holes = self.has_holes(&start.state)?;
         let mut stack = vec![PartialInstance::start(self.rule, self.conclusion, start)];
         while let Some(mut instance) = stack.pop() {
@@ -63,12 +64,15 @@ impl Matcher<'_> {
                 scope: instance.scope.clone(),
                 progress: instance.progress,
             };
+            // A lenient search may go on without an obligation that cannot be decided yet. The most
+            // lenient may also go on without a side condition or a computation that fails.
             let is_lenient = self.leniency != Leniency::Strict && obligation.may_be_skipped();
-            let skipping =
+            let without_obligation =
                 is_lenient.then(|| PartialInstance { is_provisional: true, ..instance.clone() });
-            let may_fail =
+            let skips_if_failed =
                 self.leniency == Leniency::SkipsFailedConditions && obligation.is_computation();
             let doubts_before = primitives.doubts();
+            // An *open* call of a function has unknowns in its arguments, and might never end.
             let has_open_call = has_holes && self.has_open_call(&obligation, &instance)?;
             let meet_and_wake = || {
                 self.wake_constraints(self.meet(
@@ -89,12 +93,13 @@ impl Matcher<'_> {
                 }
                 // The obligation certainly fails.
                 Ok(_) | Err(Halt::Failed(_)) if is_exhaustive => {
-                    stack.extend(skipping.filter(|_| may_fail));
+                    stack.extend(without_obligation.filter(|_| skips_if_failed));
                 }
+                // Some ways may have been missed, so the node must not be called wrong.
                 undecided => {
                     interrupt::check()?;
-                    match skipping {
-                        Some(skipping) => stack.push(skipping),
+                    match without_obligation {
+                        Some(instance) => stack.push(instance),
                         None => stack.extend(undecided.unwrap_or_default().into_iter().rev()),
                     }
                     failure.reason = MismatchReason::Undecided;
@@ -163,6 +168,8 @@ impl Matcher<'_> {
         instance: PartialInstance,
     ) -> Branches {
         match &obligation.requirement {
+            // The rule's `remaining` premises are in reverse order. Here the next comes from a
+            // `for each x ∈ S`, and may be paired with any of several premises of the node.
             Requirement::Premises(remaining)
                 if let Some((next, later)) = remaining.split_last()
                     && let Some((judgment, candidates)) = self.candidates_for(next, &instance) =>
@@ -183,6 +190,7 @@ impl Matcher<'_> {
             Requirement::Match(pattern, term) if self.is_binder(pattern) => {
                 self.match_binder(&obligation, pattern, term, instance)
             }
+            // A list such as `[f(e)...]`, whose elements are computed or bind names.
             Requirement::Match(pattern, term)
                 if let Some(ellipsis) = self.as_opaque_ellipsis(pattern) =>
             {

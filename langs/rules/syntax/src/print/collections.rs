@@ -52,6 +52,8 @@ impl<'g> Printer<'g> {
         } else if let Some(keyword) = signs::empty_keyword(style)
             && !is_rule_notation(&elements[0])
         {
+            // A keyword for the empty list starts every list, as in `empty, x:T`. But a first
+            // element from a rule, such as `Γ`, stands for a list that has the keyword already.
             let around = Surroundings { sort: element_sort, level: 0, ..around };
             self.write_after_empty_mark(keyword, elements, separator, around);
         } else if elements.len() > 1 && around.is_beside(separator) {
@@ -150,6 +152,7 @@ impl<'g> Printer<'g> {
         }
         let omits_basis = entries.len() < map.len();
         let is_context = self.is_context(around.sort) && map.len() > 0;
+        // A typing context needs parentheses inside a larger form, or next to a judgment's comma.
         let (open, close) = if !is_context {
             ("{", "}")
         } else if around.is_whole && !around.is_beside(Some(",")) {

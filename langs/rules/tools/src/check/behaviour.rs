@@ -59,7 +59,8 @@ pub struct ComparedLanguage<'a> {
     pub language: &'a RuleLanguage,
     /// Makes the language's random programs. Its `runner` keeps account of the effort spent.
     pub generator: &'a Generator<'a>,
-    /// Many programs start alike, so their starts are kept here, each by its fingerprint.
+    /// The runs of the first statements of programs, by the hash (`fingerprint`) of those
+    /// statements. Many programs start alike.
     pub cache: &'a RefCell<FxHashMap<u64, Runs>>,
 }
 
@@ -160,6 +161,8 @@ impl ComparedLanguage<'_> {
         })
     }
 
+    /// Runs all but the last statement, and then the last statement from each state that those can
+    /// leave. `observes` says whether to note the rules that are used.
     fn runs(
         &self,
         program: &[Term],
@@ -211,7 +214,8 @@ impl ComparedLanguage<'_> {
         if let Some(runs) = self.cache.borrow().get(&fingerprint(program)) {
             return Ok(runs.clone());
         }
-        let runs = self.runs(program, Thoroughness::Quick, true)?;
+        let observes = true;
+        let runs = self.runs(program, Thoroughness::Quick, observes)?;
         let mut cache = self.cache.borrow_mut();
         if cache.len() == MOST_CACHED {
             cache.clear();
@@ -255,13 +259,15 @@ impl ComparedLanguage<'_> {
         });
         let limit = outcomes.cut_short_by;
         if outcomes.results.is_empty() {
-            // After a limit, only a result of the usual run is sure to be among the outcomes.
+            // If a limit cut the exploration short, an error of the usual run is not reported,
+            // unless the run is indeterminate. A result is, though there may be others.
             return match (usual_run(), limit) {
                 (Ok(run), Some(limit)) if run.result.is_ok() => vec![Ok(run), Err(limit)],
                 (Ok(run), Some(limit)) if !run.is_indeterminate => vec![Err(limit)],
                 (run, _) => vec![run],
             };
         }
+        // One entry stands for all the runs with no result: the limit, or else the first error.
         let failed = |error| Ok(StatementRun::failed(String::new(), error));
         let other_runs = limit.map(Err).or_else(|| first_error(&outcomes).map(failed));
         let successful =
@@ -313,7 +319,8 @@ impl ComparedLanguage<'_> {
         }
         let is_indeterminate =
             matches!(statement_error, StatementError::Halt { halt: Halt::Undecided(_), .. });
-        // To word an error takes longer than most runs, and errors are all alike.
+        // A quick test leaves the message empty. To word it takes longer than most runs, and
+        // messages are not compared.
         let (error, stuck_state) = match thoroughness {
             Thoroughness::Quick => (String::new(), rough_state_at(statement_error)),
             _ => {
@@ -345,8 +352,10 @@ impl ComparedLanguage<'_> {
         let proofs = || phases.iter().flat_map(|phase| &phase.proofs);
         observations.add_proofs(definition, proofs().collect());
         let Some(end_state) = end_state else { return };
+        // `flow` works out which rules had an effect that a user could see.
+        let is_result_used = true;
         for proof in proofs() {
-            observations.flow.follow(Rules { definition, accesses }, proof, true);
+            observations.flow.follow(Rules { definition, accesses }, proof, is_result_used);
         }
         if let Some((input, _)) = execution.select_input(statement, end_state) {
             for component in echoed_components(&definition.grammar, &definition.inputs[input]) {
@@ -369,9 +378,9 @@ impl Behaviours {
 
     /// The same behaviours with empty messages for their errors, which might quote a rule.
     pub fn without_messages(&self) -> Behaviours {
-        let silenced = |it: &Behaviour| Behaviour {
-            error: it.error.as_ref().map(|_| String::new()),
-            ..it.clone()
+        let silenced = |behaviour: &Behaviour| Behaviour {
+            error: behaviour.error.as_ref().map(|_| String::new()),
+            ..behaviour.clone()
         };
         Behaviours { found: self.found.iter().map(silenced).collect(), ..*self }
     }

@@ -25,6 +25,7 @@ pub enum RuleStatus {
     Unused,
     /// The rule was used, but never so that a mistake in it could have shown (see `data_flow.rs`).
     Used,
+    /// The rule's effect flowed on to something that a user sees, such as a program's result.
     Reached,
 }
 
@@ -34,7 +35,7 @@ pub struct Coverage {
     statuses: Vec<Cell<RuleStatus>>,
     /// The rules of the aim, less the equations of functions, which no derivation records.
     required_rules: Vec<usize>,
-    /// The rules that are still wanted after they have been reached.
+    /// The rules of an [`Aim::Exercise`], which are still wanted after they have been reached.
     pub favoured_rules: Vec<usize>,
 }
 
@@ -79,7 +80,7 @@ impl Coverage {
         self.required_rules.iter().copied().filter(|rule| self.is_wanted(*rule))
     }
 
-    /// Takes in what testing a case has shown.
+    /// Takes in what testing a case has shown. Each of its `features` is one use of a rule.
     pub fn record(&self, observations: &Observations) {
         for feature in &observations.features {
             self.statuses[feature.rule].update(|status| status.max(RuleStatus::Used));

@@ -1,4 +1,5 @@
-//! Follows what each rule gives or stores through the derivations of one program.
+//! Follows what each rule gives or stores through the derivations of one program, so that random
+//! testing knows which rules it has really tested. A rule is known by its index.
 //!
 //! To use a rule is not to see its effect. Each of these programs uses the rule for assignment, but
 //! only the last could tell whether that rule is right:
@@ -9,8 +10,9 @@
 //! let r = ref 0 in (r := 1; !r)    the new value flows on to the result
 //! ```
 //!
-//! A rule that writes to a component is *shown* once a later rule reads the entry that it wrote, or
-//! an echo shows the component. Any other rule is shown once its result is used.
+//! A rule that writes to a *component* (an environment or a store) is *shown* once a later rule
+//! reads the entry that it wrote, or the statement's *echo*, its printed answer, has the component.
+//! Any other rule is shown once its result is used.
 
 use lectern_engine::{Proof, State};
 use lectern_kit::deep;
@@ -33,7 +35,7 @@ pub struct DataFlow {
     pub links: Vec<Link>,
 }
 
-/// A definition and a use, as a compiler writer would say.
+/// The rule `reader` has read an entry that the rule `writer` wrote: a def-use pair.
 #[derive(Clone, Copy, Hash)]
 pub struct Link {
     pub writer: usize,
@@ -63,6 +65,8 @@ impl DataFlow {
         self.nodes_seen += 1;
         let Some(rule) = proof.rule.filter(|_| self.nodes_seen <= MOST_NODES) else { return };
         let accesses = &rules.accesses[rule];
+        // The rule's own writes are the changes between the end of one premise and the start of the
+        // next, or before the first premise, or after the last.
         let mut state = &proof.goal.state;
         for premise in proof.premises.items() {
             self.note_writes(rule, state, &premise.goal.state);
@@ -81,14 +85,15 @@ impl DataFlow {
 
     /// Notes that an echo has shown a whole component, as it is in `state`.
     pub fn note_echo(&mut self, component: usize, state: &State) {
-        let echoed = self.writes.iter().filter(|write| write.stands_in(component, state));
+        let echoed = self.writes.iter().filter(|write| write.is_current_in(component, state));
         self.shown_rules.extend(echoed.map(|write| write.rule));
     }
 
+    /// Marks as shown each rule whose write the rule `reader` can see by this read, in `state`.
     fn note_read(&mut self, reader: usize, read: &Read, proof: &Proof, state: &State) {
         let value_of = |key| proof.variables.iter().find(|(name, _)| *name == key);
         let key = read.key.and_then(value_of).map(|(_, key)| key);
-        for write in self.writes.iter().filter(|write| write.stands_in(read.component, state)) {
+        for write in self.writes.iter().filter(|write| write.is_current_in(read.component, state)) {
             // An entry such as the `X` of `Γ, X` has no value to be seen.
             let is_seen = read.sees_value || write.value.is_identical(&Term::NOTHING);
             if is_seen && key.is_none_or(|key| *key == write.key.term()) {
@@ -106,7 +111,7 @@ impl DataFlow {
             let (Term::Map(old), Term::Map(new)) = (old, new) else { continue };
             for key in new.changed_since(old) {
                 let is_put_back =
-                    |write: &Write| write.key == key && write.stands_in(component, after);
+                    |write: &Write| write.key == key && write.is_current_in(component, after);
                 if self.writes.len() < MOST_WRITES
                     && !self.writes.iter().any(is_put_back)
                     && let Some(value) = new.get(key)
@@ -120,15 +125,16 @@ impl DataFlow {
 
 impl Write {
     /// Whether this write is to the component, and its entry is there in `state`.
-    fn stands_in(&self, component: usize, state: &State) -> bool {
+    fn is_current_in(&self, component: usize, state: &State) -> bool {
         let Term::Map(map) = &state.components()[component] else { return false };
         self.component == component
             && map.get(self.key).is_some_and(|value| value.equals_within_budget(&self.value))
     }
 }
 
-/// Whether a rule evaluates a premise only for its side effects. Then the premise's result is the
-/// value of an unused metavariable, or is in the list of one, and is the value of no other.
+/// Whether a rule evaluates a premise only for its side effects, as the rule for `e1; e2` does with
+/// `e1 ⇓ v1`. That is so if the result is held only by metavariables that the rule never uses, be
+/// it as their value or as an element of their list.
 fn discards(rules: Rules, proof: &Proof, accesses: &Accesses, premise: &Proof) -> bool {
     let is_evaluation = rules.definition[premise.goal.relation].style.is_evaluation();
     let [result] = &premise.found[..] else { return false };

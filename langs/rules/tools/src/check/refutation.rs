@@ -5,8 +5,10 @@
 //! Progress, with t = succ true              fails, since an `if` line does not hold
 //! ```
 //!
-//! If the theorem needs no other terms, one test decides. Otherwise `:check` searches for those.
-//! Either way, the kernel checks the derivations of the `if` lines.
+//! A theorem's `if` lines are its hypotheses. If the student has given a term for each of its
+//! inputs, one test decides. Otherwise `:check` searches for the missing terms. Either way, the
+//! kernel (the trusted checker) checks the derivations of the `if` lines. A `Scope` holds the
+//! values of the theorem's metavariables.
 
 use lectern_engine::evidence::{Certificate, Certifier};
 use lectern_engine::{Engine, Scope};
@@ -30,8 +32,10 @@ use super::theorem_tester::{TheoremTest, TheoremTester};
 use crate::language::RuleLanguage;
 
 pub enum Refutation {
+    /// The terms are a counterexample.
     Proved,
     Fails(Shortfall),
+    /// The test ran out of work, or the kernel did not confirm its result.
     MetLimit,
     /// The terms might be a counterexample, given the right terms for these metavariables.
     NothingFound(Vec<Metavariable>),
@@ -45,36 +49,43 @@ pub enum Shortfall {
     ConclusionHolds(Scope),
 }
 
-/// Tests the theorem with this index in the definition.
+/// Whether the `given` terms refute the theorem with this index in the definition.
 pub fn refutation_from(
     language: &RuleLanguage,
     theorem: usize,
     given: &GivenTerms,
 ) -> Result<Refutation, Limit> {
     let definition = language.definition();
-    let moded = &language.semantics.moded_rules.theorems[theorem];
+    let runnable = &language.semantics.moded_rules.theorems[theorem];
+    // The scope to test in. It becomes `None` if some input has no value to try.
     let mut start = Some(Scope::new(&[], &language.initial));
+    // The inputs that a search would be free to choose.
     let mut open_inputs = Vec::new();
-    for (name, sort) in &moded.inputs {
+    for (name, sort) in &runnable.inputs {
         // A store that is not given is first tried as it is at the start.
-        let initial =
-            definition.grammar[*sort].component.map(|it| &language.initial.components()[it]);
+        let component = definition.grammar[*sort].component;
+        let initial = component.map(|index| &language.initial.components()[index]);
         let value = given.value_of(*name);
+        // The caller may ask that a store which the `if` lines leave out keeps that value.
         let is_left_out = !definition.theorems[theorem].hypothesis_writes(*name);
-        if value.is_none() && !(given.start == StartState::Initial && is_left_out) {
+        let stays_initial = given.start == StartState::Initial && is_left_out;
+        if value.is_none() && !stays_initial {
             open_inputs.push(*name);
         }
         start = start.zip(value.or(initial)).map(|(scope, term)| scope.with(*name, term.clone()));
     }
     if let Some(start) = start {
-        let test = with_generator(language, Aim::Reach(Vec::new()), 0, |generator| {
-            let tester = TheoremTester { generator, theorem: moded };
+        // The tester needs a generator of random terms, which here aims at no particular rule.
+        let seed = 0;
+        let test = with_generator(language, Aim::Reach(Vec::new()), seed, |generator| {
+            let tester = TheoremTester { generator, theorem: runnable };
             tester.test(start.clone(), Thoroughness::Exhaustive, &mut Observations::default())
         })?;
         match test {
             TheoremTest { outcome: TestOutcome::Failed, scope: Some(scope) } => {
                 return certified(language, &scope);
             }
+            // Other values of the open inputs may still refute the theorem.
             _ if !open_inputs.is_empty() => {}
             TheoremTest { outcome: TestOutcome::Passed, scope: Some(scope) } => {
                 return Ok(Refutation::Fails(Shortfall::ConclusionHolds(scope)));
@@ -114,8 +125,8 @@ pub fn counterexample_within(language: &RuleLanguage, budget: u64) -> Option<Cou
             .remove(0)
             .counterexample
     };
-    let found = search(false)?;
-    search(true).or(Some(found))
+    let unshrunk = search(false)?;
+    search(true).or(Some(unshrunk))
 }
 
 /// Whether a program could have this term. It may have a location only if a store among the
@@ -128,8 +139,8 @@ pub fn could_be_written(
 ) -> bool {
     let next_location =
         |term: &Term| if let Term::Map(map) = term { map.next_location() } else { 0 };
-    let locations = other_terms.iter().map(next_location).max().unwrap_or(0);
-    let is_allowed = |_, leaf: &Term| !matches!(leaf, Term::Location(it) if *it >= locations);
+    let first_unused = other_terms.iter().map(next_location).max().unwrap_or(0);
+    let is_allowed = |_, leaf: &Term| !matches!(leaf, Term::Location(at) if *at >= first_unused);
     let parsed = Place::of(sort).as_parsed(grammar, term, &is_allowed);
     parsed.is_some_and(|parsed| !repeats_a_name(grammar, &parsed))
 }

@@ -1,4 +1,5 @@
-//! Writes the cases of a proof that is still to be written.
+//! Writes the *skeleton* of a proof by induction, for `:cases`: a heading for each case, with what
+//! is known and what is to be shown there, and `by ?` for the student to replace.
 //!
 //! ```text
 //! prove Preservation
@@ -8,6 +9,9 @@
 //!   # to show: t' : T
 //!   by ?
 //! ```
+//!
+//! The *subject* is what the proof is split into cases on, here `t → t'`. A `Context` has the
+//! facts, the goal and the names that are in force at one line. A `Wording` turns those into text.
 
 use lectern_kernel::induction::{self, Atom, Case};
 use lectern_kit::{Diagnostic, Span};
@@ -27,7 +31,8 @@ use crate::proofs::cited_name;
 
 impl RuleLanguage {
     /// The lines of a proof of one of the language's theorems, by induction on a judgment or a
-    /// parameter, in which every case is left open. With no `subject`, it is the first judgment.
+    /// parameter, in which every case is left open. With no `subject`, the induction is on the
+    /// first judgment among the theorem's hypotheses.
     pub fn proof_skeleton(
         &self,
         name: Span,
@@ -35,6 +40,7 @@ impl RuleLanguage {
     ) -> Result<Vec<String>, Diagnostic> {
         let theorem = self.theorem_named(&name.text(), name)?;
         let lines = self.with_prover(|prover| {
+            // Put the theorem into the kernel's logic, and start its proof with no induction yet.
             let stated = claim_of(prover.logic, self, theorem)
                 .map_err(|obstacle| unsupported(obstacle, name, "its statement"))?;
             let (_, goal) = induction::Theorem::start(prover.logic, stated.claim.clone(), None)
@@ -47,6 +53,7 @@ impl RuleLanguage {
                     let checker = TheoremChecker::new(prover, reader, name.text());
                     let (context, subject) = match subject {
                         Some(text) => {
+                            // This fails unless an induction can be on what the text names.
                             checker.measure(&context, &stated.claim, text)?;
                             checker.subject(&context, text)?
                         }
@@ -77,12 +84,13 @@ impl TheoremChecker<'_> {
     ) -> (String, Context) {
         let case = &cases[index];
         let context = outer.in_case(&case.goal, &case.names);
-        // Within its own case, an equation or a test has been rewritten away.
-        let is_fact = matches!(subject, Subject::Condition(..) | Subject::Alternatives(_));
-        let mut wording = self.prover.wording(if is_fact { outer } else { &context });
+        // In the case `n = 0`, the context has `0` for `n`, and would word the heading as `0 = 0`.
+        // So a split on a test or on an `or` is worded in the outer context.
+        let splits_on_fact = matches!(subject, Subject::Condition(..) | Subject::Alternatives(_));
+        let mut wording = self.prover.wording(if splits_on_fact { outer } else { &context });
         let text = match subject {
             Subject::Judgment(statement) => {
-                let rule = case.rule.map(|it| &self.prover.engine.definition.rules[it]);
+                let rule = case.rule.map(|index| &self.prover.engine.definition.rules[index]);
                 format!("{}: {}", rule.map_or("", cited_name), wording.judgment_as_typed(statement))
             }
             Subject::Term(term) => wording.term(term),
@@ -93,6 +101,7 @@ impl TheoremChecker<'_> {
             Subject::Alternatives(disjunction) => wording
                 .conjunction(&outer.goal.facts().disjunctions()[*disjunction].alternatives[index]),
         };
+        // The heading introduces each name that it is the first to use, such as `t3`.
         let mut under_heading = context.clone();
         let new_names = wording.unintroduced_names().into_iter();
         under_heading
@@ -142,6 +151,7 @@ impl Prover<'_> {
         Wording::new(self.engine, self.logic, context, &[], &Vec::new())
     }
 
+    /// The facts and the goal of a context as text, and whether the facts already include the goal.
     pub(super) fn situation_in(&self, context: &Context) -> Situation {
         let mut wording = self.wording(context);
         let matcher = context.matcher(self.logic);

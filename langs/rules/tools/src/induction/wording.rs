@@ -1,11 +1,18 @@
-//! Turns the kernel's atoms back into premises with metavariables, to be printed or to be tested.
+//! Puts the facts and the goal of a proof by induction back into the notation of rules, to be
+//! printed or to be tested.
+//!
+//! The kernel, which is the trusted checker, holds each fact as an *atom*: a judgment, an equation,
+//! a term's sort, or the result of one operation. Its variables are numbered unknowns, and each
+//! operation's result is a separate term, such as `y` below. This file gives the variables names,
+//! and puts an operation back in place of its unnamed result:
 //!
 //! ```text
 //! atoms        σ[X ↦ n] = y     ⟨X := a, σ⟩ → y
 //! premises     ⟨X := a, σ⟩ → σ[X ↦ n]
 //! ```
 //!
-//! A variable is called by the writer's name for it, or else by a rule's, or else by a new one.
+//! A variable gets the name that the proof's *writer* gave it, or else the name that the theorem or
+//! a rule *suggests*, or else a new name such as `t1`.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -22,13 +29,16 @@ use lectern_terms::term::{ConstructorId, Solution, SortId, Term, Unknown};
 use super::context::Context;
 use crate::show::{LONGEST_TERM_IN_FULL, Presenter};
 
+/// Words one piece of text, in which each variable keeps the name that it is first given.
 pub struct Wording<'w> {
     engine: &'w Engine<'w>,
     logic: &'w Logic<'w>,
     facts: Cow<'w, Facts>,
+    /// What is to be shown.
     target: &'w Formula,
-    /// The writer's names.
+    /// The writer's names, each with the term that it stands for.
     written: &'w [(Metavariable, Term)],
+    /// The names from the theorem and the rules, each with the term that it stands for.
     suggestions: Names,
     /// The name of each variable that has been mentioned, or that the writer has named.
     names: Vec<(Unknown, Metavariable)>,
@@ -37,7 +47,8 @@ pub struct Wording<'w> {
 }
 
 impl<'w> Wording<'w> {
-    /// For text about a context's facts and target, and about some `other` atoms.
+    /// For text about the facts and the target at one line of a proof (its `context`), and about
+    /// some `other` atoms, for whose terms `other_names` are suggested.
     pub fn new(
         engine: &'w Engine<'w>,
         logic: &'w Logic<'w>,
@@ -58,7 +69,9 @@ impl<'w> Wording<'w> {
             names: Vec::new(),
             results: Vec::new(),
         };
-        // After `t1 = v1`, the name `v1` tells more.
+        // After `t1 = v1`, both names stand for one variable, and `v1` tells more. So the writer's
+        // names of exactly the variable's sort go first. The writer's other names are used only
+        // where no suggestion fits.
         for wants_exact_sort in [true, false] {
             for (name, term) in context.names.iter().map(resolved) {
                 if let Term::Unknown(variable) = term
@@ -72,12 +85,12 @@ impl<'w> Wording<'w> {
         }
         let disjunctions = facts.disjunctions().iter().chain([context.goal.target()]);
         let atoms = facts.atoms().chain(other).chain(disjunctions.flat_map(Formula::atoms));
-        wording
-            .find_results(&atoms.map(|it| it.map(|term| facts.resolve(term))).collect::<Vec<_>>());
+        let atoms: Vec<_> = atoms.map(|atom| atom.map(|term| facts.resolve(term))).collect();
+        wording.find_results(&atoms);
         wording
     }
 
-    /// For text about a claim's `atoms`, in the claim's own names.
+    /// For text about the `atoms` of a claim (a rule or a theorem), in the claim's own `names`.
     pub fn without_facts(
         engine: &'w Engine<'w>,
         logic: &'w Logic<'w>,
@@ -111,7 +124,8 @@ impl<'w> Wording<'w> {
         (text, names.map(|name| name.to_string()).collect())
     }
 
-    /// The writer's names that stand for more than a variable, and then the facts.
+    /// A line such as `t = succ t1` for each of the writer's names whose term is now printed as
+    /// something else, and then a line for each fact.
     pub fn facts(&mut self) -> Vec<String> {
         let facts = self.facts.clone();
         let mut lines = Vec::new();
@@ -130,7 +144,8 @@ impl<'w> Wording<'w> {
     }
 
     pub fn formula(&mut self, formula: &Formula) -> String {
-        let sides: Vec<_> = formula.alternatives.iter().map(|it| self.conjunction(it)).collect();
+        let sides: Vec<_> =
+            formula.alternatives.iter().map(|side| self.conjunction(side)).collect();
         if sides.is_empty() { "impossible".into() } else { sides.join(" or ") }
     }
 
@@ -147,7 +162,7 @@ impl<'w> Wording<'w> {
         Some(self.presenter().explicit_premise(&premise).to_string())
     }
 
-    /// A judgment as it can be typed, so with no component that its notation does not show.
+    /// A judgment as a user could write it, with no environment or store that its notation lacks.
     pub fn judgment_as_typed(&mut self, statement: &Statement) -> String {
         let mut judgment = self.judgment(statement);
         self.add_unused_components(&mut judgment);
@@ -163,16 +178,18 @@ impl<'w> Wording<'w> {
     pub fn unintroduced_names(&self) -> Vec<(Unknown, Metavariable)> {
         let is_unintroduced = |(variable, name): &(Unknown, Metavariable)| {
             !self.target.witnesses.contains(variable)
-                && self.written.iter().all(|(it, _)| it != name)
+                && self.written.iter().all(|(written, _)| written != name)
         };
         self.names.iter().copied().filter(is_unintroduced).collect()
     }
 
-    /// `None` if the atom only defines a result that is shown in its place.
+    /// `None` if the atom only defines a result that is shown in its place, or only casts a term to
+    /// itself.
     pub fn premise(&mut self, atom: &Atom) -> Option<PremiseKind> {
         Some(match atom.map(|term| self.facts.resolve(term)) {
             Atom::Judgment(statement) => PremiseKind::Judgment(self.judgment(&statement)),
             Atom::Equal(a, b) => PremiseKind::Equal(self.pattern(&a), self.pattern(&b)),
+            // "`t` is a value" is written `t = v1`, with a new variable of the sort.
             Atom::HasSort(term, sort) => {
                 let of_sort = Term::Unknown(self.logic.new_variable(sort));
                 PremiseKind::Equal(self.pattern(&term), self.pattern(&of_sort))
@@ -192,6 +209,7 @@ impl<'w> Wording<'w> {
         })
     }
 
+    /// A term as a pattern of a rule, with a metavariable or an operation for each variable.
     pub fn pattern(&mut self, term: &Term) -> Pattern {
         let grammar = self.logic.grammar();
         let term = self.facts.resolve(term);
@@ -213,11 +231,12 @@ impl<'w> Wording<'w> {
     }
 
     fn variable(&mut self, variable: Unknown) -> Pattern {
-        // While a result is being spelled out it is off the list, so that this ends.
+        // A result is off the list while its operation is spelled out, in case an operand leads
+        // back to the result.
         if let Some(index) = self.results.iter().position(|(result, _)| *result == variable) {
-            let result = self.results.remove(index);
-            let pattern = self.application(&result.1, variable.sort());
-            self.results.push(result);
+            let (result, application) = self.results.remove(index);
+            let pattern = self.application(&application, variable.sort());
+            self.results.push((result, application));
             return pattern;
         }
         let name = self.name_if_any(variable).unwrap_or_else(|| {
@@ -271,14 +290,14 @@ impl<'w> Wording<'w> {
             (1..).map(|n| Metavariable::new(MetavariableKind::Written, format!("{letter}{n}")));
         // A numbered name leaves the suggested ones to their own variables.
         let is_free = |name: &Metavariable| {
-            self.is_unused(*name) && self.suggestions.iter().all(|(it, _)| it != name)
+            self.is_unused(*name) && self.suggestions.iter().all(|(suggested, _)| suggested != name)
         };
         self.suggested_name(variable)
             .or_else(|| numbered.find(is_free))
             .expect("there are numbers enough")
     }
 
-    /// Picks the results that have no name, and that some other atom mentions.
+    /// Fills `self.results` with the results that have no name, and that some other atom mentions.
     fn find_results(&mut self, atoms: &[Atom]) {
         for atom in atoms {
             let Atom::Result(application, value @ Term::Unknown(result)) = atom else { continue };
@@ -294,7 +313,8 @@ impl<'w> Wording<'w> {
         }
     }
 
-    /// Mentions only the components that the relation uses.
+    /// Mentions only the *components* (environments and stores) that the relation uses. The
+    /// statement has `NOTHING` for the others.
     fn judgment(&mut self, statement: &Statement) -> Judgment {
         let places = self.patterns(&statement.places);
         let mut used = |components: &[Term]| {
@@ -312,7 +332,8 @@ impl<'w> Wording<'w> {
     fn add_unused_components(&self, judgment: &mut Judgment) {
         let nothing = Pattern::literal(Term::NOTHING, SortId::ANY, Span::default());
         for index in 0..self.logic.grammar().components.len() {
-            let is_there = |side: &[(usize, Pattern)]| side.iter().any(|(it, _)| *it == index);
+            let is_there =
+                |side: &[(usize, Pattern)]| side.iter().any(|(shown, _)| *shown == index);
             if !is_there(&judgment.inputs) {
                 judgment.inputs.insert(index, (index, nothing.clone()));
             }
@@ -322,6 +343,9 @@ impl<'w> Wording<'w> {
         }
     }
 
+    /// The side condition which says that an application has this value. For example,
+    /// `Member(x, ρ)` with the value `false` becomes `x ∉ ρ`, and `n < m` with `false` becomes
+    /// `n ≥ m`.
     fn condition(&mut self, application: &Application, value: &Term) -> PremiseKind {
         use Operation::{Absent, Differs, Entry, Member, Unlike};
         let computed = self.application(application, SortId::ANY);
@@ -363,6 +387,7 @@ impl<'w> Wording<'w> {
             }
         }
         let form = match application.operator {
+            // The arguments are followed by the components that the function reads. Drop those.
             Operator::Function(function) => {
                 operands.truncate(self.engine.definition[function].left_places);
                 Form::Call(function, operands)

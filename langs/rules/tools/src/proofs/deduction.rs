@@ -8,8 +8,10 @@
 //!   ⊢ 0 : ?              by ?            the hole is Nat
 //! ```
 //!
-//! While a goal is open, nothing is guessed but new locations: a node counts only if it fits its
-//! rule in just one way. A node that does not fit at all is passed over, and left for the checker to mark.
+//! A goal is *open* if it cites no rule yet (`by ?`). While any goal is open, nothing is guessed
+//! but new locations: a node counts only if it fits its rule in just one way. A node is *settled*
+//! once it has been matched in full. A node that does not fit at all is left for the checker to
+//! mark.
 
 use lectern_engine::evidence::{Leniency, NodeToCheck, Premises};
 use lectern_engine::{Engine, Scope, State};
@@ -33,7 +35,7 @@ pub struct StatedNode {
 pub struct Deduction {
     pub state: State,
     /// The unknowns that nothing constrains, and that no later rule could solve. The derivation
-    /// holds whatever they are, so they may be written as parameters.
+    /// holds whatever they are, so they may be written as parameters, as in `for all T`.
     pub arbitrary: Vec<Unknown>,
 }
 
@@ -47,6 +49,7 @@ pub fn deduce(engine: &Engine, nodes: &[StatedNode], state: State) -> Result<Ded
     }
     // The first round generalises no type, since that needs all that the other nodes say.
     deducer.settle_nodes(|_| Some(Leniency::SkipsUndecided))?;
+    // Later rounds skip no part of a rule, and go on for as long as they make progress.
     let strictly = |node: &StatedNode| node.is_first_premise_finished.then_some(Leniency::Strict);
     let root = nodes.last().map(|root| &root.conclusion);
     while deducer.settle_nodes(strictly)?
@@ -56,6 +59,7 @@ pub fn deduce(engine: &Engine, nodes: &[StatedNode], state: State) -> Result<Ded
         deducer.choose_the_rest(nodes)?;
     }
 
+    // An unknown is not arbitrary if an unsettled node or a waiting side condition has it.
     let mut constrained = deducer.unknowns_of(deducer.unsettled.iter().copied())?;
     let awaited = deducer.state.waiting().iter().flat_map(|constraint| constraint.all_terms());
     constrained.extend(engine.primitives.unknowns(awaited, &deducer.state)?);
@@ -72,8 +76,9 @@ struct Deducer<'a> {
 }
 
 impl<'a> Deducer<'a> {
-    /// Matches each unsettled node for which `leniency_for` has a leniency. Returns whether any
-    /// node has been settled.
+    /// Matches the unsettled nodes to their rules, and returns whether any node has been settled.
+    /// `leniency_for` says which parts of a node's rule may be skipped, or gives `None` to pass
+    /// over the node. A match that has skipped a part is *provisional*, and settles nothing.
     fn settle_nodes(
         &mut self,
         leniency_for: impl Fn(&StatedNode) -> Option<Leniency>,
@@ -96,14 +101,15 @@ impl<'a> Deducer<'a> {
         Ok(self.unsettled.len() < count_before)
     }
 
-    /// Chooses a new location for a rule that needs one, since no store after it is known until then.
-    /// Returns whether it did. It does not if the root ends in stores that lack the location, and so
-    /// must have another in mind.
+    /// Chooses the `ℓ` of a waiting `ℓ ∉ dom σ`, since no later store is known until then. Returns
+    /// whether a location was chosen. None is if the stores that the root ends in lack the
+    /// location, since the derivation's author must then mean another.
     fn allocate_location(&mut self, root: &Statement) -> bool {
         let Some((location, state)) = self.engine.allocate_location(&self.state) else {
             return false;
         };
         let may_have_location = |component: &Term| match self.state.resolve(component) {
+            // The second argument matters only if the key is a name.
             Term::Map(store) => store.find(&location, 0).is_some(),
             other => matches!(other, Term::Unknown(_)),
         };
@@ -129,6 +135,7 @@ impl<'a> Deducer<'a> {
         }
         let terms: Vec<_> =
             nodes.iter().flat_map(|node| node.conclusion.terms()).cloned().collect();
+        // This chooses values for the names, locations and side conditions that are still open.
         if let Some(settled) = self.engine.settle_leftovers(&state, &terms)? {
             self.state = settled;
             self.unsettled.clear();

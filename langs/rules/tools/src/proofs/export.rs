@@ -54,6 +54,7 @@ struct Exporter<'e, 'a> {
     /// The language's initial state.
     initial: &'e State,
     thresholds: ExportThresholds,
+    /// Is given every term of the text, and finds the repeated terms that deserve a name.
     sharing: Sharing<'a>,
     /// Whether the text will have `assume` lines.
     has_assumptions: bool,
@@ -76,6 +77,7 @@ pub fn phase_as_proof(
 ) -> Result<String, Limit> {
     let mut exporter = Exporter::new(presenter, initial, thresholds);
     let last_state = phase.proofs.last().map(|proof| &proof.state);
+    // Each name that is "kept out" of an undetermined term gets a line `assume x ∉ FV(?t)`.
     exporter.has_assumptions =
         last_state.is_some_and(|state| state.names_kept_out().next().is_some());
     let lines = match phase.proofs.last() {
@@ -119,15 +121,16 @@ impl<'e, 'a> Exporter<'e, 'a> {
         Exporter { presenter, initial, thresholds, sharing, has_assumptions: false }
     }
 
-    /// `tree` is in preorder.
-    fn print_tree(&mut self, tree: &[TreeLine]) -> Result<Vec<ExportedLine>, Limit> {
-        // The terms are added in the order of evaluation: what a judgment starts with, then its
-        // premises, and then what it ends with.
+    /// Gives `sharing` the terms of a tree in the order of evaluation: what a judgment starts with,
+    /// then its premises, and then what it ends with. `tree` is in preorder.
+    fn add_terms_of_tree(&mut self, tree: &[TreeLine]) -> Result<(), Limit> {
         let mut ancestors: Vec<&TreeLine> = Vec::new();
+        // A judgment ends when the next line is no deeper. The final `None` ends all that are left.
         for next in tree.iter().map(Some).chain([None]) {
             while let Some(done) =
                 ancestors.pop_if(|last| next.is_none_or(|next| next.depth <= last.depth))
             {
+                // `recall` lets later maps be written as extensions of these earlier maps.
                 done.statement.before.iter().for_each(|term| self.sharing.recall(term));
                 self.add_terms(&done.statement.after)?;
             }
@@ -136,8 +139,13 @@ impl<'e, 'a> Exporter<'e, 'a> {
                 ancestors.push(line);
             }
         }
-        self.start_legend(&tree[ROOT].statement.before);
+        Ok(())
+    }
 
+    /// `tree` is in preorder.
+    fn print_tree(&mut self, tree: &[TreeLine]) -> Result<Vec<ExportedLine>, Limit> {
+        self.add_terms_of_tree(tree)?;
+        self.start_legend(&tree[ROOT].statement.before);
         let mut lines = Vec::new();
         for TreeLine { depth, statement, rule } in tree {
             let text = self.presenter.statement(statement);

@@ -33,6 +33,7 @@ pub fn cited_name(rule: &Rule) -> &str {
 /// caller can say why they do not fit.
 pub fn rules_named(definition: &Definition, name: &str, relation: RelationId) -> Vec<usize> {
     let is_of_relation = |index: &usize| definition.rules[*index].conclusion.relation == relation;
+    // The empty name fits only the unnamed rules of this relation.
     let with_name = |name: &str| -> Vec<usize> {
         (0..definition.rules.len())
             .filter(|index| definition.rules[*index].name == name)
@@ -55,12 +56,12 @@ pub fn rules_named(definition: &Definition, name: &str, relation: RelationId) ->
 pub fn names_spelled_by<'d>(definition: &'d Definition, written: &str) -> Vec<&'d str> {
     let names =
         || definition.rules.iter().map(|rule| rule.name.as_str()).filter(|name| !name.is_empty());
-    let without_stop = written.trim_end_matches(['.', ',', ';', ' ']);
-    let without_brackets = [written, without_stop].map(|text| {
+    let without_punctuation = written.trim_end_matches(['.', ',', ';', ' ']);
+    let [without_brackets, without_either] = [written, without_punctuation].map(|text| {
         let inside = text.strip_prefix(['(', '[']).and_then(|rest| rest.strip_suffix([')', ']']));
         inside.map_or(text, str::trim)
     });
-    let candidates = [without_brackets[0], without_stop, without_brackets[1]];
+    let candidates = [without_brackets, without_punctuation, without_either];
     if let Some(exact) = candidates.iter().find_map(|text| names().find(|name| name == text)) {
         return vec![exact];
     }
@@ -77,6 +78,7 @@ pub fn names_spelled_by<'d>(definition: &'d Definition, written: &str) -> Vec<&'
 }
 
 /// The ways to write a name in lower case, without separators, and with any of its signs in ASCII.
+/// For `E-β`, they include `eβ` and `ebeta`. Two names are alike if they share such a spelling.
 fn plain_spellings(name: &str) -> Vec<String> {
     let mut spellings = vec![name.to_owned()];
     if !name.is_ascii() {
@@ -113,5 +115,6 @@ fn without_typography(name: &str) -> String {
 
 /// Whether a name cites a rule of any relation.
 pub fn names_a_rule(definition: &Definition, name: &str) -> bool {
+    // A named rule is found whichever relation is asked for.
     !name.is_empty() && !rules_named(definition, name, RelationId(0)).is_empty()
 }

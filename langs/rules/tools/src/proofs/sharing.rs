@@ -47,12 +47,13 @@ struct DistinctTerm {
     term: Term,
     /// The indices of the parts that are no leaves. For a map, only the values that its basis lacks.
     parts: Vec<usize>,
-    /// The node itself, and its leaves.
+    /// 1 for the node itself, and 1 for each of its parts that is a leaf.
     own_size: usize,
-    /// The nodes of the whole term. For a map, the nodes of its definition.
+    /// How many nodes the term has when it is written out in full, with a map inside counted as 1.
     plain_size: usize,
     /// How many lines and distinct terms have this term in them.
     uses: usize,
+    /// For a map, the index of the map that it extends.
     basis: Option<usize>,
 }
 
@@ -90,8 +91,8 @@ impl<'a> Sharing<'a> {
         Ok(())
     }
 
-    /// Offers a map that has been added as a basis again, as when evaluation returns to a caller's
-    /// environment.
+    /// Makes a map that was added earlier count as recent, so that it can again be chosen as a
+    /// basis. That helps when evaluation returns to a caller's environment.
     pub fn recall(&mut self, term: &Term) {
         if is_large(self.solution.resolve(term))
             && let Some(index) = self.index_of(term)
@@ -112,10 +113,11 @@ impl<'a> Sharing<'a> {
             let size = distinct.own_size + size_of_parts;
             let height = 1 + distinct.parts.iter().map(|part| heights[*part]).max().unwrap_or(0);
             let is_map = matches!(distinct.term, Term::Map(_));
+            let is_repeated = distinct.uses > 1;
+            let extends_list = || self.list_extension(&distinct.term).is_some();
             let is_named = !is_map
-                && ((distinct.uses > 1 && size >= least_size)
-                    || height > DEEPEST_UNNAMED
-                    || (size >= least_size && self.list_extension(&distinct.term).is_some()));
+                && (height > DEEPEST_UNNAMED
+                    || (size >= least_size && (is_repeated || extends_list())));
             if is_named {
                 named.push(distinct.term.clone());
             }
@@ -165,6 +167,7 @@ impl<'a> Sharing<'a> {
         Ok(Some(index))
     }
 
+    /// Records a term that has not been seen, after its parts, and returns the term's index.
     fn add_distinct(&mut self, term: &Term) -> Result<usize, Limit> {
         interrupt::check()?;
         let mut distinct = DistinctTerm::with_no_parts(term);
@@ -192,6 +195,7 @@ impl<'a> Sharing<'a> {
             }
         }
         distinct.plain_size = plain_size.saturating_add(distinct.own_size);
+        // A map's entries are written once, in its `where` line, and so are counted here.
         if let Term::Map(_) = term {
             self.plain_size = self.plain_size.saturating_add(distinct.plain_size);
         }
@@ -238,7 +242,7 @@ impl<'a> Sharing<'a> {
         self.recent_maps.push(index);
     }
 
-    /// A map is named, or else is short.
+    /// How many nodes a term adds to a line. A map counts as 1, since it is named or else is short.
     fn size_in_line(&self, index: usize) -> usize {
         let distinct = &self.terms[index];
         if let Term::Map(_) = distinct.term { 1 } else { distinct.plain_size }

@@ -74,6 +74,7 @@ impl ProofChecker<'_, '_, '_> {
                 (Some(rules), Some(proof)) => uses_any_rule(proof, rules),
                 _ => true,
             });
+        // The line is right if the kernel proves any step that uses the cited rule.
         let mut unproved = None;
         for step in candidates {
             let claim = self.certify_step(step)?;
@@ -190,6 +191,7 @@ impl ProofChecker<'_, '_, '_> {
         let found = primitives.filled(&found, &state)?;
         let right_side = &statement.places[from.given.len()..];
         let written = Term::list(right_side.iter().chain(&statement.after).cloned());
+        // Try the search's own new names and locations first, and then rename those to the line's.
         for may_rename in [false, true] {
             let mut state = state.clone();
             let renaming = if may_rename {

@@ -1,6 +1,8 @@
 //! Spells out a figure's *legend*, which says what each short name stands for.
 //!
-//! For a reader, a context is given by its change from an earlier one, as a book would:
+//! A figure, such as a derivation tree, prints a short name in place of a long *context*: an
+//! environment, a store, or a list before `⊢`. If the figure is for a person (`is_for_reader`), the
+//! legend gives each context by its change from an earlier context, as a book would:
 //!
 //! ```text
 //! where σ = {x ↦ 1, y ↦ 1}
@@ -21,14 +23,15 @@ const MOST_COMPARED: usize = 32;
 
 impl Presenter<'_> {
     /// Each short name that has been used, with the text of its term. Printing a term may name
-    /// further maps, which are included. What a map shares with a large component of the `initial`
-    /// state is abbreviated.
+    /// further maps, which are included. What a map shares with a large environment or store of the
+    /// `initial` state, such as the predefined functions, is abbreviated.
     pub fn spell_out_legend(&mut self, initial: &State) -> Vec<(String, Text)> {
         self.with_named_contexts(|presenter| presenter.legend_lines(initial))
     }
 
     fn legend_lines(&mut self, initial: &State) -> Vec<(String, Text)> {
-        // A hidden component may well change in a part that was never drawn.
+        // A *hidden component* is an environment or a store that the figure's judgments leave out.
+        // The legend gives its one value, which may well change in a part that was never drawn.
         let is_partial = self.was_cut || self.shows_excerpt;
         let remark = if is_partial { " throughout the part shown" } else { " throughout" };
         let mut entries: Vec<LegendEntry> = Vec::new();
@@ -71,6 +74,7 @@ impl Presenter<'_> {
         }
     }
 
+    /// The text of a map: as a change to an `earlier` entry, such as `σ[y ↦ 2]`, or else in full.
     fn map_definition(
         &mut self,
         entry: &LegendEntry,
@@ -79,20 +83,21 @@ impl Presenter<'_> {
         initial: &State,
     ) -> Text {
         let component = self.definition.grammar[entry.sort].component;
-        let basis = match component.map(|index| &initial.components()[index]) {
-            Some(Term::Map(basis)) if is_large_map(basis) => Some(&**basis),
+        let initial_map = match component.map(|index| &initial.components()[index]) {
+            Some(Term::Map(old)) if is_large_map(old) => Some(&**old),
             _ => None,
         };
         // A change is no use if it is longer than the map itself would be.
-        let too_many = 1 + basis.map_or(map.len(), |basis| map.changed_since(basis).count());
+        let too_many = 1 + initial_map.map_or(map.len(), |old| map.changed_since(old).count());
         let earlier_maps =
             candidates(entry, earlier).filter_map(|candidate| match &candidate.term {
                 Term::Map(old) => Some((&candidate.name, &**old)),
                 _ => None,
             });
+        // This picks the earlier map that needs the fewest changes, if they are not `too_many`.
         match map.nearest_basis(earlier_maps, too_many) {
             Some((name, old)) => self.printer.updated_map(entry.sort, name, &map.changes_to(old)),
-            None => self.printer.entries(entry.sort, map, basis),
+            None => self.printer.entries(entry.sort, map, initial_map),
         }
     }
 

@@ -1,5 +1,8 @@
-//! Works out how a language's words are set in print. Some of that depends on the grammar: `\` is
-//! a λ where it starts a form, as in `\x. e`, and is a difference of sets in `P \ L`.
+//! Works out a language's *lettering*: how its words look when they are exported, as to TeX. A
+//! word's *face* says whether it is set as a keyword, or as a sign, as `->` is set as `→`.
+//!
+//! Some of that depends on the grammar: `\` is a λ where it starts a *form* (a production), as in
+//! `\x. e`, and is a difference of sets in `P \ L`.
 
 use lectern_kit::handout::{AngleBrackets, Face, Lettering};
 use lectern_kit::{Diagnostic, Span};
@@ -23,13 +26,17 @@ const BINDERS: [(&str, char); 2] = [("\\", 'λ'), ("/\\", 'Λ')];
 /// Rules have these signs in any language, so they are not taken to spell the language's own.
 const BUILT_IN_SIGNS: [&str; 4] = ["<", ">", "/", "*"];
 
+/// If a spelling gets several faces, the first counts. So the language's own signs come before the
+/// usual signs.
 pub fn lettering(signature: &Signature) -> Lettering {
     let grammar = &signature.grammar;
+    // Keeps a pair only if its word is one character beyond ASCII, as in `("lambda", "λ")`.
     let as_sign = |(spelling, word): (&'static str, &str)| {
         Some((spelling, word.parse::<char>().ok().filter(|sign| !sign.is_ascii())?))
     };
     let spellings = grammar.spellings.iter().copied();
     let spellings = spellings.filter(|(spelling, _)| !BUILT_IN_SIGNS.contains(spelling));
+    // A metavariable that is declared as `Gamma` is set as `Γ`.
     let letters = signs::GREEK_LETTERS.into_iter();
     let letters = letters.filter(|(name, _)| grammar.sort_names.contains_key(name));
     let binders = BINDERS.into_iter().filter(|(spelling, _)| {
@@ -37,7 +44,9 @@ pub fn lettering(signature: &Signature) -> Lettering {
     });
     let signs = spellings.chain(letters).filter_map(as_sign).chain(binders).chain(USUAL_SIGNS);
 
-    let judgments = signature.relations.iter().filter(|it| it.style != RelationStyle::Function);
+    // The words of judgments, such as the `evalto` of `e evalto v`.
+    let judgments =
+        signature.relations.iter().filter(|relation| relation.style != RelationStyle::Function);
     let keywords = judgments
         .flat_map(|relation| &relation.forms)
         .flat_map(|form| form.row.iter().filter_map(RowItem::word))
@@ -51,7 +60,7 @@ pub fn lettering(signature: &Signature) -> Lettering {
     let tex_words = signature.options.tex_words.iter().rev();
     Lettering {
         faces: faces.collect(),
-        tex: tex_words.map(|it| (as_shown(signature, it.word), it.tex)).collect(),
+        tex: tex_words.map(|entry| (as_shown(signature, entry.word), entry.tex)).collect(),
         angle_brackets: angle_brackets(&rows),
     }
 }
@@ -59,6 +68,7 @@ pub fn lettering(signature: &Signature) -> Lettering {
 /// A written proof is quoted and not printed from its terms, so a program's name in it cannot be
 /// told from a word that is spelled alike. Such words are left as they are spelled.
 pub fn lettering_for_proofs(signature: &Signature) -> Lettering {
+    // As in Lisp, even a sign may be a name.
     if signature.grammar.names_are_atoms {
         return Lettering::default();
     }
@@ -70,12 +80,12 @@ pub fn lettering_for_proofs(signature: &Signature) -> Lettering {
     lettering
 }
 
-/// Checks that each `tex` of the file itself is for a word that the language has. An inherited one
-/// may be for a word that has since been dropped.
+/// Checks that each declaration such as `tex "\multimap" for "-o"` is for a word that the language
+/// has. An inherited declaration is not checked, since its word may have been dropped.
 pub fn check_tex_words(signature: &Signature, outline: &Outline) -> Result<(), Diagnostic> {
     let grammar = &signature.grammar;
     let is_in_this_file = |span: Span| span.source() == outline.header.source();
-    for declared in signature.options.tex_words.iter().filter(|it| is_in_this_file(it.span)) {
+    for declared in signature.options.tex_words.iter().filter(|entry| is_in_this_file(entry.span)) {
         let words = rows(signature).into_iter().flatten().flatten().chain(grammar.words());
         let words: Vec<_> = words.chain(grammar.sort_names.keys().copied()).collect();
         if !words.contains(&as_shown(signature, declared.word)) {
@@ -106,11 +116,14 @@ fn rows(signature: &Signature) -> Vec<Row> {
         .collect()
 }
 
+/// A `*` is always raised if the language has it only as in `r*`, and never as a product.
 fn face_of_star(rows: &[Row]) -> Face {
     let is_postfix = |row: &Row| matches!(row[..], [None, Some("*")]);
     if is_only_use(rows, &["*"], is_postfix) { Face::Star } else { Face::StarOrTimes }
 }
 
+/// If the language has `<` and `>` only in pairs, even `< e, s >` is set with `⟨ ⟩`. Otherwise they
+/// must touch what they enclose, as in `<e, s>`.
 fn angle_brackets(rows: &[Row]) -> AngleBrackets {
     let has_both = |row: &Row| row.contains(&Some("<")) && row.contains(&Some(">"));
     if is_only_use(rows, &["<", ">"], has_both) {

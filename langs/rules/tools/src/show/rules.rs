@@ -18,6 +18,8 @@ use super::source::{SourceReplacement, typeset_with};
 /// Each is *typeset*: copied from the file, with a sign such as `->` written as `→`.
 pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
     let grammar = &definition.grammar;
+    // `typeset_with` also takes the parts of the span that are terms (by default all of it), and
+    // pieces of the text to replace.
     let typeset = |span| typeset_with(grammar, span, &[], &[]);
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
     // A function's equation on one line, such as `f(x) = 0 otherwise`, is quoted whole. A tree has
@@ -55,8 +57,8 @@ pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
     DrawnTree { nodes }
 }
 
-/// The word that leads from an equation to its conditions. It is prose, even if the language has a
-/// keyword `if`.
+/// A replacement that shows as faint prose the word that leads from an equation to its conditions,
+/// such as the `if` of `f(n) = 0 if n < 1`. Otherwise it could look like the language's own `if`.
 fn connective(equation: &Rule, line: Span) -> Option<SourceReplacement> {
     let source = line.source().filter(|_| line.contains(equation.conclusion.span))?;
     let start = source.bytes(equation.conclusion.span).end;
@@ -82,7 +84,8 @@ fn typeset_judgment(definition: &Definition, span: Span, judgment: &Judgment) ->
     typeset_with(&definition.grammar, span, &terms, &replacements)
 }
 
-/// The space that sets `for each i` off from the judgment after it. Print widens a faint space.
+/// A replacement for the space between `for each i` and the judgment after it. The new space has
+/// the role `Faint`, which an export to TeX or HTML turns into a wide gap.
 fn gap_after_quantifier(
     source: &Source,
     premise: Span,

@@ -1,7 +1,8 @@
 //! Reads a term in parentheses. Any term may have them, whether or not the grammar says so.
 //!
 //! A *reading* (a possible parse) has a value, the byte position where it ends, and a cost. The
-//! cheapest reading wins. The readings of a long text are kept for later lines: see
+//! cheapest reading wins. *Prompt text* is what a user types at the prompt or in a proof, as
+//! opposed to a rule. A proof repeats long terms, so their readings are cached: see
 //! `bracket_cache.rs`.
 
 use lectern_kit::syntax::Names;
@@ -17,6 +18,7 @@ impl Parser<'_> {
     /// Returns the readings from `at` of `(`, a term of the sort, and `)`.
     pub fn parenthesised(&self, sort: SortId, at: usize) -> Vec<Reading<Pattern>> {
         let Some(inside) = self.word(at, "(") else { return Vec::new() };
+        // `texts` has the line's bracketed texts that may be cached, by the position after the `(`.
         if let Some(cache) = self.bracket_cache()
             && let texts = self
                 .bracketed_texts
@@ -39,9 +41,13 @@ impl Parser<'_> {
         self.terms_and_closing(sort, inside)
     }
 
-    /// Returns the end of each reading from `at` of a term in parentheses, and the cost that another
-    /// form must beat to read the same text. Nothing beats what a program would read. In a rule, a
-    /// lone metavariable needs no grouping, so `(e)` is left to other forms.
+    /// For a sort whose form `"(" e ")"` competes with a later form, such as `"(" e* ")"`. Returns
+    /// the end of each reading from `at` by the first form, and the cost that the later form must
+    /// stay below to read the same text.
+    ///
+    /// That cost is 0 for prompt text with no metavariable or computation, which must be read as in
+    /// a program. In a rule, a lone metavariable needs no grouping, so `(e)` is left to the later
+    /// form.
     pub fn grouped_ends_and_costs(&self, sort: SortId, at: usize) -> Vec<(usize, u32)> {
         let is_notation = |part: &Pattern| part.as_variable().is_some() || part.is_computed();
         let end_and_cost = |term: Reading<Pattern>| {
@@ -77,9 +83,9 @@ impl Parser<'_> {
             .collect()
     }
 
-    /// Returns the cache, which is only for plain text that a user typed (`self.prompt`). The same
-    /// text has other readings in a rule, where built-in operations are allowed, and while an error
-    /// is being explained (`self.recovery`).
+    /// Returns the cache, if this is prompt text that is read in the usual way. The same text has
+    /// other readings in a rule, if built-in operations are allowed (`may_compute`), if `rho` may
+    /// not stand for `ρ`, and while an error is being explained (`self.recovery`).
     fn bracket_cache(&self) -> Option<&BracketCache> {
         let prompt = self.prompt?;
         (!prompt.may_compute && prompt.reads_greek_names && self.recovery.is_none())

@@ -12,6 +12,8 @@
 //! `a.then(b, value)` joins two readings, and `keep_best` keeps the cheapest reading of each text.
 //! A term's `edge` says whether it is *closed*, which is to need no brackets as an operand, and
 //! whether it is *generic*: in the notation that all sorts share. An *entry* is one `x ↦ v`.
+//! `self.word(at, w)` gives the position after `w`, if `w` comes next. For `touching_word`, no
+//! space may come between.
 
 use lectern_terms::grammar::TIGHTEST;
 use lectern_terms::rule::{Form, Operation, Pattern, Syntax};
@@ -53,11 +55,15 @@ impl Parser<'_> {
                     if let Some(changed) = changed
                         && !target_goes_on
                     {
-                        let is_needless = self.is_prompt_text()
+                        // With no binders, a user's `{x ↦ 1}(x)` is more likely a lookup.
+                        let is_unlikely_substitution = self.is_prompt_text()
                             && !self.grammar.has_binders
                             && !self.is_map(&changed);
                         let cost = costs::CHANGE
-                            + costs::when(is_needless, costs::SUBSTITUTION_WITHOUT_BINDERS);
+                            + costs::when(
+                                is_unlikely_substitution,
+                                costs::SUBSTITUTION_WITHOUT_BINDERS,
+                            );
                         let term = entries.then(target, changed).plus_cost(cost);
                         keep_best(readings, term.into_generic());
                     }
@@ -74,6 +80,7 @@ impl Parser<'_> {
         target: &Reading<ParsedTerm>,
         readings: &mut Vec<Reading<ParsedTerm>>,
     ) {
+        // A target with no text, such as an empty list, cannot be changed.
         if target.end == at {
             return;
         }
@@ -202,8 +209,9 @@ impl Parser<'_> {
         if matches!(*value.form, Form::List(_) | Form::Ellipsis(..)) {
             return value.map(|part| self.as_replacement(name, part, target_sort));
         }
-        // A name space is one kind of name, such as type variables. The wrapper is sought in the
-        // sorts that have variables of `name`'s kind, and that do not hold `value` as it is.
+        // A *wrapper* is a form with one field and no words, as `Num` is. It is sought in the sorts
+        // that have variables of `name`'s kind, and that do not hold `value` as it is.
+        // `name_spaces` has a bit for each kind of name, such as type variables.
         let name_spaces = grammar[name.element_sort()].name_spaces;
         let has_such_variables = |sort: &SortId| {
             let wrapped_sorts =

@@ -13,7 +13,7 @@
 //!
 //! A *sign* is a symbol such as `+` or `⊢`, and a *word* is any keyword or sign. Positions are byte
 //! offsets. `parser.word(at, word)` gives the position after `word`, if that word comes next at
-//! `at`.
+//! `at`. *Prompt text* is a line that a user typed at the prompt or in a proof, and not in a rule.
 
 use std::rc::Rc;
 
@@ -209,8 +209,11 @@ fn way_to_choose(parser: &Parser, first: &Pattern, second: &Pattern) -> String {
 /// In prompt text, returns the error for the first character that no word, name or notation has.
 /// It may be invisible, or look like another, so it is named with its code point.
 fn stray_character(parser: &Parser) -> Option<Diagnostic> {
-    parser.prompt?;
+    if !parser.is_prompt_text() {
+        return None;
+    }
     let known = known_characters(parser);
+    // A character inside a name is never stray, and a name may go on over several tokens.
     let mut end_of_names = parser.start;
     for token in rough_tokens(parser) {
         let names = parser.program_names(token.start).into_iter();
@@ -232,7 +235,9 @@ fn stray_character(parser: &Parser) -> Option<Diagnostic> {
 /// Returns a note on a stray character in the name that an error points at. A name may have any
 /// letter, and in Lisp almost any sign, so `stray_character` lets those pass.
 fn odd_character_in(parser: &Parser, span: Span) -> Option<String> {
-    parser.prompt?;
+    if !parser.is_prompt_text() {
+        return None;
+    }
     let text = span.text();
     let is_in_name = !text.contains(' ')
         && !parser

@@ -1,8 +1,10 @@
 //! For speed: keeps the work on a long line in proportion to its length.
 //!
-//! In `a; b; c; ...`, a term may stop after any operand, and may start at any. That makes n²
+//! The parser finds every *reading*: every way to parse some text from a given position. In the
+//! chain `a; b; c; ...`, a term may stop after any operand, and may start at any. That makes n²
 //! readings, of which the line needs n. So a long line is first read with *thinning*: of the
-//! readings of one search that stop before the same sign, only the first and the last few are kept.
+//! readings that start at one position and stop before the same sign, such as `;`, only the first
+//! and the last few are kept.
 //!
 //! ```text
 //! a; b; c; d; e; f ⇓ v        kept:     a      a; b; c; d      a; b; c; d; e      a; b; c; d; e; f
@@ -17,7 +19,7 @@ use rustc_hash::FxHashMap;
 use super::parser::Parser;
 use super::reading::Reading;
 
-/// Prompt text of more bytes than this is a long line.
+/// A line that a user types at the prompt or in a proof is long if it has more bytes than this.
 pub const LONGEST_SHORT_LINE: usize = 200;
 /// How many of the last ends before each sign are kept, besides the first end.
 const LAST_ENDS_KEPT: usize = 2;
