@@ -59,10 +59,11 @@ impl ClauseDraft<'_> {
             let PremiseKind::Equal(a, b) = &premise.kind else { continue };
             let (side, value) = if step.matches[0] { (a, b) } else { (b, a) };
             let Some(name) = side.as_variable() else { continue };
-            let is_definition = self.component_named(name).is_some_and(|index| components[index].is_environment)
+            // The name must get no value from the conclusion, and `Γ = Γ, x:T` defines nothing.
+            let is_definition =
+                self.component_named(name).is_some_and(|index| components[index].is_environment)
                     && (premise.position == Position::Aside || self.role.is_search())
                     && value.as_variable().is_none()
-                    // The name gets no value from the conclusion, and `Γ = Γ, x:T` defines nothing.
                     && !self.left_side().chain([value]).any(|pattern| has_variable(pattern, name));
             let uses_name = |earlier: &ScheduledPremise| {
                 let patterns = self.premises[earlier.premise].kind.patterns();
