@@ -52,8 +52,9 @@ impl Matcher<'_> {
                 break;
             }
         }
-        // A premise that is to be found gives the `Γ` of a conclusion `Γ, x:T` a mere unknown, and
-        // the conclusion can then no longer be taken apart. So that is done first.
+        // The node's premises may be sought and not stated, as under `:by`. Taking the next premise
+        // would then make its `Γ` a mere unknown, and a `Γ, x:T` in the conclusion could no longer
+        // be taken apart. So such a pattern is matched first.
         if !self.premises.are_stated()
             && let Some((_, Tactic::NextPremise)) = easiest
             && let Some(index) = instance.obligations.iter().position(|obligation| {
@@ -69,6 +70,7 @@ impl Matcher<'_> {
     fn tactic_for(&self, obligation: &Obligation, instance: &PartialInstance) -> Tactic {
         let direct_tactic = match &obligation.requirement {
             Requirement::BoundName { .. } => Some(Tactic::NameBinder),
+            // A premise that comes from `for each x ∈ S` may be any of several stated premises.
             Requirement::Premises(remaining)
                 if remaining
                     .last()

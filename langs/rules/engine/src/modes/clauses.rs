@@ -40,7 +40,8 @@ pub fn analyse_rule(
     let mut analysis = ModeAnalysis::new(definition, footprints, clause);
     analysis.clause_use = clause_use;
     analysis.may_be_unknown = unknowns_allowed_in(clause, relation, mode, clause_use);
-    // A negated search may leave terms unknown, as the `T` of `not x:T ⊢ t : T`.
+    // Each `not` premise has become a function, one of the `negations`. If what it denies is a
+    // typing or a plain relation, any term may be unknown, as the `T` of `not x:T ⊢ t : T` is.
     if definition.core.negations.contains(&rule.relation)
         && clause.judgments().all(|judgment| definition[judgment.relation].style.is_searching())
     {

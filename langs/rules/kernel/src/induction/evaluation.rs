@@ -8,8 +8,11 @@
 //! n ≤ m = true                n > m        false
 //! ```
 //!
-//! [`Symbolic`] does the work. It has a *derived* parameter of its own for a result that it cannot
-//! tell, so each variable that stands for such a result is translated to that parameter, and back.
+//! [`Symbolic`] does the work. For a result that it cannot tell, such as `σ[X ↦ n]`, it makes a
+//! *derived parameter*: a symbol that remembers its operation and operands. The proof has its own
+//! *variable* for that result, here `σ1`. So each such variable is translated to its derived
+//! parameter on the way in, and back on the way out. Both are `Unknown`s, and [`Logic::has_made`]
+//! is true only of the proof's variables.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
 use lectern_terms::rule::{Operation, RelationId};
@@ -42,6 +45,7 @@ impl<'l> Evaluator<'l> {
         Evaluator { logic, assumptions: Assumptions::default(), derived: Vec::new() }
     }
 
+    /// What an operation or a call gives, in the light of the results that have been learnt.
     pub fn evaluate(&self, application: &Application) -> Outcome {
         let Application { operator, operands, sorts } = application;
         let computed = match *operator {
@@ -59,7 +63,7 @@ impl<'l> Evaluator<'l> {
         }
     }
 
-    /// The sort of the value, for an operation that has one whatever its maps hold.
+    /// The sort of the value, for an operation on maps that has a value whatever the maps hold.
     fn sort_of_total(&self, application: &Application) -> Option<SortId> {
         let Operator::Primitive(operation) = application.operator else { return None };
         let is_map = |term| self.logic.kernel.symbolic().has_sort(term, SortId::MAP);
@@ -71,12 +75,14 @@ impl<'l> Evaluator<'l> {
         }
     }
 
-    /// Takes note of a result, for later evaluations.
+    /// Takes note that an application has this value, for later evaluations. The error says that
+    /// the application is known to have another value. Calls of functions are not noted.
     pub fn learn(&mut self, application: &Application, value: &Term) -> Result<(), Clash> {
         let Operator::Primitive(operation) = application.operator else { return Ok(()) };
         let operands = self.translated(&application.operands);
         let value = &self.translated(std::slice::from_ref(value))[0];
         let symbolic = self.symbolic();
+        // If the value is a variable and the operation gives a derived parameter, they are paired.
         if let Term::Unknown(variable) = value
             && self.logic.has_made(*variable)
             && let Ok(result @ Term::Unknown(parameter)) =
@@ -96,13 +102,15 @@ impl<'l> Evaluator<'l> {
         Symbolic { primitives: self.logic.kernel.primitives, assumptions: &self.assumptions }
     }
 
+    /// The terms, with each variable that stands for a result replaced by its derived parameter.
     fn translated(&self, terms: &[Term]) -> Vec<Term> {
         let translation = Substitution::from_iter(self.derived.iter().cloned());
         terms.iter().map(|term| translation.apply(term)).collect()
     }
 
     fn call(&self, function: RelationId, arguments: &[Term]) -> Computed {
-        // The operands have only some of the components, and a call would need them all.
+        // A function that uses a component (an environment or a store) is not called. The operands
+        // have only some of the components, and a call would need them all.
         if self.logic.relations[function.0].uses != Default::default() {
             return Err(PrimitiveFailure::Waits);
         }
@@ -110,8 +118,11 @@ impl<'l> Evaluator<'l> {
         Ok(self.logic.kernel.functions.call(call)?.value)
     }
 
+    /// Translates a computed value back to the proof's variables. If a derived parameter is left
+    /// over, or a variable is out of unification's reach, the outcome gives only a sort.
     fn in_terms_of_variables(&self, value: Term, operator: Operator) -> Outcome {
-        // The engine, which evaluates calls, numbers its derived parameters by itself.
+        // The value of a call is not translated. The engine, which evaluates calls, numbers its
+        // derived parameters by itself, so they are not those in `self.derived`.
         let derived = if let Operator::Primitive(_) = operator { &self.derived[..] } else { &[] };
         let variable_for = |(variable, parameter): &(Unknown, Term)| match parameter {
             Term::Unknown(parameter) => Some((*parameter, Term::Unknown(*variable))),
@@ -119,6 +130,7 @@ impl<'l> Evaluator<'l> {
         };
         let translated =
             Substitution::from_iter(derived.iter().rev().filter_map(variable_for)).apply(&value);
+        // In a language with no sets, these operations never reorder the elements of a list.
         let keeps_order = !self.logic.grammar().has_sets()
             && matches!(
                 operator,
@@ -142,8 +154,8 @@ impl<'l> Evaluator<'l> {
     }
 }
 
-/// Whether no variable is inside a map, where unification would not find it. Nor may one be inside a
-/// list, unless `allows_lists`: the list may be a set, whose order depends on the variable.
+/// Whether no variable is inside a map, where unification would not find it. Nor may a variable be
+/// inside a list, unless `allows_lists`: the list may be a set, whose order depends on the variable.
 fn is_first_order(term: &Term, allows_lists: bool) -> bool {
     let mut pending = vec![term];
     while let Some(term) = pending.pop() {

@@ -10,9 +10,10 @@
 //! Γ, x:A ⊢ x : A          only looks an entry up, so does not make the context linear
 //! ```
 //!
-//! A context with a word of its own for "empty" may be searched by the file's own rules, which may
-//! count on the variable convention, as weakening does. No entry hides another there, unless the
-//! file uses the built-in lookup, which finds the last entry.
+//! Hiding is ruled out in one more case. A context that is a list with its own word for "empty", as
+//! in `empty, x:T`, may be searched by rules that the file writes itself. Such a rule, like
+//! weakening, may count on all the names in a context being different. So no entry may hide another
+//! there, unless the file uses the built-in lookup `Γ(x)`, which finds the last entry for `x`.
 
 use lectern_terms::rule::{Form, Operation, Pattern, PremiseKind, RelationId};
 use lectern_terms::term::{SortId, Term};

@@ -43,7 +43,8 @@ pub fn check_parsable(
     check_finite(grammar)
 }
 
-/// `drawn before "of"` must name a word of its form, and leave something to draw.
+/// The attribute `drawn before "of"` has figures leave out the word `of` and all that follows. It
+/// must name a word of its form, and leave something to draw.
 fn check_drawn_part(form: &Production) -> Result<(), Diagnostic> {
     let Some(word) = form.drawn_before else { return Ok(()) };
     match form.items.iter().position(|item| item.word() == Some(word)) {

@@ -1,5 +1,5 @@
 //! Decides where a repeated term of a proof may be printed as a name, such as the `e₁` of
-//! `where e₁ = 1 + 2`.
+//! `where e₁ = 1 + 2`. The printer's *legend* lists the terms to name, and the names given so far.
 //!
 //! The name is a metavariable, and reads back only where that metavariable's sort may stand. So a
 //! term is named for the narrowest sort that it has: a value is `v₁`, even as an expression. A name
@@ -14,6 +14,7 @@ impl Printer<'_> {
     /// The name to print for a term that stands where the sort `expected` does. `None` if the term
     /// is to be written out.
     pub(super) fn abbreviation_for(&mut self, term: &Term, expected: SortId) -> Option<String> {
+        // In this mode no new name is made, and any term that has a name already goes by that name.
         if self.prefers_names {
             // Filling in a term may take long, and most sorts have no names.
             let legend = self.legend.as_ref().filter(|legend| legend.has_names_of(expected))?;
@@ -25,8 +26,9 @@ impl Printer<'_> {
         }
         let grammar = self.grammar;
         let form = &grammar[node.constructor];
-        // Only a built-in constructor, such as that of type schemes, has no name. And the hole of
-        // an evaluation context can be read only where a context is expected.
+        // The `where` line must parse. It would not with a built-in constructor, such as that of
+        // type schemes, whose `form.name` is `None`. Nor would it with the hole of an evaluation
+        // context, which can be read only where a context is expected.
         let is_written_in_grammar = form.name.is_some() || node.constructor == ConstructorId::LIST;
         if !is_written_in_grammar || term.has_hole() {
             return None;
@@ -53,7 +55,9 @@ impl Printer<'_> {
         filled.flatten().unwrap_or_else(|| term.clone())
     }
 
-    /// Whether the rule file gives the sort a letter, which tells how to read a definition.
+    /// Whether the rule file gives the sort a letter, as `e` for `Exp`. The letter tells the sort
+    /// at which to parse `where e₁ = ...`. A sort that is made for a tuple, a list or a repeated
+    /// group (an *implicit* or a *group* sort) does not count.
     pub fn has_metavariables(&self, sort: SortId) -> bool {
         let grammar = self.grammar;
         !sort.is_built_in()

@@ -50,6 +50,7 @@ pub fn read(mut signature: Signature, outline: &Outline) -> Result<Definition, V
         return Err(errors);
     }
 
+    // Only now can it be told whether the `+` of `σ[x ↦ σ(x) + 1]` adds, or builds a term.
     compute_with_stored_data(&signature.grammar, &mut rules, &inputs);
     let analysis = Analysis::of(&mut signature, &rules, &inputs);
     signature.grammar.maps.defaults = defaults;

@@ -1,5 +1,5 @@
 //! An `input` declaration says what the REPL does with a *statement*, a term that the user enters.
-//! This file writes those of a language that has none: the term is typed if it can be, then
+//! This file makes inputs for a language that declares none: the term is typed if it can be, then
 //! evaluated, and the results are *echoed* (printed).
 //!
 //! ```text

@@ -1,5 +1,7 @@
-//! Programs as the cases on which two languages are compared. A [`Case`] is here just a list of
-//! statements.
+//! Makes the programs on which `:compare` tests two languages.
+//!
+//! Each random program is made in one language, the *source*, and is translated into the other, the
+//! *target*. It is then run in both. A [`Case`] (of a test) is here just a list of statements.
 
 use lectern_kit::Limit;
 use lectern_terms::grammar::{Grammar, Item, Production};
@@ -40,7 +42,8 @@ pub enum Translation {
     /// A student may name a constructor otherwise, or make its form sugar. So a program for which
     /// matching fails is printed and read again.
     NamesOrText,
-    /// Some name is that of different forms in the two grammars.
+    /// Every program is printed and read again, since some constructor's name belongs to forms
+    /// that are spelled differently in the two grammars.
     Text,
 }
 
@@ -51,6 +54,7 @@ impl Translation {
             let namesake = form.name.and_then(|name| second.constructor_named(name));
             !form.hidden && namesake.is_some_and(|id| words(&second[id]) != words(form))
         };
+        // Of several constructors with one name, only the first counts.
         let named = first.constructors().filter(|id| {
             first[*id].name.is_some_and(|name| first.constructor_named(name) == Some(*id))
         });
@@ -74,7 +78,8 @@ impl Comparer for Programs<'_> {
         let maker = generator.maker;
         let preamble = maker.pick(generator.preambles()).filter(|_| maker.all_but_one_in(5));
         let mut draft = generator.with_new_statement(preamble.map_or(&[], Vec::as_slice))?;
-        // The next statement may call a function that this one defines, and so invent its body.
+        // If some preamble is not empty, statements can define names. A further statement may then
+        // call a function that the new statement defines, which leads to a body being invented.
         if generator.preambles().len() > 1 && maker.one_in(3) {
             let sort = *maker.pick(&generator.definition.statement_sorts)?;
             draft.case.program.push(draft.unknowns.new_unknown(sort));
@@ -87,6 +92,7 @@ impl Comparer for Programs<'_> {
         self.source.generator.completed_program(&draft).map(Case::of_program)
     }
 
+    /// The program in the target's constructors, or `None` if either language cannot run it.
     fn translated(&self, case: &Case) -> Option<Case> {
         let Programs { source, target, translation, .. } = self;
         let as_parsed = |program| target.generator.as_parsed(&Case::of_program(program), NO_PLACES);
@@ -106,6 +112,7 @@ impl Comparer for Programs<'_> {
         (source.accepts(&case.program) && target.accepts(&translated.program)).then_some(translated)
     }
 
+    /// The text of a program of the source, if the target ought to take that text and does not.
     fn text_that_target_lacks(&self, case: &Case) -> Option<String> {
         if !self.must_be_readable || !self.source.accepts(&case.program) {
             return None;
@@ -133,6 +140,7 @@ impl Comparer for Programs<'_> {
         self.target.behaviours(&translated.program, thoroughness, None)
     }
 
+    /// One text that parses as the case in the source, and as its translation in the target.
     fn text_of(&self, case: &Case, translated: &Case) -> Option<String> {
         let text = self.source.text_of(&case.program);
         let reads_back = self.source.parses_as(&text, &case.program)

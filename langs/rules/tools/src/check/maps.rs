@@ -1,5 +1,5 @@
-//! What the maps of a language hold, so that a case can have a store or a context that agrees with
-//! its term.
+//! Finds the sorts of the keys and values in a language's maps, so that a random test case can have
+//! a store or a context that agrees with its term.
 //!
 //! No declaration says that. A rule with `Γ, x:T` or with `Γ(x) = T` shows that Γ takes names of the
 //! sort of `x` to terms of the sort of `T`.
@@ -17,8 +17,8 @@ pub struct EntrySorts {
     pub value: Option<SortId>,
 }
 
-/// The kinds of entry that rules put in maps, and those that they look for in maps which no rule
-/// adds to.
+/// The kinds of entry that rules put in maps, as `Γ, x:T` does. For a sort of map that no rule adds
+/// to, the kinds come from lookups instead, such as `Γ(x) = T`.
 pub fn entry_sorts(definition: &Definition) -> Vec<EntrySorts> {
     let put = definition.analysis.entry_kinds.iter();
     let put: Vec<_> =

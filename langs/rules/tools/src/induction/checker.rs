@@ -2,6 +2,11 @@
 //!
 //! After a line that does not follow, the line is taken for a fact all the same. So one slip gives
 //! one fault, and the rest is still checked.
+//!
+//! The kernel is the trusted checker. [`Evidence`] is its proof of one goal, or `None` if the goal
+//! is unproved, and a [`Lemma`] is its proof of a whole theorem. A [`Context`] has the goal, the
+//! known facts and the writer's names at one line. To *close* a goal is to show it from the known
+//! facts alone.
 
 use lectern_kernel::induction::{self, Authority, Claim, Lemma};
 use lectern_kit::{Diagnostic, Severity, Span};
@@ -28,6 +33,7 @@ pub struct TheoremChecker<'c> {
 #[derive(Default)]
 pub struct Findings {
     pub faults: Vec<Fault>,
+    /// The name of each unproved theorem that the proof cites, with a mark for the first citation.
     pub rests_on: Vec<(String, LineMark)>,
     pub missing_cases: Vec<MissingCase>,
     /// The last line that starts before the prover's cursor: its offset, and the context after it.
@@ -41,6 +47,7 @@ pub struct Fault {
     /// A summary gives the line number of this span.
     pub at: Span,
     pub error: Diagnostic,
+    /// A line that does not follow, for which a counterexample may be sought later.
     pub line_to_test: Option<Box<TestableLine>>,
 }
 
@@ -55,12 +62,15 @@ impl<'c> TheoremChecker<'c> {
         TheoremChecker { prover, reader, name, induction_line: None, findings: Findings::default() }
     }
 
+    /// Checks the whole proof of a theorem. Returns `None` unless the kernel accepts the proof.
     pub fn theorem(&mut self, stated: &StatedClaim, written: &WrittenTheorem) -> Option<Lemma> {
         let start =
             |measure| induction::Theorem::start(self.prover.logic, stated.claim.clone(), measure);
         let (mut theorem, mut goal) = start(None)?;
         let proof =
             self.noting(written.proof.as_ref().map_err(|it| Fault::unreadable(it.clone())))?;
+        // The kernel must know from the start what an induction is on: its *measure*. So if the
+        // first line is `induction on`, the theorem is started again, with that measure.
         if let Some(split) = proof.split.as_ref().filter(|_| proof.steps.is_empty())
             && let SplitKind::Induction(subject) = split.kind
         {
@@ -72,14 +82,15 @@ impl<'c> TheoremChecker<'c> {
         }
         let context = Context::new(goal, stated);
         if written.has_no_proof() && !self.is_closed(&context) {
-            self.visit(written.line, &context);
+            self.note_if_at_cursor(written.line, &context);
             self.findings.faults.push(self.still_open(&context, written.line));
             return None;
         }
         theorem.finish(&self.proof(context, proof, written.line)?)
     }
 
-    /// Proves the claim that a sheet has `asked` by one use of the claim that a student has stated.
+    /// Proves the claim that a teacher's sheet has `asked`, by one use of the claim that a student
+    /// has `stated`. `proved` is the lemma for the student's claim, if that claim is proved.
     pub fn consequence(
         &mut self,
         asked: &StatedClaim,
@@ -101,7 +112,9 @@ impl<'c> TheoremChecker<'c> {
 
     /// Checks the proof of a theorem or of a case, which starts with the line `heading`.
     pub fn proof(&mut self, mut context: Context, proof: &WrittenProof, heading: Span) -> Evidence {
-        self.visit(heading, &context);
+        self.note_if_at_cursor(heading, &context);
+        // Each step is a *cut*, which splits the goal in two: the step's own fact, and the rest of
+        // the proof with that fact known. This has each split, and the evidence for its fact.
         let mut cuts = Vec::new();
         let mut is_left_open = false;
         for step in &proof.steps {
@@ -109,21 +122,23 @@ impl<'c> TheoremChecker<'c> {
                 self.findings.faults.push(self.still_open(&context, step.line));
                 is_left_open = true;
             } else {
-                // Later lines would lack the names of a line that cannot be understood.
+                // The check ends at a line that cannot be understood, since later lines would lack
+                // the names which that line brings in.
                 let cut = self.step(&mut context, step);
                 cuts.push(self.noting(cut)?);
             }
-            self.visit(step.line, &context);
+            self.note_if_at_cursor(step.line, &context);
         }
         let evidence = match &proof.split {
             Some(split) => self.split(&context, split),
             None if is_left_open => None,
             None => self.close(&context, heading),
         };
-        cuts.into_iter().rev().fold(evidence, |rest, (split, side)| conclude(split, [side, rest]))
+        // From the last step back to the first, join the evidence for the two goals of each cut.
+        cuts.into_iter().rev().fold(evidence, |rest, (split, fact)| conclude(split, [fact, rest]))
     }
 
-    /// The value, or else `None` once the fault has been noted.
+    /// Returns the value of an `Ok`. For an `Err`, adds the fault to the findings.
     pub fn noting<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
         result.map_err(|fault| self.findings.faults.push(fault)).ok()
     }
@@ -139,7 +154,9 @@ impl<'c> TheoremChecker<'c> {
         matcher.close(&context.goal).is_some()
     }
 
-    fn visit(&mut self, line: Span, context: &Context) {
+    /// Keeps the context after this line, if no line so far starts nearer before the cursor. An
+    /// editor gives a cursor when it asks what is known at that point.
+    fn note_if_at_cursor(&mut self, line: Span, context: &Context) {
         let (Some(cursor), Some(source)) = (self.prover.cursor, line.source()) else { return };
         let start = source.line(source.line_at(source.bytes(line).start)).start;
         let nearest = self.findings.at_cursor.as_ref().map(|(nearest, _)| *nearest);
@@ -154,7 +171,7 @@ impl Findings {
         Findings { faults: vec![fault], ..Findings::default() }
     }
 
-    /// Whether nothing stands in the way of `right`.
+    /// Whether the proof has no fault, and cites no unproved theorem.
     pub fn is_empty(&self) -> bool {
         self.faults.is_empty() && self.rests_on.is_empty()
     }

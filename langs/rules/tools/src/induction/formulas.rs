@@ -1,5 +1,5 @@
-//! Turns the facts and the statement of a theorem into phrases, in which only the mathematics is a
-//! formula.
+//! Retells the statement of a theorem, and the facts (lines) of its proof, as English for `:export`.
+//! The result is a list of [`Phrase`]s. Each is plain words or a typeset formula, shown here in ⟦ ⟧.
 //!
 //! ```text
 //! if t : T                  If ⟦t : T⟧, then ⟦t = v⟧ or ⟦t → t'⟧, for some ⟦v⟧, ⟦t'⟧.
@@ -30,12 +30,13 @@ struct StatementText {
     existential: Vec<String>,
 }
 
-/// A term or a judgment, set as the rules of its language are. Comments are left out.
+/// A term or a judgment, typeset as the rules of its language are. Comments are left out.
 pub fn formula(language: &RuleLanguage, text: &str) -> Phrase {
     let lines: Vec<_> = text.lines().map(before_comment).collect();
     let grammar = &language.definition().grammar;
-    let set = |source: &Source| typeset_with(grammar, source.span(), &[], &[]);
-    Phrase::Formula(Source::draft(lines.join(" ").trim(), set))
+    let typeset = |source: &Source| typeset_with(grammar, source.span(), &[], &[]);
+    // `Source::draft` lends a temporary source that holds the text.
+    Phrase::Formula(Source::draft(lines.join(" ").trim(), typeset))
 }
 
 /// A fact, with each `and` and `or` between its parts as a word.
@@ -67,6 +68,7 @@ pub fn statement(prover: &Prover, written: &WrittenTheorem) -> Vec<Phrase> {
         lines: lines.iter().map(|line| line.text()).collect(),
         existential: stated.as_ref().map(existential_names).unwrap_or_default(),
     };
+    // `OfLanguage` is `prove NAME`. Its statement is in the rule file, or is a default theorem.
     let StatementText { lines, existential } =
         match (written.kind, language.theorem_text(&written.name())) {
             (TheoremKind::OfLanguage, Some(declared)) => as_written(&declared.indented),
@@ -76,6 +78,7 @@ pub fn statement(prover: &Prover, written: &WrittenTheorem) -> Vec<Phrase> {
             _ => as_written(&written.statement),
         };
     let mut phrases = Vec::new();
+    // A *foreign* `define` line is at the top of the file, and was written for another language.
     for definition in written.definitions.iter().filter(|it| !it.is_foreign) {
         let [name, term] =
             [definition.name, definition.term].map(|it| formula(language, &it.text()));
@@ -140,7 +143,8 @@ fn existential_names(StatedClaim { claim, .. }: &StatedClaim) -> Vec<String> {
     names.map(|(name, _)| name.to_string()).collect()
 }
 
-/// Words a theorem that a language has by default, and that no file spells out.
+/// Writes out a theorem that a language has by default, such as Progress, from the kernel's form of
+/// it, since no file has its text.
 fn default_statement(prover: &Prover, stated: &StatedClaim) -> Option<StatementText> {
     let (_, goal) = induction::Theorem::start(prover.logic, stated.claim.clone(), None)?;
     let context = Context::new(goal, stated);
@@ -178,6 +182,7 @@ fn outermost_connectives(text: &str) -> Vec<(usize, &'static str)> {
     found
 }
 
+/// Whether the text parses by itself as a line of a proof.
 fn is_fact(language: &RuleLanguage, text: &str) -> bool {
     Source::draft(text.trim(), |source| {
         let read = |reader: &TheoremReader| reader.fact(source.span(), &[]).is_ok();

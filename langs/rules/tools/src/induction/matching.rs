@@ -1,4 +1,6 @@
-//! Finds which facts a line uses. It only proposes values: the kernel checks them.
+//! Finds which known facts a line of a proof uses, by a backtracking search. To apply a rule, say,
+//! each of the rule's premises is *wanted*, and must be matched with a fact. The search only
+//! proposes values: the kernel (the trusted checker) checks them.
 //!
 //! ```text
 //! facts       t1 : Bool     t2 : Nat     t3 : Nat
@@ -7,6 +9,10 @@
 //! ```
 //!
 //! Only *open* variables, written with a `?` here, get values. The variables of the facts are fixed.
+//! A term is *known* if it has no open variable that still lacks a value.
+//!
+//! A fact, or a thing that is wanted, is an [`Atom`]: a judgment, an equation, the sort of a term,
+//! or the `Result` of an operation, as in `n + 1 = m`. A [`Goal`] holds the facts.
 
 use std::cell::{Cell, RefCell};
 
@@ -31,7 +37,7 @@ pub struct Matcher<'l> {
 /// Values for some open variables.
 #[derive(Clone)]
 pub struct Guess {
-    /// Its facts grow by the values of the operations that have been worked out.
+    /// The goal gains a fact for the value of each operation that the search works out.
     pub goal: Goal,
     open: Vec<Unknown>,
     values: Substitution,
@@ -63,13 +69,14 @@ impl Guess {
         Guess { goal: goal.clone(), open: Vec::new(), values: Substitution::default() }
     }
 
-    /// Makes a new open variable for each of these, and returns that renaming.
+    /// Makes a new open variable for each of the `variables`, and returns that renaming.
     pub fn open_up(&mut self, logic: &Logic, variables: &[Unknown]) -> Substitution {
         let renaming = logic.renaming(variables);
         self.open.extend(variables_in(variables.iter().filter_map(|it| renaming.get(*it))));
         renaming
     }
 
+    /// The term with the guessed values put in, and then the values that the facts determine.
     pub fn value(&self, term: &Term) -> Term {
         self.goal.facts().resolve(&self.values.apply(term))
     }
@@ -109,11 +116,12 @@ impl Guess {
     fn unify(&mut self, logic: &Logic, a: &Term, b: &Term) -> bool {
         let a = self.value(a);
         let b = self.value(b);
+        // With nothing left to guess, the equation must follow from the facts.
         if a == b || (self.is_known(&a) && self.is_known(&b)) {
             return self.goal.facts().contains(logic, &Atom::Equal(a, b));
         }
         match (&a, &b) {
-            // Of two open variables, the narrower stays.
+            // Of two open variables, the one with the wider sort is bound to the other.
             (Term::Unknown(x), Term::Unknown(y))
                 if self.open.contains(y)
                     && logic.grammar().is_surely_within(x.sort(), y.sort()) =>
@@ -133,6 +141,8 @@ impl Guess {
         }
     }
 
+    /// Gives an open variable a value, and returns whether that is allowed. A known term must have
+    /// the variable's sort, and any other term must not contain the variable.
     fn bind(&mut self, logic: &Logic, variable: Unknown, term: &Term) -> bool {
         let has_sort = Atom::HasSort(term.clone(), variable.sort());
         let fits = if self.is_known(term) {
@@ -173,7 +183,8 @@ impl<'l> Matcher<'l> {
         }
     }
 
-    /// Offers `accept` each guess under which all the atoms are facts, until it takes one.
+    /// Calls `accept` with each extension of `guess` under which all the `wanted` atoms are facts,
+    /// until `accept` returns `Some`.
     pub fn solve<T>(
         &self,
         guess: Guess,
@@ -211,7 +222,7 @@ impl<'l> Matcher<'l> {
         self.nearest_miss.take()
     }
 
-    /// Does `work`, and forgets its misses.
+    /// Does `work`, and forgets the misses in it, so that no message blames a side attempt.
     pub fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
         let earlier = self.take_nearest_miss();
         let result = work();
@@ -226,6 +237,7 @@ impl<'l> Matcher<'l> {
         }
     }
 
+    /// The extensions of a guess under which one atom is a fact.
     fn ways_to_meet(&self, guess: &Guess, atom: &Atom) -> Vec<Guess> {
         let logic = self.logic;
         match atom {
@@ -238,13 +250,15 @@ impl<'l> Matcher<'l> {
             }
             Atom::Result(application, value) if guess.has_known_operands(application) => {
                 let mut guess = guess.clone();
+                // `define` gives the operation's value, if the operation surely has a value.
                 let result = guess.goal.define(logic, application);
                 Vec::from_iter(result.and_then(|it| guess.equating(logic, [(&it, value)])))
             }
             Atom::Result(application, value) => {
                 let mut ways = self.facts_like(guess, atom);
                 ways.extend(self.operands_giving(guess, application, value));
-                // If nothing tells the operands or the value, any operands will do.
+                // If nothing tells the operands or the value, any operands will do. So their
+                // variables are fixed as they are, and the operation is worked out.
                 if ways.is_empty() && !guess.is_known(value) {
                     let mut guess = guess.clone();
                     let operands = variables_in(&application.operands);
@@ -257,7 +271,8 @@ impl<'l> Matcher<'l> {
         }
     }
 
-    /// The latest facts come first, as a writer most often means them.
+    /// A guess for each fact that the atom can be matched with. Facts with unnamed variables come
+    /// first, and apart from that the latest facts do, as a writer most often means them.
     fn facts_like(&self, guess: &Guess, atom: &Atom) -> Vec<Guess> {
         let is_all_named =
             |fact: &&Atom| variables_in(fact.terms()).iter().all(|it| self.named.contains(it));
@@ -266,13 +281,16 @@ impl<'l> Matcher<'l> {
         facts.into_iter().filter_map(|fact| guess.aligning(self.logic, atom, fact)).collect()
     }
 
-    /// Runs a cast or an `E[e]` backwards. The operation is then worked out forwards, to be a fact.
+    /// Finds operands from a known value. The operand of a *cast* (a test of a sort) is the value
+    /// itself, and the operands of `E[e]` are any split of the value into a context and a term. The
+    /// operation is then worked out from those operands, so that its result becomes a fact.
     fn operands_giving(
         &self,
         guess: &Guess,
         application: &Application,
         value: &Term,
     ) -> Vec<Guess> {
+        // A list of lists of operands.
         let candidates = match application.operator {
             _ if !guess.is_known(value) => return Vec::new(),
             Operator::Primitive(Operation::Cast(_)) => Term::list([Term::list([value.clone()])]),

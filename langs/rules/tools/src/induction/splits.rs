@@ -1,11 +1,18 @@
-//! Checks a split into cases. The kernel lists the cases, and each needs a written case whose
-//! heading *fits* it: the heading is true of the whole case, for some values of its new names.
+//! Checks the part of a proof that splits into cases, after `induction on` or `cases of`.
+//!
+//! The kernel (the trusted checker) lists the cases. Each needs a written case whose heading *fits*
+//! it: the heading is true of the whole case, for some values of the heading's new names.
 //!
 //! ```text
 //! the kernel's case       succ a → succ b        for E-Succ, and any terms a and b
 //! fits                    case E-Succ: succ t1 → succ t1'
 //! is too narrow           case E-Succ: succ v1 → succ t1'
 //! ```
+//!
+//! A [`Context`] has the goal, the known facts and the writer's names at one line. A [`Fact`] is a
+//! parsed line: a list of alternatives, each a list of premises. A `Vec<Fact>` has each way to
+//! parse one text. [`Evidence`] is the kernel's proof of a goal, or `None` if the goal is unproved.
+//! `self.noting` turns a `Result` into an `Option`, and records the fault if there is one.
 
 use lectern_kernel::induction::{
     Application, Atom, Case, Cases, Claim, Measure, Refusal, variables_in,
@@ -37,7 +44,9 @@ pub enum Subject {
 enum Heading {
     /// The rules with the name, and the judgment unless that is left out.
     Rule(Vec<usize>, Option<Vec<Fact>>),
+    /// The form that the term has in this case, as in `case succ t1`.
     Form(Pattern),
+    /// What holds in this case, as in `case n ≤ m`.
     Fact(Vec<Fact>),
 }
 
@@ -46,12 +55,13 @@ struct Splitting<'s> {
     /// The context before the split.
     context: &'s Context,
     subject: Subject,
-    /// The cases that can arise, and the others.
+    /// The kernel's cases, including those that cannot arise since their facts are contradictory.
     cases: Vec<Case>,
     written: Vec<(&'s WrittenCase, Heading)>,
 }
 
 impl TheoremChecker<'_> {
+    /// Checks a split and all its cases, and returns the evidence for the context's goal.
     pub fn split(&mut self, context: &Context, written: &WrittenSplit) -> Evidence {
         let subject = self.subject_of(context, written);
         let (context, subject) = self.noting(subject)?;
@@ -62,23 +72,25 @@ impl TheoremChecker<'_> {
         let Cases { split, cases } = self.noting(self.cases(&context, &subject, line))?;
         let mut splitting = Splitting { context: &context, subject, cases, written: Vec::new() };
         for case in &written.cases {
-            let heading = self.heading(&context, &splitting.subject, case.heading);
+            let heading = self.read_heading(&context, &splitting.subject, case.heading);
             splitting.written.extend(self.noting(heading).map(|heading| (case, heading)));
         }
 
+        // Each of the kernel's cases is impossible, or is proved by a written case, or is uncovered.
         let mut is_checked = vec![false; splitting.written.len()];
         let mut uncovered = Vec::new();
         let mut parts = Vec::new();
         for (index, case) in splitting.cases.iter().enumerate() {
             let evidence = case.goal.close_as_impossible().map(Some);
-            let evidence = evidence.or_else(|| self.case(&splitting, case, &mut is_checked));
+            let evidence = evidence.or_else(|| self.cover_case(&splitting, case, &mut is_checked));
             uncovered.extend(evidence.is_none().then_some(index));
             parts.push(evidence.flatten());
         }
         for unchecked in (0..is_checked.len()).filter(|index| !is_checked[*index]) {
-            self.other_written_case(&splitting, unchecked, &mut uncovered);
+            self.check_unused_case(&splitting, unchecked, &mut uncovered);
         }
-        // A heading that cannot be read is probably that of a missing case.
+        // Missing cases are reported only if every heading could be read, since an unreadable
+        // heading is probably that of a missing case.
         if !uncovered.is_empty() && splitting.written.len() == written.cases.len() {
             let heading =
                 |index| self.heading_for(&context, &splitting.subject, &splitting.cases, index).0;
@@ -87,7 +99,8 @@ impl TheoremChecker<'_> {
         conclude(split, parts)
     }
 
-    /// What `induction on TEXT` measures.
+    /// What gets smaller in `induction on TEXT`: the derivation of one of the claim's hypotheses,
+    /// or the term for one of its parameters.
     pub fn measure(&self, context: &Context, claim: &Claim, text: Span) -> Result<Measure, Fault> {
         let facts = context.goal.facts();
         let measure = match self.subject(context, text)?.1 {
@@ -107,7 +120,8 @@ impl TheoremChecker<'_> {
         })
     }
 
-    /// Reads what follows `cases of`. The context has the text's new names.
+    /// Reads what follows `cases of`: a judgment, or else a single condition, or else a term. A
+    /// lone metavariable is always a term. The context that is returned has the text's new names.
     pub fn subject(&self, context: &Context, text: Span) -> Result<(Context, Subject), Fault> {
         let form = self.reader.form(text, None);
         let fact = self.reader.fact(text, &context.known_names()).map(|mut it| it.remove(0));
@@ -120,7 +134,7 @@ impl TheoremChecker<'_> {
                 Ok((context, Subject::Judgment(statement)))
             }
             (Ok(fact), _) if !is_variable && matches!(&fact[..], [only] if only.len() == 1) => {
-                self.condition(context, &fact[0][0], text)
+                self.condition_as_subject(context, &fact[0][0], text)
             }
             (_, Ok(form)) => {
                 let mut context = context.clone();
@@ -131,6 +145,7 @@ impl TheoremChecker<'_> {
         }
     }
 
+    /// Has the kernel list the cases of a subject. An error points at `line`.
     pub fn cases(&self, context: &Context, subject: &Subject, line: Span) -> Result<Cases, Fault> {
         let logic = self.prover.logic;
         match subject {
@@ -170,7 +185,8 @@ impl TheoremChecker<'_> {
         }
     }
 
-    /// The latest fact with `or` whose every alternative has a heading, or else the latest of all.
+    /// Chooses what to split, for cases that have no `cases of` line above them. That is the latest
+    /// fact with `or` whose every alternative has a heading, or else the latest fact with `or`.
     fn disjunction_meant(
         &self,
         context: &Context,
@@ -186,8 +202,8 @@ impl TheoremChecker<'_> {
             let subject = Subject::Alternatives(*index);
             let has_heading = |case: &Case| {
                 let mut headings =
-                    written.cases.iter().flat_map(|it| self.heading(context, &subject, it.heading));
-                headings.any(|heading| self.enter(context, &subject, case, &heading).is_some())
+                    written.cases.iter().flat_map(|it| self.read_heading(context, &subject, it.heading));
+                headings.any(|heading| self.context_if_fits(context, &subject, case, &heading).is_some())
             };
             context
                 .goal
@@ -199,14 +215,16 @@ impl TheoremChecker<'_> {
         Ok(Subject::Alternatives((0..count).rev().find(has_headings).unwrap_or(latest)))
     }
 
-    fn condition(
+    /// Makes a subject of a test such as `n ≤ m` or `x = y`. The test's operands must have no new
+    /// names, and the test must be sure to have a value, which is then split into true and false.
+    fn condition_as_subject(
         &self,
         context: &Context,
         premise: &PremiseKind,
         text: Span,
     ) -> Result<(Context, Subject), Fault> {
-        let (mut context, assertion) =
-            self.meanings_of(context, &[vec![vec![premise.clone()]]], text)?.remove(0);
+        let fact: Fact = vec![vec![premise.clone()]];
+        let (mut context, assertion) = self.meanings_of(context, &[fact], text)?.remove(0);
         let test = match (premise, assertion.formula.atoms().last()) {
             (PremiseKind::Equal(a, b), Some(Atom::Equal(left, right))) => Application {
                 operator: Operator::Primitive(Operation::Equal),
@@ -222,7 +240,7 @@ impl TheoremChecker<'_> {
         Ok((context, Subject::Condition(test, truth.ok_or_else(|| self.unknown_term(text))?)))
     }
 
-    fn heading(&self, context: &Context, subject: &Subject, text: Span) -> Result<Heading, Fault> {
+    fn read_heading(&self, context: &Context, subject: &Subject, text: Span) -> Result<Heading, Fault> {
         let fact = |text| self.reader.fact(text, &context.known_names()).map_err(Fault::unreadable);
         match subject {
             Subject::Judgment(statement) => {
@@ -256,8 +274,8 @@ impl TheoremChecker<'_> {
         }
     }
 
-    /// What a heading may say of a case, each with the context of that case. Empty if the heading
-    /// names another rule.
+    /// The assertions that a heading may make about a case, each with the context of that case.
+    /// Empty if the heading names another rule. `outer` is the context before the split.
     fn said_of(
         &self,
         outer: &Context,
@@ -275,6 +293,7 @@ impl TheoremChecker<'_> {
                 Vec::new()
             }
             (Heading::Rule(_, Some(judgment)), Subject::Judgment(statement)) => {
+                // Pinned to `t → t'`, the heading `succ t1 → t2` says `t = succ t1` and `t' = t2`.
                 let pinned = |(context, said): (_, Assertion)| (context, said.pinned_to(statement));
                 meanings(judgment).into_iter().map(pinned).collect()
             }
@@ -283,12 +302,13 @@ impl TheoremChecker<'_> {
                 Vec::from_iter(said.ok().map(|said| (context, said)))
             }
             (Heading::Fact(fact), _) => meanings(fact),
+            // A rule's name alone asserts nothing: one alternative, with no premises.
             _ => meanings(&[vec![Vec::new()]]),
         }
     }
 
-    /// The context of a case under a heading, if the heading fits the case.
-    fn enter(
+    /// If a heading fits a case, the context of the case, with the heading's new names.
+    fn context_if_fits(
         &self,
         outer: &Context,
         subject: &Subject,
@@ -299,21 +319,24 @@ impl TheoremChecker<'_> {
         meanings.find_map(|(context, said)| Some(context.naming(self.prover.logic, &said)?.0))
     }
 
-    /// Checks the written case that fits a case. `None` if none does. A rule with an `or` has several
-    /// cases with one heading, so of several that fit, the first without a fault is taken.
-    fn case(
+    /// Checks the written case that fits one of the kernel's cases, and marks it in `is_checked`.
+    /// Returns `None` if no written case fits. A rule with an `or` has several cases with one
+    /// heading, so of several written cases that fit, the first without a fault is taken.
+    fn cover_case(
         &mut self,
         splitting: &Splitting,
         case: &Case,
         is_checked: &mut [bool],
     ) -> Option<Evidence> {
+        // Written cases that have not been used yet are tried first. Each try starts with empty
+        // findings, and only those of the chosen try are kept.
         let mut order: Vec<_> = (0..splitting.written.len()).collect();
         order.sort_by_key(|index| is_checked[*index]);
         let mut earlier_findings = std::mem::take(&mut self.findings);
         let mut chosen: Option<(usize, Evidence, Findings)> = None;
         for index in order {
             let (written, heading) = &splitting.written[index];
-            let Some(context) = self.enter(splitting.context, &splitting.subject, case, heading)
+            let Some(context) = self.context_if_fits(splitting.context, &splitting.subject, case, heading)
             else {
                 continue;
             };
@@ -336,9 +359,10 @@ impl TheoremChecker<'_> {
         evidence
     }
 
-    /// Checks a written case that no case has taken: it repeats another, or cannot arise, or does
-    /// not fit. In the last event it is a fault, and its case is no longer reported as missing.
-    fn other_written_case(
+    /// Checks a written case that was used for none of the kernel's cases. It repeats another
+    /// written case, or cannot arise, or is too narrow. Being too narrow is a fault, and the case
+    /// that it was meant for is taken out of `uncovered`, so as not to be reported as missing too.
+    fn check_unused_case(
         &mut self,
         splitting: &Splitting,
         index: usize,
@@ -348,11 +372,13 @@ impl TheoremChecker<'_> {
         let (written, heading) = &splitting.written[index];
         let is_possible = |case: &&Case| !case.goal.facts().is_impossible();
         let fitted =
-            cases.iter().filter(is_possible).find_map(|it| self.enter(outer, subject, it, heading));
+            cases.iter().filter(is_possible).find_map(|it| self.context_if_fits(outer, subject, it, heading));
         if let Some(context) = fitted {
             self.proof(context, &written.proof, written.line);
             return;
         }
+        // The heading fits no case, so it is assumed in each case in turn, which `cut` does. It may
+        // be *meant* for a possible case whose rule it names, or whose facts it does not contradict.
         let assumed_in = |(index, case): (usize, &Case)| {
             let (mut context, said) =
                 self.said_of(outer, subject, case, heading).into_iter().next()?;
@@ -362,6 +388,7 @@ impl TheoremChecker<'_> {
             Some((is_meant.then_some(index), context))
         };
         let assumed = cases.iter().enumerate().filter_map(assumed_in);
+        // A meant case that is still uncovered is best, and any other meant case is next.
         let preference = |meant: Option<usize>| {
             (meant.is_none(), meant.is_none_or(|it| !uncovered.contains(&it)))
         };

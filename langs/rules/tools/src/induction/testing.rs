@@ -1,4 +1,15 @@
-//! Has `:check`'s search test one line of a proof, as the theorem "if the facts, then the line".
+//! Looks for a counterexample to one line of a proof, to tell a false line from an unjustified one.
+//!
+//! The line and the facts that are known before it are made into a theorem, which the random search
+//! of the command `:check` then tests:
+//!
+//! ```text
+//! known facts     t1 : Nat        the theorem     if t1 : Nat
+//! the line        t1 = 0                          then t1 = 0        refuted by t1 = succ 0
+//! ```
+//!
+//! A [`Context`] has the known facts, and an [`Assertion`] is what the line says. Both consist of
+//! the kernel's *atoms*, such as judgments and equations, which a [`Wording`] turns into premises.
 
 use std::rc::Rc;
 
@@ -41,6 +52,7 @@ impl Prover<'_> {
         }
     }
 
+    /// Searches for values that make the context's facts true and the assertion false.
     pub(super) fn test(&self, context: &Context, assertion: &Assertion) -> TestResult {
         let mut result = TestResult::NotTested;
         for goal in without_disjunctions(self.logic, &context.goal) {
@@ -64,8 +76,8 @@ impl Prover<'_> {
         result
     }
 
-    /// Tests the lines that have been accepted, but for those that were `tested` with the same facts.
-    /// Returns each that is false.
+    /// Tests the lines that the checker has accepted, and returns the text of each false line. A
+    /// line that has already been `tested` with the same facts is skipped.
     #[cfg(test)]
     pub fn refuted_among_accepted(
         &self,
@@ -82,7 +94,8 @@ impl Prover<'_> {
         self.accepted.iter().filter_map(refuted).collect()
     }
 
-    /// `None` if a call reads an environment or a store, since a theorem cannot say which.
+    /// The theorem "if the context's facts, then the assertion". Returns `None` if either calls a
+    /// function that reads an environment or a store, since a theorem cannot say which is read.
     fn as_theorem(&self, context: &Context, assertion: &Assertion) -> Option<Theorem> {
         let Formula { alternatives, witnesses } = &assertion.formula;
         let facts = context.goal.facts();
@@ -102,8 +115,9 @@ impl Prover<'_> {
         };
         let hypothesis = body(&mut facts.atoms());
         let conclusions = alternatives.iter().map(|atoms| body(&mut atoms.iter())).collect();
-        // What no fact determines is chosen at random, unless the line says that it exists. A store
-        // is always listed, since its bare name would otherwise mean the store at that point.
+        // The `quantified` variables get random values. They are those that no fact mentions, except
+        // for the *witnesses*, of which the line says only that some value exists. A store such as
+        // `σ` is always listed, since its bare name would otherwise mean the store at that point.
         let resolved: Vec<_> =
             facts.atoms().chain(&asserted).map(|it| it.map(|term| facts.resolve(term))).collect();
         let mut quantified = Vec::new();
@@ -133,7 +147,8 @@ impl Prover<'_> {
     }
 }
 
-/// Some goals that have no fact with `or`, and whose facts imply those of the goal.
+/// Splits a goal on each of its facts with `or`: from the fact `a or b` come a goal with the fact
+/// `a` and a goal with the fact `b`. Returns up to `MOST_THEOREMS` goals whose facts may all hold.
 fn without_disjunctions(logic: &Logic, goal: &Goal) -> Vec<Goal> {
     let mut goals = vec![goal.clone()];
     for _ in goal.facts().disjunctions() {

@@ -1,8 +1,15 @@
-//! The lines of a derivation that deny something, such as `not s z even`.
+//! Reads and checks the lines of a written derivation that deny something, such as `not s z even`.
+//! Such a line is a side condition or an assumption.
 //!
-//! Such a line is a side condition or an assumption. A rule's own `not` is a call of a function,
-//! which the kernel checks whether or not the derivation shows the condition. So an assumption
-//! `not n even` is recorded as the value of each such call that it settles.
+//! Each `not` in a rule has become a call of a function, its *negation*. The kernel (the trusted
+//! checker) checks that call whether or not the derivation shows the condition. So a side condition
+//! is only tested for being wrong, and an assumption is recorded as the value of such calls:
+//!
+//! ```text
+//! in a rule       not m even      becomes f(m), with    f(a) = false   if a even
+//!                                                       f(a) = true    otherwise
+//! in a proof      assume not n even        records      f(n) = true
+//! ```
 
 use lectern_engine::{Halt, Interpreter, Scope, first_of};
 use lectern_kernel::Operator;
@@ -24,14 +31,16 @@ pub enum Denial {
 }
 
 impl ProofReader<'_, '_> {
-    /// Reads a line that denies something, and returns what it denies. A rule's `not t → t'` is
-    /// drawn with its `t'`, so a metavariable that is no term of the language is read as a `?`.
+    /// Reads a line that denies something, and returns what it denies, as the premises of a made-up
+    /// [`Input`]. A printed derivation shows a rule's `not t → t'` with the `t'` still in it. So if
+    /// the line does not parse, it is read again with each metavariable as an unknown, like `?`.
     pub fn read_denial(&mut self, span: Span) -> Option<Input> {
         if let Some(denied) = self.prompt.denied(span) {
             return Some(denied);
         }
         let grammar = &self.engine.definition.grammar;
-        let real_count = self.prompt.abbreviations().len();
+        // For this line only, each metavariable becomes an abbreviation for a new unknown.
+        let lasting_count = self.prompt.abbreviations().len();
         for word in span.text().split(|c| !is_name_part(c)) {
             if let Some(sort) = grammar.sort_of(word).filter(|_| !grammar.has_word(word))
                 && self.prompt.abbreviations().named(word).is_none()
@@ -41,7 +50,7 @@ impl ProofReader<'_, '_> {
             }
         }
         let denied = self.prompt.denied(span);
-        self.prompt.abbreviations_mut().truncate(real_count);
+        self.prompt.abbreviations_mut().truncate(lasting_count);
         denied
     }
 
@@ -64,7 +73,7 @@ impl ProofReader<'_, '_> {
         let Ok(question) = engine.semantics.moded_rules.question(engine.definition, denied) else {
             return Ok(Denial::Undecided);
         };
-        // A question expects one given term, which it does not use.
+        // Like any input, the question expects a statement as its one given term. It ignores that.
         let start = Scope::new(&[Term::NOTHING], &self.scope.state);
         let result =
             first_of(|then| Interpreter::new(engine).run(&question.conjuncts, start, then));
@@ -72,7 +81,8 @@ impl ProofReader<'_, '_> {
         Ok(match result {
             Ok(Some(_)) => Denial::Contradicted,
             Ok(None) | Err(Halt::Stuck(_) | Halt::Loops { .. }) => Denial::Stands,
-            // A search that waits for a parameter may be settled by an assumption.
+            // The search may have halted at a parameter, such as the `n` of `for all n`, about
+            // which an assumption may say enough.
             Err(_) if engine.primitives.has_parameters() => Denial::Stands,
             Err(_) => Denial::Undecided,
         })
@@ -88,6 +98,7 @@ impl ProofReader<'_, '_> {
         if definition.core.access[judgment.relation.0].reads != ComponentSet::EMPTY {
             return Err(refuse("whether it holds depends on a store or an environment"));
         }
+        // The judgment's terms, with `None` for each *hole*: a `?` that stands for any term.
         let mut places = Vec::new();
         let mut holes = Vec::new();
         for pattern in &judgment.places {
@@ -103,7 +114,7 @@ impl ProofReader<'_, '_> {
             }
         }
         for &function in &definition.core.negations {
-            // With more equations, the negation has an `or`.
+            // A negation with more than two equations denies an `or`, and is not settled here.
             let equations: Vec<_> = definition.rules_of(function).collect();
             if let [(_, equation), _otherwise] = equations[..]
                 && let Some(arguments) = arguments_settled(equation, judgment, &places)
@@ -119,7 +130,8 @@ impl ProofReader<'_, '_> {
         Ok(())
     }
 
-    /// Whether a hole may stand for every term of its place. The `v` of `t → v` may not.
+    /// Whether a hole may stand for every term that the judgment allows at the index `place`. The
+    /// `v` of `t → v` may not, since it stands only for values.
     fn fills_place(&self, hole: Unknown, judgment: &Judgment, place: usize) -> bool {
         let definition = self.engine.definition;
         let sort = definition[judgment.relation].places[place];
@@ -129,7 +141,8 @@ impl ProofReader<'_, '_> {
 }
 
 /// The arguments with which a negation's `equation` asks for the `assumed` judgment, if there are
-/// any. `places` has the judgment's terms, with `None` where any term may stand.
+/// any: `[n]`, for `f(a) = false if a even` and `n even`. `places` has the judgment's terms, with
+/// `None` where any term may stand.
 fn arguments_settled(
     equation: &Rule,
     assumed: &Judgment,

@@ -1,8 +1,9 @@
 //! Draws a draft, which is a derivation that is being built with `:prove` and `:by`. Its open
 //! goals, which have no rule yet, are numbered from left to right.
 //!
-//! The figure is drawn again after each `:by`, so of a large draft only the nodes nearest the goal
-//! in hand are drawn. A `⋮` above a bar stands for premises that are left out:
+//! The figure is drawn again after each `:by`, so of a large draft only the nodes nearest the *goal
+//! in hand* are drawn. That is the open goal which the user is likely to work on next. A `⋮` above
+//! a bar stands for premises that are left out:
 //!
 //! ```text
 //!       ⋮
@@ -34,6 +35,14 @@ pub enum DraftPart {
     AroundGoalInHand,
 }
 
+/// Where in the figure a premise goes.
+struct PlaceAboveBar {
+    /// The position of the premise's conclusion among the drawn nodes.
+    conclusion: usize,
+    /// The premise's index among the things above that conclusion's bar.
+    place: usize,
+}
+
 impl Draft {
     /// The part that is worth drawing after a `:by`.
     pub fn part_to_show(&self) -> DraftPart {
@@ -55,13 +64,13 @@ impl Draft {
         let goal_numbers = goal_numbers(&self.nodes, &shown);
 
         let mut drawn: Vec<Node> = Vec::new();
-        // Each is a node to draw, with the position in `drawn` of its conclusion and the node's
-        // place above that conclusion's bar. The lowest node has the least index.
-        let mut pending: Vec<(usize, Option<(usize, usize)>)> =
+        // The indices of the nodes still to draw. The lowest node in the figure has the least
+        // index, and stands above no bar.
+        let mut pending: Vec<(usize, Option<PlaceAboveBar>)> =
             shown.first().map(|lowest| (*lowest, None)).into_iter().collect();
         while let Some((index, below)) = pending.pop() {
             let position = drawn.len();
-            if let Some((conclusion, place)) = below {
+            if let Some(PlaceAboveBar { conclusion, place }) = below {
                 drawn[conclusion].above[place] = Above::Premise(position);
             }
             let node = &self.nodes[index];
@@ -78,7 +87,8 @@ impl Draft {
             let gap = Above::Condition(Text::of(Role::Faint, "⋮"));
             let above = vec![gap; gaps_before + premises.len() + gaps_after];
             for (place, premise) in premises.into_iter().enumerate().rev() {
-                pending.push((premise, Some((position, gaps_before + place))));
+                let below = PlaceAboveBar { conclusion: position, place: gaps_before + place };
+                pending.push((premise, Some(below)));
             }
 
             // `Role::Redex` is borrowed for its highlighting colour.
@@ -97,8 +107,9 @@ impl Draft {
     }
 }
 
-/// The nodes nearest to `centre`. They form a tree, in which the premises of each node are
-/// neighbours, with no gap between them.
+/// The nodes nearest to `centre`, found breadth first. A node leads to its conclusion, to the
+/// premises just left and right of itself, and to its own first premise if none is shown yet. The
+/// premises of a node have consecutive indices, and those that are shown have no gap between them.
 fn nodes_around(tree: &DraftTree, centre: usize) -> BTreeSet<usize> {
     let mut shown = BTreeSet::new();
     let mut queue = VecDeque::from([centre]);
