@@ -11,7 +11,7 @@
 //! [`Symbolic`] does the work. For a result that it cannot tell, such as `σ[X ↦ n]`, it makes a
 //! *derived parameter*: a symbol that remembers its operation and operands. The proof has its own
 //! *variable* for that result, here `σ1`. So each such variable is translated to its derived
-//! parameter on the way in, and back on the way out. Both are `Unknown`s, and [`Logic::has_made`]
+//! parameter on the way in, and back on the way out. Both are `Unknown`s, and `Logic::has_made`
 //! is true only of the proof's variables.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
@@ -155,7 +155,7 @@ impl<'l> Evaluator<'l> {
 }
 
 /// Whether no variable is inside a map, where unification would not find it. Nor may a variable be
-/// inside a list, unless `allows_lists`: the list may be a set, whose order depends on the variable.
+/// in a list, unless `allows_lists`: the list may be a set, whose order depends on the variable.
 fn is_first_order(term: &Term, allows_lists: bool) -> bool {
     let mut pending = vec![term];
     while let Some(term) = pending.pop() {

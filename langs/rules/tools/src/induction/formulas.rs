@@ -1,5 +1,5 @@
-//! Retells the statement of a theorem, and the facts (lines) of its proof, as English for `:export`.
-//! The result is a list of [`Phrase`]s. Each is plain words or a typeset formula, shown here in ⟦ ⟧.
+//! Retells a theorem's statement, and the facts (lines) of its proof, in English for `:export`. The
+//! result is a list of [`Phrase`]s. Each is plain words or a typeset formula, shown here in ⟦ ⟧.
 //!
 //! ```text
 //! if t : T                  If ⟦t : T⟧, then ⟦t = v⟧ or ⟦t → t'⟧, for some ⟦v⟧, ⟦t'⟧.

@@ -76,7 +76,7 @@ impl TheoremChecker<'_> {
             splitting.written.extend(self.noting(heading).map(|heading| (case, heading)));
         }
 
-        // Each of the kernel's cases is impossible, or is proved by a written case, or is uncovered.
+        // Each of the kernel's cases is impossible, or has a written case, or is uncovered.
         let mut is_checked = vec![false; splitting.written.len()];
         let mut uncovered = Vec::new();
         let mut parts = Vec::new();
@@ -201,9 +201,13 @@ impl TheoremChecker<'_> {
         let has_headings = |index: &usize| {
             let subject = Subject::Alternatives(*index);
             let has_heading = |case: &Case| {
-                let mut headings =
-                    written.cases.iter().flat_map(|it| self.read_heading(context, &subject, it.heading));
-                headings.any(|heading| self.context_if_fits(context, &subject, case, &heading).is_some())
+                let mut headings = written
+                    .cases
+                    .iter()
+                    .flat_map(|it| self.read_heading(context, &subject, it.heading));
+                headings.any(|heading| {
+                    self.context_if_fits(context, &subject, case, &heading).is_some()
+                })
             };
             context
                 .goal
@@ -240,7 +244,12 @@ impl TheoremChecker<'_> {
         Ok((context, Subject::Condition(test, truth.ok_or_else(|| self.unknown_term(text))?)))
     }
 
-    fn read_heading(&self, context: &Context, subject: &Subject, text: Span) -> Result<Heading, Fault> {
+    fn read_heading(
+        &self,
+        context: &Context,
+        subject: &Subject,
+        text: Span,
+    ) -> Result<Heading, Fault> {
         let fact = |text| self.reader.fact(text, &context.known_names()).map_err(Fault::unreadable);
         match subject {
             Subject::Judgment(statement) => {
@@ -336,7 +345,8 @@ impl TheoremChecker<'_> {
         let mut chosen: Option<(usize, Evidence, Findings)> = None;
         for index in order {
             let (written, heading) = &splitting.written[index];
-            let Some(context) = self.context_if_fits(splitting.context, &splitting.subject, case, heading)
+            let Some(context) =
+                self.context_if_fits(splitting.context, &splitting.subject, case, heading)
             else {
                 continue;
             };
@@ -371,14 +381,16 @@ impl TheoremChecker<'_> {
         let Splitting { context: outer, subject, cases, .. } = splitting;
         let (written, heading) = &splitting.written[index];
         let is_possible = |case: &&Case| !case.goal.facts().is_impossible();
-        let fitted =
-            cases.iter().filter(is_possible).find_map(|it| self.context_if_fits(outer, subject, it, heading));
+        let fitted = cases
+            .iter()
+            .filter(is_possible)
+            .find_map(|it| self.context_if_fits(outer, subject, it, heading));
         if let Some(context) = fitted {
             self.proof(context, &written.proof, written.line);
             return;
         }
-        // The heading fits no case, so it is assumed in each case in turn, which `cut` does. It may
-        // be *meant* for a possible case whose rule it names, or whose facts it does not contradict.
+        // The heading fits no case, so `cut` assumes it in each case in turn. It may be *meant* for
+        // a possible case whose rule it names, or whose facts it does not contradict.
         let assumed_in = |(index, case): (usize, &Case)| {
             let (mut context, said) =
                 self.said_of(outer, subject, case, heading).into_iter().next()?;

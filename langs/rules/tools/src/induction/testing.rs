@@ -115,8 +115,8 @@ impl Prover<'_> {
         };
         let hypothesis = body(&mut facts.atoms());
         let conclusions = alternatives.iter().map(|atoms| body(&mut atoms.iter())).collect();
-        // The `quantified` variables get random values. They are those that no fact mentions, except
-        // for the *witnesses*, of which the line says only that some value exists. A store such as
+        // Variables that no fact mentions are `quantified`, and so get random values, except for
+        // the *witnesses*, of which the line says only that some value exists. A store such as
         // `σ` is always listed, since its bare name would otherwise mean the store at that point.
         let resolved: Vec<_> =
             facts.atoms().chain(&asserted).map(|it| it.map(|term| facts.resolve(term))).collect();
