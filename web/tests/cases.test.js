@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { extname, join } from "node:path";
+import { basename, extname, join } from "node:path";
 import { test } from "node:test";
 import { LECTERN, linkTo, PROJECT, withBrowser, withTab } from "./driver.js";
 
@@ -34,6 +34,10 @@ for (const folder of [
             extname(name) !== ".lang" && names.includes(beside(name, ".out")) && !isForTerminals(name, read(name)),
         );
         const files = Object.fromEntries(sources.map((name) => [name, read(name)]));
+        // The page has no folders, so a rule file of another folder is opened with the rest.
+        for (const [, other] of Object.values(files).join("\n").matchAll(/^language "(\.\.\/.*)"/gm)) {
+          files[basename(other)] = read(other);
+        }
         const faults = [];
         assert.ok(programs.length > 0);
         // One tab serves many programs, but a setting would outlast `:reset`.
