@@ -69,7 +69,10 @@ pub fn finish(mut command: Command, input: impl AsRef<[u8]>) -> Ran {
     std::thread::spawn(move || stdin.write_all(&input));
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { out: text(output.stdout), err: text(output.stderr), code: output.status.code() }
+    // Wine itself now and then complains, if a program ends while one of its threads is starting.
+    let err = text(output.stderr);
+    let err = err.split_inclusive('\n').filter(|line| !line.starts_with("wine client error:"));
+    Ran { out: text(output.stdout), err: err.collect(), code: output.status.code() }
 }
 
 impl Folder {
