@@ -186,3 +186,123 @@ fn a_theorem_that_is_only_stated_takes_no_other_lines_for_its_proof() {
     let with_derivation = format!("{stated}0 : Nat   by T-Zero\n{refute}t = true\n");
     Folder::with("a.proof", with_derivation).run(&["a.proof"]).printed("1: right\nr: right\n");
 }
+
+const NUMBERS: &str = "\
+lectern 2
+language Numbers
+Int n, m, k ::= integer
+Warm w ::= \"red\" | \"green\"
+Cold c ::= \"green\" | \"blue\"
+Hue h ::= w | c
+relation n below m
+relation n gives m
+relation h cold
+(Below)  n below m   if n ≤ m
+(Same)   n gives n
+(Cold)   c cold
+";
+
+/// Each case is a statement, with its lines parted by `;;`, a proof, and the verdict.
+#[track_caller]
+fn assert_verdicts(language: &str, cases: &[(&str, &str, &str)]) {
+    let lemma = |(index, (statement, proof, _)): (usize, &(&str, &str, &str))| {
+        format!("lemma L{index}\n  {}\n{proof}\n\n", statement.replace(";; ", "\n  "))
+    };
+    let lemmas: String = cases.iter().enumerate().map(lemma).collect();
+    let folder = Folder::with("a.proof", format!("language {language}\n{lemmas}"));
+    let ran = folder.write("numbers.lang", NUMBERS).run(&["a.proof"]);
+    let verdicts: Vec<_> = ran.out.lines().map(|it| it.split(' ').nth(1).unwrap()).collect();
+    assert_eq!(verdicts, cases.iter().map(|it| it.2).collect::<Vec<_>>(), "{}", ran.err);
+}
+
+#[test]
+fn a_step_that_lacks_only_arithmetic_is_unfinished_and_not_wrong() {
+    assert_verdicts(
+        "\"numbers.lang\"",
+        &[
+            ("if n < m;; then n below m", "by Below", "right"),
+            ("if n < m;; and m < n;; then impossible", "by assumption", "right"),
+            ("if n < m;; and m < k;; then n below k", "by Below", "unfinished"),
+            ("if n < m;; and k < m;; then n below k", "by Below", "wrong"),
+            ("if n < 0;; and n > 5;; then impossible", "by assumption", "unfinished"),
+            ("if n < 5;; and n > 0;; then impossible", "by assumption", "wrong"),
+            ("if k = n + m;; and n1 = m + n;; then k gives n1", "by Same", "unfinished"),
+            ("if k = n - m;; and n1 = m - n;; then k gives n1", "by Same", "wrong"),
+            // These are true, but only by the judgments, and so need a line that inverts them.
+            ("if n gives m;; then n below m", "by Below", "wrong"),
+            ("if n below m;; and m below k;; then n below k", "by Below", "wrong"),
+            ("if w cold;; then w = green", "cases of w cold\ncase Cold: green cold", "unfinished"),
+            (
+                "for all n;; then n mod 2 = 0;; or n mod 2 ≠ 0",
+                "cases of n mod 2 = 0\ncase n mod 2 = 0\ncase n mod 2 ≠ 0",
+                "right",
+            ),
+            (
+                "for all n, m;; then n mod m = 0;; or n mod m ≠ 0",
+                "cases of n mod m = 0\ncase n mod m = 0\ncase n mod m ≠ 0",
+                "unfinished",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_right_step_with_a_set_a_context_or_a_substitution_is_never_wrong() {
+    assert_verdicts(
+        "natural-deduction",
+        &[("for all Γ, A;; then Γ, A ⊢ A", "by Ax", "unfinished")],
+    );
+    assert_verdicts(
+        "stlc",
+        &[
+            ("for all t2;; if t1 → t1';; then t1 t2 → t1' t2", "by E-Frame", "right"),
+            ("for all t1;; if t2 → t2';; then t1 t2 → t1 t2'", "by E-Frame", "wrong"),
+            ("if x ≠ x1;; then x:Bool, x1:Nat ⊢ x : Bool", "by T-Var", "right"),
+            ("for all x, x1;; then x:Bool, x1:Nat ⊢ x : Bool", "by T-Var", "wrong"),
+        ],
+    );
+    assert_verdicts(
+        "lambda",
+        &[
+            ("for all x, t;; then (λx. x) t → t", "by Beta", "unfinished"),
+            ("for all x, t, t1;; then (λx. t1) t → t1", "by Beta", "wrong"),
+        ],
+    );
+}
+
+#[test]
+fn one_reason_may_give_each_part_of_a_line() {
+    assert_verdicts(
+        "copl/Nat",
+        &[
+            (
+                "for all n;; then Z plus Z is Z",
+                "Z plus n is n and Z plus Z is Z  by P-Zero",
+                "right",
+            ),
+            (
+                "for all n;; then Z plus Z is Z",
+                "n plus Z is n and Z plus Z is Z  by P-Zero",
+                "wrong",
+            ),
+            (
+                "if Z plus n1 is n2;; and Z plus n3 is n4;; then n1 = n2 and n3 = n4",
+                "n1 = n2 and n3 = n4  by inversion",
+                "right",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_case_that_reuses_the_name_of_the_whole_is_told_so() {
+    let proof = format!("language copl/Nat\n{RIGHT_ZERO}{}", BY_INDUCTION.replace("n1", "n"));
+    let ran = Folder::with("a.proof", proof).run(&["a.proof"]);
+    ran.complained(&["expected `case S(n1)`", "a new part needs a new name"]);
+}
+
+#[test]
+fn the_case_of_a_variable_is_named_as_a_variable() {
+    let skeleton = typed("lambda", ":cases Confluence on t").out;
+    assert!(skeleton.contains("\ncase x1\n"), "{skeleton}");
+}

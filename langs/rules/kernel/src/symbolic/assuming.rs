@@ -15,7 +15,7 @@
 //! may have no value at all, as `ρ(x)` may, computing it fails with `Waits`.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure::Waits};
-use lectern_terms::rule::Operation::{self, And, Entry, Equal, Lookup, Member, Not, Or};
+use lectern_terms::rule::Operation::{self, And, Entry, Equal, Less, Lookup, Member, Not, Or};
 use lectern_terms::term::{SortId, Term};
 
 use super::Symbolic;
@@ -66,6 +66,10 @@ impl Symbolic<'_> {
             (Not, [operand], Some(truth)) => self.assume_equal(operand, &Term::boolean(!truth)),
             (And, [a, b], Some(true)) | (Or, [a, b], Some(false)) => {
                 Ok(self.assume_equal(a, value)? && self.assume_equal(b, value)?)
+            }
+            (Less, [a, b], Some(true)) => {
+                let falsity = Term::boolean(false);
+                self.assume(Less, &[SortId::DECIMAL; 2], &[b.clone(), a.clone()], &falsity)
             }
             // A term that is not in a list equals none of the list's elements, and is in none of
             // its segments, the parameters that stand for several elements.

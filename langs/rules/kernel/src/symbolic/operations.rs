@@ -57,6 +57,11 @@ impl Symbolic<'_> {
             (Add | Subtract | Multiply, _) if all_have_sort(SortId::INTEGER) => {
                 Ok(self.symbolic_value(operation, operands, SortId::INTEGER))
             }
+            (Quotient | FloorQuotient | Remainder, [_, Term::Integer(divisor)])
+                if *divisor != 0 && all_have_sort(SortId::INTEGER) =>
+            {
+                Ok(self.symbolic_value(operation, operands, SortId::INTEGER))
+            }
             (Member, [element, list]) if is_list(list) => {
                 self.truth_as_term(self.is_element(element, list), Member, operands)
             }

@@ -15,10 +15,13 @@ use lectern_syntax::written::TheoremReader;
 use super::checked::MissingCase;
 use super::claims::StatedClaim;
 use super::context::{Assertion, Context};
+use super::doubts::Strictness;
 use super::prover::Prover;
 use super::tactics::{Evidence, conclude};
 use crate::proofs::outline::{SplitKind, WrittenProof, WrittenTheorem};
 use crate::proofs::{LineMark, ProofVerdict};
+
+const UNDECIDED: &str = "undecided: Lectern cannot tell whether this is right";
 
 pub struct TheoremChecker<'c> {
     pub prover: &'c Prover<'c>,
@@ -49,6 +52,8 @@ pub struct Fault {
     pub error: Diagnostic,
     /// A line that does not follow, for which a counterexample may be sought later.
     pub line_to_test: Option<Box<TestableLine>>,
+    /// Whether the step may be right, for all that Lectern can tell.
+    pub is_in_doubt: bool,
 }
 
 /// A line, and the context before it.
@@ -106,7 +111,12 @@ impl<'c> TheoremChecker<'c> {
         // What the sheet asks may be plainly true. The student's own theorem is then beside the point.
         let shown = matcher.apply(&context.goal, authority).ok();
         let shown = shown.or_else(|| matcher.close(&context.goal));
-        let shown = self.noting(shown.ok_or_else(|| self.another_theorem(&context, line)))?;
+        let may_follow = || {
+            let matcher = self.prover.matcher(&context, Strictness::BenefitOfTheDoubt);
+            matcher.apply(&context.goal, authority).is_ok()
+        };
+        let fault = || self.another_theorem(&context, line).undecided_if(may_follow);
+        let shown = self.noting(shown.ok_or_else(fault))?;
         theorem.finish(&shown.evidence?)
     }
 
@@ -124,8 +134,8 @@ impl<'c> TheoremChecker<'c> {
             } else {
                 // The check ends at a line that cannot be understood, since later lines would lack
                 // the names which that line brings in.
-                let cut = self.step(&mut context, step);
-                cuts.push(self.noting(cut)?);
+                let of_step = self.step(&mut context, step);
+                cuts.extend(self.noting(of_step)?);
             }
             self.note_if_at_cursor(step.line, &context);
         }
@@ -145,8 +155,18 @@ impl<'c> TheoremChecker<'c> {
 
     fn close(&mut self, context: &Context, heading: Span) -> Evidence {
         let matcher = context.matcher(self.prover.logic);
-        let shown = matcher.close(&context.goal);
-        self.noting(shown.ok_or_else(|| self.not_closed(context, &matcher, heading)))?.evidence
+        if let Some(shown) = matcher.close(&context.goal) {
+            return shown.evidence;
+        }
+        let lenient = self.prover.matcher(context, Strictness::BenefitOfTheDoubt);
+        let may_be_closed = || matcher.has_given_up() || lenient.close(&context.goal).is_some();
+        let fault = self.not_closed(context, heading).undecided_if(may_be_closed);
+        // A counterexample to the goal would settle the doubt.
+        let goal =
+            TestableLine { context: context.clone(), assertion: context.goal_as_assertion() };
+        let line_to_test = fault.is_in_doubt.then(|| Box::new(goal));
+        self.findings.faults.push(Fault { line_to_test, ..fault });
+        None
     }
 
     fn is_closed(&self, context: &Context) -> bool {
@@ -195,7 +215,7 @@ impl Findings {
 
 impl Fault {
     pub fn new(verdict: ProofVerdict, error: Diagnostic) -> Fault {
-        Fault { verdict, at: error.span(), error, line_to_test: None }
+        Fault { verdict, at: error.span(), error, line_to_test: None, is_in_doubt: false }
     }
 
     pub fn wrong(error: Diagnostic) -> Fault {
@@ -206,7 +226,20 @@ impl Fault {
         Fault::new(ProofVerdict::Unreadable, error)
     }
 
-    pub fn into_mark(self) -> LineMark {
+    /// A fault that is wrong becomes unfinished, if the step `may_be_right`.
+    pub fn undecided_if(self, may_be_right: impl FnOnce() -> bool) -> Fault {
+        if self.verdict == ProofVerdict::Wrong && may_be_right() {
+            Fault { verdict: ProofVerdict::Unfinished, is_in_doubt: true, ..self }
+        } else {
+            self
+        }
+    }
+
+    pub fn into_mark(mut self) -> LineMark {
+        if self.is_in_doubt {
+            let complaint = std::mem::replace(&mut self.error.message, UNDECIDED.into());
+            self.error = self.error.note(format!("as far as Lectern can see, {complaint}"));
+        }
         LineMark { verdict: self.verdict, at: self.at, error: self.error.severity(Severity::Error) }
     }
 }

@@ -25,7 +25,7 @@ use lectern_terms::rule::{
 use lectern_terms::term::{Term, Unknown};
 
 use super::claims::StatedClaim;
-use super::matching::{Guess, Matcher};
+use super::matching::Matcher;
 
 #[derive(Clone)]
 pub struct Context {
@@ -145,14 +145,18 @@ impl Context {
     /// Looks for an assertion among the facts, to give names to their terms. With the fact `t → u`,
     /// the line `t → t'` makes `t'` a name for `u`. Returns the context with the new names, and the
     /// atoms that were found.
-    pub fn naming(&self, logic: &Logic, assertion: &Assertion) -> Option<(Context, Vec<Atom>)> {
+    pub fn with_names_if_fact(
+        &self,
+        matcher: &Matcher,
+        assertion: &Assertion,
+    ) -> Option<(Context, Vec<Atom>)> {
         let Formula { witnesses, alternatives } = &assertion.formula;
         let [atoms] = &alternatives[..] else { return None };
-        let mut guess = Guess::new(&self.goal);
+        let mut guess = matcher.new_guess(&self.goal);
         // Each witness is renamed to a variable for which the matcher may find a value.
-        let renaming = guess.open_up(logic, witnesses);
+        let renaming = guess.open_up(matcher.logic, witnesses);
         let wanted: Vec<_> = atoms.iter().map(|it| it.map(|term| renaming.apply(term))).collect();
-        let guess = self.matcher(logic).solve(guess, &wanted, &mut Some)?;
+        let guess = matcher.solve(guess, &wanted, &mut Some)?;
         let mut named = Context { goal: guess.goal.clone(), ..self.clone() };
         named.add_names(assertion, &guess.values_of(witnesses, &renaming));
         Some((named, wanted.iter().map(|it| it.map(|term| guess.value(term))).collect()))

@@ -163,9 +163,11 @@ fn outermost_connectives(text: &str) -> Vec<(usize, &'static str)> {
     let mut found = Vec::new();
     let mut depth = 0_usize;
     let mut is_in_string = false;
-    for (offset, character) in text.char_indices() {
+    let mut characters = text.char_indices();
+    while let Some((offset, character)) = characters.next() {
         match character {
-            '"' if !text[..offset].ends_with('\\') => is_in_string = !is_in_string,
+            '\\' if is_in_string => drop(characters.next()),
+            '"' => is_in_string = !is_in_string,
             _ if is_in_string => {}
             '(' | '[' | '{' | '⟨' => depth += 1,
             ')' | ']' | '}' | '⟩' => depth = depth.saturating_sub(1),

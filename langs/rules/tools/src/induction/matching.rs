@@ -17,7 +17,9 @@
 use std::cell::{Cell, RefCell};
 
 use lectern_kernel::Operator;
-use lectern_kernel::induction::{Application, Atom, Goal, Logic, Substitution, variables_in};
+use lectern_kernel::induction::{
+    Application, Atom, Formula, Goal, Logic, Substitution, variables_in,
+};
 use lectern_kit::{deep, interrupt};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::{Term, Unknown};
@@ -32,7 +34,12 @@ pub struct Matcher<'l> {
     named: Vec<Unknown>,
     steps_left: Cell<usize>,
     nearest_miss: RefCell<Option<Miss>>,
+    /// If there is one, conditions that are no facts get the benefit of the doubt.
+    may_hold: Option<Box<MayHold<'l>>>,
 }
+
+/// Whether some conditions may follow from a goal's facts, although that cannot be shown.
+type MayHold<'l> = dyn Fn(&Goal, &Formula) -> bool + 'l;
 
 /// Values for some open variables.
 #[derive(Clone)]
@@ -41,6 +48,8 @@ pub struct Guess {
     pub goal: Goal,
     open: Vec<Unknown>,
     values: Substitution,
+    /// The conditions that this guess needs and cannot show. `None` if it may have none.
+    doubtful: Option<Vec<Atom>>,
 }
 
 /// A point at which a search found no fact.
@@ -48,8 +57,6 @@ pub struct Guess {
 pub struct Miss {
     pub guess: Guess,
     pub atom: Atom,
-    /// Whether the atom is about an operation for which no value is known at all.
-    pub has_no_value: bool,
     /// How many more atoms were wanted.
     remaining: usize,
 }
@@ -65,10 +72,6 @@ enum Urgency {
 }
 
 impl Guess {
-    pub fn new(goal: &Goal) -> Guess {
-        Guess { goal: goal.clone(), open: Vec::new(), values: Substitution::default() }
-    }
-
     /// Makes a new open variable for each of the `variables`, and returns that renaming.
     pub fn open_up(&mut self, logic: &Logic, variables: &[Unknown]) -> Substitution {
         let renaming = logic.renaming(variables);
@@ -118,7 +121,10 @@ impl Guess {
         let b = self.value(b);
         // With nothing left to guess, the equation must follow from the facts.
         if a == b || (self.is_known(&a) && self.is_known(&b)) {
-            return self.goal.facts().contains(logic, &Atom::Equal(a, b));
+            let is_fact = self.goal.facts().contains(logic, &Atom::Equal(a.clone(), b.clone()));
+            if is_fact || self.doubtful.is_none() {
+                return is_fact;
+            }
         }
         match (&a, &b) {
             // Of two open variables, the one with the wider sort is bound to the other.
@@ -130,6 +136,9 @@ impl Guess {
             }
             (Term::Unknown(x), term) | (term, Term::Unknown(x)) if self.open.contains(x) => {
                 self.bind(logic, *x, term)
+            }
+            _ if self.doubtful.is_some() && self.may_be_equal_unseen(logic, &a, &b) => {
+                self.doubt(Atom::Equal(a, b))
             }
             _ => {
                 let mut fields = a.fields().iter().zip(b.fields());
@@ -147,6 +156,8 @@ impl Guess {
         let has_sort = Atom::HasSort(term.clone(), variable.sort());
         let fits = if self.is_known(term) {
             self.goal.facts().contains(logic, &has_sort)
+                || (variables_in([term]).iter().any(|it| self.is_constrained(*it))
+                    && self.doubt(has_sort))
         } else {
             !variables_in([term]).contains(&variable)
         };
@@ -154,6 +165,35 @@ impl Guess {
             self.values.solve(variable, term.clone());
         }
         fits
+    }
+
+    /// Notes a condition that cannot be shown, and returns whether that is allowed.
+    fn doubt(&mut self, condition: Atom) -> bool {
+        self.doubtful.as_mut().map(|doubtful| doubtful.push(condition)).is_some()
+    }
+
+    /// Whether two terms that look different may be equal: a term is a constrained variable, or
+    /// both are binders, which may differ only in their bound names.
+    fn may_be_equal_unseen(&self, logic: &Logic, a: &Term, b: &Term) -> bool {
+        let is_constrained =
+            |term: &Term| matches!(term, Term::Unknown(it) if self.is_constrained(*it));
+        let is_known_binder =
+            |term: &Term| self.is_known(term) && !logic.kernel.primitives.binders(term).is_empty();
+        is_constrained(a)
+            || is_constrained(b)
+            || (a.head() == b.head() && is_known_binder(a) && is_known_binder(b))
+    }
+
+    /// Whether a known condition says more of a variable than its sort does. The variable may be
+    /// the value of `n + 1`, or the `n` of `n ≤ m`, or be in an equation that could not be solved.
+    fn is_constrained(&self, variable: Unknown) -> bool {
+        self.goal.facts().atoms().any(|atom| match atom {
+            Atom::Judgment(_) => false,
+            Atom::Result(_, value) if !is_comparison(atom) => {
+                variables_in([value]).contains(&variable)
+            }
+            _ => variables_in(atom.terms()).contains(&variable),
+        })
     }
 
     fn has_known_operands(&self, application: &Application) -> bool {
@@ -180,7 +220,27 @@ impl<'l> Matcher<'l> {
             named,
             steps_left: Cell::new(MOST_STEPS),
             nearest_miss: RefCell::new(None),
+            may_hold: None,
         }
+    }
+
+    /// This matcher, changed to grant the conditions that it cannot show and that `may_hold`. What
+    /// it then solves is not proved.
+    pub fn granting(self, may_hold: impl Fn(&Goal, &Formula) -> bool + 'l) -> Self {
+        Matcher { may_hold: Some(Box::new(may_hold)), ..self }
+    }
+
+    /// A guess with no open variables yet.
+    pub fn new_guess(&self, goal: &Goal) -> Guess {
+        let doubtful = self.may_hold.is_some().then(Vec::new);
+        Guess { goal: goal.clone(), open: Vec::new(), values: Substitution::default(), doubtful }
+    }
+
+    /// Whether it is granted that the goal's comparisons contradict each other.
+    pub fn grants_impossible(&self, goal: &Goal) -> bool {
+        let impossible = Formula::default();
+        goal.facts().atoms().any(is_comparison)
+            && self.may_hold.as_ref().is_some_and(|may_hold| may_hold(goal, &impossible))
     }
 
     /// Calls `accept` with each extension of `guess` under which all the `wanted` atoms are facts,
@@ -193,15 +253,17 @@ impl<'l> Matcher<'l> {
     ) -> Option<T> {
         self.take_step()?;
         let Some(next) = (0..wanted.len()).min_by_key(|at| guess.urgency(&wanted[*at])) else {
-            return accept(guess);
+            return accept(self.with_doubts_granted(guess)?);
         };
         let mut rest = wanted.to_vec();
         let atom = rest.remove(next).map(|term| guess.value(term));
-        let ways = self.ways_to_meet(&guess, &atom);
+        let mut ways = self.ways_to_meet(&guess, &atom);
+        if ways.is_empty() && matches!(atom, Atom::Result(..)) {
+            let mut doubting = guess.clone();
+            ways.extend(doubting.doubt(atom.clone()).then_some(doubting));
+        }
         if ways.is_empty() {
-            let has_no_value = matches!(&atom, Atom::Result(application, _)
-                if guess.has_known_operands(application) && guess.goal.clone().define(self.logic, application).is_none());
-            self.note_miss(Miss { guess, atom, has_no_value, remaining: rest.len() });
+            self.note_miss(Miss { guess, atom, remaining: rest.len() });
         }
         ways.into_iter().find_map(|way| deep(|| self.solve(way, &rest, accept)))
     }
@@ -235,6 +297,22 @@ impl<'l> Matcher<'l> {
         if nearest.as_ref().is_none_or(|nearest| miss.remaining < nearest.remaining) {
             *nearest = Some(miss);
         }
+    }
+
+    /// The guess with its doubtful conditions as facts, or `None` if they are not granted.
+    fn with_doubts_granted(&self, mut guess: Guess) -> Option<Guess> {
+        let doubtful = guess.doubtful.as_mut().map(std::mem::take).unwrap_or_default();
+        let Some(may_hold) = self.may_hold.as_ref().filter(|_| !doubtful.is_empty()) else {
+            return Some(guess);
+        };
+        let atoms: Vec<_> = doubtful.iter().map(|it| it.map(|term| guess.value(term))).collect();
+        let mut still_open = variables_in(atoms.iter().flat_map(Atom::terms));
+        still_open.retain(|variable| guess.open.contains(variable));
+        let assumed = Formula { witnesses: Vec::new(), alternatives: vec![atoms] };
+        let (_, [_, granted], _) = guess.goal.cut(self.logic, &assumed);
+        let is_granted = !granted.facts().is_impossible()
+            && may_hold(&guess.goal, &Formula { witnesses: still_open, ..assumed });
+        is_granted.then_some(Guess { goal: granted, ..guess })
     }
 
     /// The extensions of a guess under which one atom is a fact.
@@ -295,8 +373,14 @@ impl<'l> Matcher<'l> {
             _ if !guess.is_known(value) => return Vec::new(),
             Operator::Primitive(Operation::Cast(_)) => Term::list([Term::list([value.clone()])]),
             Operator::Primitive(Operation::Plug) => {
-                let splits = self.logic.kernel.primitives.splits(application.sorts[0], value);
-                splits.unwrap_or(Term::list([]))
+                let primitives = self.logic.kernel.primitives;
+                let splits = primitives.splits(application.sorts[0], value);
+                // A split has its context as a zipper, but only a term with a hole has a sort.
+                let with_hole = |split: &Term| {
+                    let [context, inner] = split.fields() else { return split.clone() };
+                    Term::list([primitives.plug(context, &Term::HOLE), inner.clone()])
+                };
+                Term::list(splits.iter().flat_map(Term::fields).map(with_hole))
             }
             _ => return Vec::new(),
         };
@@ -309,4 +393,11 @@ impl<'l> Matcher<'l> {
         };
         candidates.fields().iter().filter_map(with_operands).flat_map(forwards).collect()
     }
+}
+
+/// Whether the atom gives the outcome of a comparison of numbers, such as `n ≤ m`.
+pub fn is_comparison(atom: &Atom) -> bool {
+    use Operation::{AtLeast, AtMost, Greater, Less};
+    let Atom::Result(application, _) = atom else { return false };
+    matches!(application.operator, Operator::Primitive(Less | AtMost | AtLeast | Greater))
 }

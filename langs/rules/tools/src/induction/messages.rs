@@ -13,16 +13,16 @@
 //! judgment or an equation, and a `Miss` is an atom that was not found. If the matcher gave up at
 //! its limit on work, the step is undecided, and not wrong.
 
-use lectern_kernel::induction::{Atom, Authority, Claim, Names, Obstacle, Refusal};
-use lectern_kernel::{Operator, Statement};
+use lectern_kernel::Statement;
+use lectern_kernel::induction::{Authority, Claim, Names, Obstacle, Refusal};
 use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::grammar::is_name_part;
-use lectern_terms::rule::Operation;
+use lectern_terms::term::SortId;
 
 use super::checked::MissingCase;
 use super::checker::{Fault, TestableLine, TheoremChecker};
 use super::context::Context;
-use super::matching::{Matcher, Miss};
+use super::matching::Matcher;
 use super::steps::Reason;
 use super::tactics::{FailedInversion, Shortfall};
 use super::testing::TestResult;
@@ -30,7 +30,6 @@ use super::wording::Wording;
 use crate::proofs::ProofVerdict;
 use crate::proofs::outline::{WrittenCase, WrittenSplit, WrittenStep};
 
-const UNDECIDED: &str = "undecided: Lectern cannot tell whether this follows";
 /// A message lists only the latest facts of a long proof.
 const MOST_FACTS_SHOWN: usize = 30;
 
@@ -75,14 +74,11 @@ impl Fault {
                 Fault { error, ..self }
             }
             TestResult::Refuted(values) => {
-                let mut error = self.error.note(match &values[..] {
+                let error = self.error.note(match &values[..] {
                     [] => "this is false".into(),
                     _ => format!("this is false when {}", values.join(",  ")),
                 });
-                if error.message == UNDECIDED {
-                    error.message = "this does not follow".into();
-                }
-                Fault { verdict: ProofVerdict::Wrong, error, ..self }
+                Fault { verdict: ProofVerdict::Wrong, is_in_doubt: false, error, ..self }
             }
         }
     }
@@ -95,16 +91,11 @@ impl TheoremChecker<'_> {
     }
 
     /// The steps of a proof or a case have ended, and its goal is not among the facts.
-    pub fn not_closed(&self, context: &Context, matcher: &Matcher, heading: Span) -> Fault {
+    pub fn not_closed(&self, context: &Context, heading: Span) -> Fault {
         let mut wording = self.prover.wording(context);
         let label = format!("`{}` is not among its facts", wording.goal());
         let error = Diagnostic::new("this is not closed", heading, label);
-        let mut fault = Fault::wrong(with_situation(error, wording));
-        if matcher.has_given_up() || is_nearest_miss_undecided(matcher) {
-            fault.verdict = ProofVerdict::Unfinished;
-            fault.error.message = "undecided: Lectern cannot tell whether this is closed".into();
-        }
-        fault
+        Fault::wrong(with_situation(error, wording))
     }
 
     /// The student's theorem does not imply `asked`, the theorem on the teacher's exercise sheet.
@@ -123,6 +114,12 @@ impl TheoremChecker<'_> {
     pub fn unknown_term(&self, text: Span) -> Fault {
         let label = "expected a fact, or a term or a test that has only names from above";
         Fault::wrong(Diagnostic::new("this cannot be split into cases", text, label))
+    }
+
+    pub fn test_without_value(&self, text: Span) -> Fault {
+        let message = "undecided: Lectern cannot tell whether this test has a value";
+        let label = "it has an operation or a call that may fail, or never end";
+        Fault::new(ProofVerdict::Unfinished, Diagnostic::new(message, text, label))
     }
 
     pub fn unknown_reason(&self, name: Span) -> Fault {
@@ -166,11 +163,10 @@ impl TheoremChecker<'_> {
         if let Reason::Unstated = reason {
             return self.still_open(&line.context, step.line);
         }
-        let is_undecided = is_nearest_miss_undecided(matcher);
         let error =
             Diagnostic::new("this is no fact", step.line, "`by assumption` only repeats a fact");
         let error = with_situation(error, self.prover.wording(&line.context));
-        fault_of(line, error, is_undecided || matcher.has_given_up())
+        fault_of(line, error, matcher)
     }
 
     /// A step does not follow from the rule, lemma or induction hypothesis that it cites.
@@ -196,10 +192,8 @@ impl TheoremChecker<'_> {
             Err(_) => return self.no_induction(step),
         };
         let mut context = line.context.clone();
-        let mut could_not_tell = matcher.has_given_up();
         let label = match shortfall {
             Shortfall::Hypothesis(miss, renaming) => {
-                could_not_tell |= is_undecided(&miss);
                 let needed = [miss.atom.clone()];
                 // `miss.guess` has the values that the search had given to the claim's variables.
                 // The missing hypothesis is printed with the claim's names for those values.
@@ -222,7 +216,7 @@ impl TheoremChecker<'_> {
         let error = Diagnostic::new(format!("this does not follow by {title}"), step.line, label)
             .note(format!("{title} says: {}", self.claim_text(&line.context, claim)));
         let error = with_situation(error, self.prover.wording(&line.context));
-        fault_of(line, error, could_not_tell)
+        fault_of(line, error, matcher)
     }
 
     /// A step does not follow `by inversion`, that is, in the case of every rule that could have
@@ -264,7 +258,7 @@ impl TheoremChecker<'_> {
             return unsupported(obstacle, step.line, &title(rule));
         }
         let error = with_situation(error, wording);
-        fault_of(line, error, matcher.has_given_up())
+        fault_of(line, error, matcher)
     }
 
     /// A case's heading covers only part of its case. `general` is the heading that would fit.
@@ -286,8 +280,15 @@ impl TheoremChecker<'_> {
     }
 
     /// Records a fault for the cases that a split lacks, and an edit that would insert each case.
-    /// `line` is the line that splits, such as `induction on n`.
-    pub fn note_missing_cases(&mut self, headings: Vec<String>, split: &WrittenSplit, line: Span) {
+    /// `line` is the line that splits, such as `induction on n`. `may_be_impossible` says that
+    /// Lectern cannot tell whether any of those cases can arise.
+    pub fn note_missing_cases(
+        &mut self,
+        headings: Vec<String>,
+        split: &WrittenSplit,
+        line: Span,
+        may_be_impossible: bool,
+    ) {
         let margin = &split.margin;
         let missing = headings.iter().map(|heading| MissingCase {
             heading: heading.clone(),
@@ -311,9 +312,8 @@ impl TheoremChecker<'_> {
                 (ProofVerdict::Wrong, error)
             }
         };
-        self.findings
-            .faults
-            .push(Fault::new(verdict, error.display("these can arise too:", headings)));
+        let fault = Fault::new(verdict, error.display("these can arise too:", headings));
+        self.findings.faults.push(fault.undecided_if(|| may_be_impossible));
     }
 
     /// A claim in its author's names, such as "if t1 : Nat then succ t1 : Nat".
@@ -341,26 +341,9 @@ fn reason_of(step: &WrittenStep) -> Span {
 }
 
 /// The fault of a step that was not shown. It keeps the line, to be tested for a counterexample.
-fn fault_of(line: TestableLine, mut error: Diagnostic, is_undecided: bool) -> Fault {
-    if is_undecided {
-        error.message = UNDECIDED.into();
-    }
-    let verdict = if is_undecided { ProofVerdict::Unfinished } else { ProofVerdict::Wrong };
-    Fault { line_to_test: Some(Box::new(line)), ..Fault::new(verdict, error) }
-}
-
-/// The nearest miss is the point at which a failed search had the fewest atoms left to find.
-fn is_nearest_miss_undecided(matcher: &Matcher) -> bool {
-    matcher.take_nearest_miss().is_some_and(|miss| is_undecided(&miss))
-}
-
-/// Whether the missing atom is the result of an operation that Lectern cannot work out, and so may
-/// well hold. A lookup such as `Γ(x)` does not count: the proof must show that the entry exists.
-fn is_undecided(miss: &Miss) -> bool {
-    let Atom::Result(application, _) = &miss.atom else { return false };
-    let is_lookup =
-        matches!(application.operator, Operator::Primitive(Operation::Lookup | Operation::Entry));
-    !is_lookup && miss.has_no_value
+fn fault_of(line: TestableLine, error: Diagnostic, matcher: &Matcher) -> Fault {
+    let fault = Fault { line_to_test: Some(Box::new(line)), ..Fault::wrong(error) };
+    fault.undecided_if(|| matcher.has_given_up())
 }
 
 /// Adds the known facts and the goal to an error. `wording` prints them in the student's names.
@@ -372,8 +355,10 @@ fn with_situation(error: Diagnostic, mut wording: Wording) -> Diagnostic {
     if facts.is_empty() {
         facts.push("(none)".into());
     }
-    let unnamed: Vec<_> =
-        wording.unintroduced_names().iter().map(|(_, name)| name.to_string()).collect();
+    // No metavariable stands for a term of any sort, so such a term cannot be named.
+    let unnamed =
+        wording.unintroduced_names().into_iter().filter(|(it, _)| it.sort() != SortId::ANY);
+    let unnamed: Vec<_> = unnamed.map(|(_, name)| name.to_string()).collect();
     let mut lines: Vec<_> = facts.iter().map(|fact| format!("  {fact}")).collect();
     lines.extend(["and to be shown:".into(), format!("  {}", wording.goal())]);
     let error = error.display("the facts here:", lines);

@@ -22,6 +22,7 @@
 //! | `keywords` | The spellings of `assumption`, `induction` and `inversion` |
 //! | `context` | The facts and the names at one line |
 //! | `tactics`, `matching` | Find which facts a line uses |
+//! | `doubts` | Tells a line that is wrong from one that the logic is too weak to check |
 //! | `messages`, `wording`, `testing` | Say why a line does not follow, and look for a counterexample to it |
 //! | `checked` | The result |
 //! | `skeleton` | The cases of a proof that is still to be written, for `:cases` |
@@ -31,6 +32,7 @@ mod checked;
 mod checker;
 mod claims;
 mod context;
+mod doubts;
 mod formulas;
 mod keywords;
 mod matching;

@@ -153,17 +153,13 @@ impl Narrator<'_> {
             Some(Keyword::Inversion(Some(judgment))) => {
                 vec![Phrase::words("inversion of "), formula(self.language, judgment)]
             }
-            None => {
-                // A rule that has a name is found whichever relation is asked for.
-                let any_relation = RelationId(0);
-                vec![self.rule_name(text, any_relation).unwrap_or_else(|| Phrase::words(name))]
-            }
+            None => vec![self.rule_name(text, None).unwrap_or_else(|| Phrase::words(name))],
         }
     }
 
     /// The name of the rule that `text` cites, as the language spells it, or `None` if there is no
     /// such rule. The rules of `relation` are preferred.
-    fn rule_name(&self, text: &str, relation: RelationId) -> Option<Phrase> {
+    fn rule_name(&self, text: &str, relation: Option<RelationId>) -> Option<Phrase> {
         let definition = self.language.definition();
         let rule = &definition.rules[*rules_named(definition, text, relation).first()?];
         Some(match rule.name.is_empty() {
@@ -238,10 +234,10 @@ impl Narrator<'_> {
     /// Reads `RULE: JUDGMENT` or `RULE`. The name of a rule may have a colon too.
     fn heading_of_rule(&self, text: &str, relation: RelationId) -> Option<Vec<Phrase>> {
         let with_judgment = text.match_indices(':').find_map(|(colon, _)| {
-            let name = self.rule_name(text[..colon].trim(), relation)?;
+            let name = self.rule_name(text[..colon].trim(), Some(relation))?;
             Some(vec![name, Phrase::words(": "), formula(self.language, &text[colon + 1..])])
         });
-        with_judgment.or_else(|| Some(vec![self.rule_name(text, relation)?]))
+        with_judgment.or_else(|| Some(vec![self.rule_name(text, Some(relation))?]))
     }
 
     fn tell_marks_in(&mut self, line: Span) {

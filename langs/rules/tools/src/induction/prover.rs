@@ -22,7 +22,8 @@ use crate::proofs::{LineMark, ProofVerdict};
 
 /// A few seconds' work.
 const BUDGET_FOR_A_THEOREM: u64 = 400_000_000;
-/// Only the first few faulty lines get a search for a counterexample, since searches take time.
+/// Only the first few faulty lines of a proof get a search for a counterexample, since searches
+/// take time.
 const MOST_LINES_TESTED: usize = 3;
 
 pub struct Prover<'p> {
@@ -30,8 +31,8 @@ pub struct Prover<'p> {
     pub(super) engine: &'p Engine<'p>,
     pub(super) logic: &'p Logic<'p>,
     pub(super) earlier: Vec<Citable>,
-    /// How many more faulty lines get a search for a counterexample.
-    pub tests_left: usize,
+    /// How many faulty lines of each proof get a search for a counterexample.
+    pub lines_to_test: usize,
     pub budget_for_a_search: u64,
     /// An offset in the file. The facts and the goal at that point are put in `situation`.
     pub cursor: Option<usize>,
@@ -66,7 +67,7 @@ impl RuleLanguage {
             engine: &engine,
             logic: &logic,
             earlier: Vec::new(),
-            tests_left: MOST_LINES_TESTED,
+            lines_to_test: MOST_LINES_TESTED,
             budget_for_a_search: BUDGET_FOR_A_SEARCH,
             cursor: None,
             situation: None,
@@ -193,13 +194,14 @@ impl Prover<'_> {
 
     /// Makes marks in the order of the file, keeping only the worst fault at each span. The first
     /// few lines that do not follow get a search for a counterexample.
-    fn marks_for(&mut self, mut faults: Vec<Fault>) -> Vec<LineMark> {
+    fn marks_for(&self, mut faults: Vec<Fault>) -> Vec<LineMark> {
         let offset = |fault: &Fault| fault.at.source().map(|source| source.bytes(fault.at).start);
         faults.sort_by_key(|fault| (offset(fault), std::cmp::Reverse(fault.verdict)));
         faults.dedup_by(|later, earlier| later.at == earlier.at);
+        let mut tests_left = self.lines_to_test;
         let mark = |mut fault: Fault| {
-            if let Some(line) = fault.line_to_test.take().filter(|_| self.tests_left > 0) {
-                self.tests_left -= 1;
+            if let Some(line) = fault.line_to_test.take().filter(|_| tests_left > 0) {
+                tests_left -= 1;
                 fault = fault.with_test_result(self.test(&line.context, &line.assertion));
             }
             fault.into_mark()

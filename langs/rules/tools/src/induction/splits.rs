@@ -20,11 +20,12 @@ use lectern_kernel::induction::{
 use lectern_kernel::{Operator, Statement};
 use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::written::Fact;
-use lectern_terms::rule::{Operation, Pattern, PremiseKind};
+use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
 use super::checker::{Fault, Findings, TheoremChecker};
 use super::context::{Assertion, Context};
+use super::doubts::Strictness;
 use super::messages::unsupported;
 use super::tactics::{Evidence, conclude};
 use crate::proofs::outline::{SplitKind, WrittenCase, WrittenSplit};
@@ -94,7 +95,12 @@ impl TheoremChecker<'_> {
         if !uncovered.is_empty() && splitting.written.len() == written.cases.len() {
             let heading =
                 |index| self.heading_for(&context, &splitting.subject, &splitting.cases, index).0;
-            self.note_missing_cases(uncovered.into_iter().map(heading).collect(), written, line);
+            let may_be_impossible = uncovered.iter().all(|index| {
+                let matcher = self.prover.matcher(&context, Strictness::BenefitOfTheDoubt);
+                matcher.grants_impossible(&splitting.cases[*index].goal)
+            });
+            let headings = uncovered.into_iter().map(heading).collect();
+            self.note_missing_cases(headings, written, line, may_be_impossible);
         }
         conclude(split, parts)
     }
@@ -206,7 +212,8 @@ impl TheoremChecker<'_> {
                     .iter()
                     .flat_map(|it| self.read_heading(context, &subject, it.heading));
                 headings.any(|heading| {
-                    self.context_if_fits(context, &subject, case, &heading).is_some()
+                    self.context_if_fits(context, &subject, case, &heading, Strictness::Strict)
+                        .is_some()
                 })
             };
             context
@@ -229,6 +236,9 @@ impl TheoremChecker<'_> {
     ) -> Result<(Context, Subject), Fault> {
         let fact: Fact = vec![vec![premise.clone()]];
         let (mut context, assertion) = self.meanings_of(context, &[fact], text)?.remove(0);
+        if !assertion.new_names.is_empty() {
+            return Err(self.unknown_term(text));
+        }
         let test = match (premise, assertion.formula.atoms().last()) {
             (PremiseKind::Equal(a, b), Some(Atom::Equal(left, right))) => Application {
                 operator: Operator::Primitive(Operation::Equal),
@@ -236,12 +246,24 @@ impl TheoremChecker<'_> {
                 sorts: vec![a.sort, b.sort],
             },
             (_, Some(Atom::Result(test, value))) if value.as_boolean().is_some() => test.clone(),
+            // `n + 1 = m` is one atom, which gives the value of the operation on the left.
+            (PremiseKind::Equal(a, b), Some(Atom::Result(computed, value))) => {
+                let result = context.goal.define(self.prover.logic, computed);
+                let result = result.ok_or_else(|| self.test_without_value(text))?;
+                Application {
+                    operator: Operator::Primitive(Operation::Equal),
+                    operands: vec![result, value.clone()],
+                    sorts: vec![a.sort, b.sort],
+                }
+            }
             _ => return Err(self.unknown_term(text)),
         };
         let is_known =
             variables_in(&test.operands).iter().all(|it| !assertion.formula.witnesses.contains(it));
-        let truth = is_known.then(|| context.goal.define(self.prover.logic, &test)).flatten();
-        Ok((context, Subject::Condition(test, truth.ok_or_else(|| self.unknown_term(text))?)))
+        match is_known.then(|| context.goal.define(self.prover.logic, &test)).flatten() {
+            Some(truth) => Ok((context, Subject::Condition(test, truth))),
+            None => Err(self.test_without_value(text)),
+        }
     }
 
     fn read_heading(
@@ -255,7 +277,7 @@ impl TheoremChecker<'_> {
             Subject::Judgment(statement) => {
                 let definition = self.prover.engine.definition;
                 let named = |(name, judgment): (Span, Option<Span>)| {
-                    let rules = rules_named(definition, &name.text(), statement.relation);
+                    let rules = rules_named(definition, &name.text(), Some(statement.relation));
                     (!rules.is_empty()).then_some((rules, judgment))
                 };
                 let (rules, judgment) = name_and_rest(text)
@@ -323,9 +345,12 @@ impl TheoremChecker<'_> {
         subject: &Subject,
         case: &Case,
         heading: &Heading,
+        strictness: Strictness,
     ) -> Option<Context> {
         let mut meanings = self.said_of(outer, subject, case, heading).into_iter();
-        meanings.find_map(|(context, said)| Some(context.naming(self.prover.logic, &said)?.0))
+        meanings.find_map(|(context, said)| {
+            Some(context.with_names_if_fact(&self.prover.matcher(&context, strictness), &said)?.0)
+        })
     }
 
     /// Checks the written case that fits one of the kernel's cases, and marks it in `is_checked`.
@@ -345,9 +370,13 @@ impl TheoremChecker<'_> {
         let mut chosen: Option<(usize, Evidence, Findings)> = None;
         for index in order {
             let (written, heading) = &splitting.written[index];
-            let Some(context) =
-                self.context_if_fits(splitting.context, &splitting.subject, case, heading)
-            else {
+            let Some(context) = self.context_if_fits(
+                splitting.context,
+                &splitting.subject,
+                case,
+                heading,
+                Strictness::Strict,
+            ) else {
                 continue;
             };
             let evidence = self.proof(context, &written.proof, written.line);
@@ -384,19 +413,32 @@ impl TheoremChecker<'_> {
         let fitted = cases
             .iter()
             .filter(is_possible)
-            .find_map(|it| self.context_if_fits(outer, subject, it, heading));
+            .find_map(|it| self.context_if_fits(outer, subject, it, heading, Strictness::Strict));
         if let Some(context) = fitted {
             self.proof(context, &written.proof, written.line);
             return;
         }
         // The heading fits no case, so `cut` assumes it in each case in turn. It may be *meant* for
         // a possible case whose rule it names, or whose facts it does not contradict.
+        // `case S(n)` in a split on `n` contradicts every case, and is meant for that of `S`.
+        let reuses_name = |case: &Case| {
+            let (Heading::Form(form), Subject::Term(term)) = (heading, subject) else {
+                return false;
+            };
+            let is_subject =
+                |(name, _): &(Metavariable, _)| outer.names.contains(&(*name, term.clone()));
+            let constructor = case.goal.facts().resolve(term).constructor();
+            matches!(*form.form, Form::Node(written, ..) if Some(written) == constructor)
+                && form.variables().iter().any(is_subject)
+        };
         let assumed_in = |(index, case): (usize, &Case)| {
             let (mut context, said) =
                 self.said_of(outer, subject, case, heading).into_iter().next()?;
             context.cut(self.prover.logic, &said, written.line);
             let is_meant = is_possible(&case)
-                && (matches!(heading, Heading::Rule(..)) || !context.goal.facts().is_impossible());
+                && (matches!(heading, Heading::Rule(..))
+                    || reuses_name(case)
+                    || !context.goal.facts().is_impossible());
             Some((is_meant.then_some(index), context))
         };
         let assumed = cases.iter().enumerate().filter_map(assumed_in);
@@ -412,7 +454,18 @@ impl TheoremChecker<'_> {
         if let Some(meant) = meant {
             uncovered.retain(|index| *index != meant);
             let (general, _) = self.heading_for(outer, subject, cases, meant);
-            self.findings.faults.push(self.too_narrow(outer, written, &general));
+            let may_fit = || {
+                self.context_if_fits(
+                    outer,
+                    subject,
+                    &cases[meant],
+                    heading,
+                    Strictness::BenefitOfTheDoubt,
+                )
+                .is_some()
+            };
+            let fault = self.too_narrow(outer, written, &general).undecided_if(may_fit);
+            self.findings.faults.push(fault);
         }
         self.proof(context, &written.proof, written.line);
     }

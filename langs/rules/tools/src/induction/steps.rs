@@ -11,14 +11,17 @@
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{Atom, Authority, Goal, Split, Substitution, variables_in};
 use lectern_kit::Span;
+use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::Fact;
-use lectern_terms::rule::RelationId;
-use lectern_terms::term::SortId;
+use lectern_terms::rule::{Metavariable, PremiseKind};
+use lectern_terms::term::{SortId, Term, Unknown};
 
 use super::checker::{Fault, TestableLine, TheoremChecker};
 use super::claims::claim_of;
 use super::context::{Assertion, Context, Omitted};
+use super::doubts::Strictness;
 use super::keywords::{Keyword, keyword, theorem_name_in};
+use super::matching::Matcher;
 use super::messages::{rests_on, unsupported};
 use super::prover::{Citable, Prover, Standing};
 use super::tactics::{Evidence, FailedInversion, Shown};
@@ -39,6 +42,10 @@ pub enum Reason {
     Theorem(Citable),
 }
 
+/// What a line may assert, with its own copy of the context. That copy has gained a fact such as
+/// `n + 1 = y` for the value of each operation in the line.
+type Meaning = (Context, Assertion);
+
 /// A line that has been made a fact.
 struct Cut {
     after: Context,
@@ -49,57 +56,119 @@ struct Cut {
 }
 
 impl TheoremChecker<'_> {
-    /// Makes the line a fact of the context, whether or not it follows. Returns the split of the
-    /// goal, and the kernel's evidence for the line if the line is proved. A line that does not
-    /// follow is noted in `findings`. The error is for a line that cannot be understood.
+    /// Makes the line a fact of the context, whether or not it follows. Returns each split of the
+    /// goal, with the kernel's evidence for its fact if that is proved. A line that does not follow
+    /// is noted in `findings`. The error is for a line that cannot be understood.
     pub fn step(
         &mut self,
         context: &mut Context,
         step: &WrittenStep,
-    ) -> Result<(Split, Evidence), Fault> {
+    ) -> Result<Vec<(Split, Evidence)>, Fault> {
+        let mut readings = Vec::new();
         let meanings = match step.fact {
-            Some(fact) => self.meanings(context, fact)?,
+            Some(fact) => {
+                readings = self.readings(context, fact)?;
+                self.meanings_of(context, &readings, fact)?
+            }
             // `by REASON` alone is about the goal.
             None => vec![(context.clone(), context.goal_as_assertion())],
         };
+        let cuts = self.first_cut(&meanings, step).map(|cut| vec![cut]).or_else(|fault| {
+            let fault = self.with_benefit_of_the_doubt(fault, &meanings, step);
+            let mut faults = vec![fault];
+            for reading in &readings {
+                match self.cut_for_each_part(context, reading, step) {
+                    Some(Ok(cuts)) => return Ok(cuts),
+                    Some(Err(fault)) => faults.push(fault),
+                    None => {}
+                }
+            }
+            Err(mildest(faults))
+        });
+        match cuts {
+            Ok(cuts) => {
+                let take = |Cut { after, split, shown }| {
+                    *context = after;
+                    (split, shown.evidence)
+                };
+                Ok(cuts.into_iter().map(take).collect())
+            }
+            Err(fault) => {
+                let at = step.by.map_or(step.line, |by| by.keyword);
+                self.findings.faults.push(Fault { at, ..fault });
+                let (before, assertion) = &meanings[0];
+                *context = before.clone();
+                let (split, _unsolved_goal) = context.cut(self.prover.logic, assertion, step.line);
+                Ok(vec![(split, None)])
+            }
+        }
+    }
+
+    /// Shows the first meaning of a line that follows by a meaning of its reason.
+    fn first_cut(&mut self, meanings: &[Meaning], step: &WrittenStep) -> Result<Cut, Fault> {
+        let reasons = self.reasons(step.by, &meanings[0].1)?;
         let mut faults = Vec::new();
-        let (first_context, first_assertion) = &meanings[0];
-        let reasons = self.reasons(step.by, first_assertion).map_err(|fault| faults.push(fault));
-        for (before, assertion) in &meanings {
-            for reason in reasons.iter().flatten() {
+        for (before, assertion) in meanings {
+            for reason in &reasons {
                 match self.cut_by(before, assertion, reason, step) {
-                    Ok(Cut { after, split, shown }) => {
+                    Ok(cut) => {
                         self.note_citation(reason, step);
                         #[cfg(test)]
                         self.findings.accepted.push(TestableLine {
                             context: before.clone(),
                             assertion: assertion.clone(),
                         });
-                        *context = after;
-                        return Ok((split, shown.evidence));
+                        return Ok(cut);
                     }
                     Err(fault) => faults.push(fault),
                 }
             }
         }
-        // Nothing worked. The mildest fault is reported: "unfinished" in preference to "wrong".
-        let fault = faults.into_iter().min_by_key(|fault| fault.verdict);
-        let at = step.by.map_or(step.line, |by| by.keyword);
-        self.findings.faults.extend(fault.map(|fault| Fault { at, ..fault }));
-        *context = first_context.clone();
-        let (split, _unsolved_goal) = context.cut(self.prover.logic, first_assertion, step.line);
-        Ok((split, None))
+        Err(mildest(faults))
     }
 
-    /// The assertions that the text of a fact may mean. Each has its own copy of the context, which
-    /// has gained a fact such as `n + 1 = y` for the value of each operation in the text.
-    pub fn meanings(
-        &self,
+    /// Reads `A and B by REASON` as two lines with that reason. `None` if the fact has no such parts.
+    fn cut_for_each_part(
+        &mut self,
         context: &Context,
-        fact: Span,
-    ) -> Result<Vec<(Context, Assertion)>, Fault> {
-        let readings = self.reader.fact(fact, &context.known_names()).map_err(Fault::unreadable)?;
-        self.meanings_of(context, &readings, fact)
+        fact: &Fact,
+        step: &WrittenStep,
+    ) -> Option<Result<Vec<Cut>, Fault>> {
+        let [parts @ [_, _, ..]] = &fact.iter().map(Vec::as_slice).collect::<Vec<_>>()[..] else {
+            return None;
+        };
+        let mut context = context.clone();
+        let cut_for = |part: &PremiseKind| {
+            let meanings = self.meanings_of(&context, &[vec![vec![part.clone()]]], step.line)?;
+            let cut = self.first_cut(&meanings, step);
+            let cut = cut.map_err(|it| self.with_benefit_of_the_doubt(it, &meanings, step))?;
+            context = cut.after.clone();
+            Ok(cut)
+        };
+        Some(parts.iter().map(cut_for).collect())
+    }
+
+    /// The fault of a line that has failed: no longer wrong, if the line passes a lenient check.
+    fn with_benefit_of_the_doubt(
+        &self,
+        fault: Fault,
+        meanings: &[Meaning],
+        step: &WrittenStep,
+    ) -> Fault {
+        let reasons = self.reasons(step.by, &meanings[0].1).unwrap_or_default();
+        let may_follow = |(before, assertion): &Meaning| {
+            let (_, goal) = before.clone().cut(self.prover.logic, assertion, step.line);
+            let matcher = self.prover.matcher(before, Strictness::BenefitOfTheDoubt);
+            reasons.iter().any(|reason| {
+                let line = TestableLine { context: before.clone(), assertion: assertion.clone() };
+                self.justify(&matcher, &goal, line, reason, step).is_ok()
+            })
+        };
+        fault.undecided_if(|| meanings.iter().any(may_follow))
+    }
+
+    fn readings(&self, context: &Context, fact: Span) -> Result<Vec<Fact>, Fault> {
+        self.reader.fact(fact, &context.known_names()).map_err(Fault::unreadable)
     }
 
     /// The meanings of the ways to parse a fact. A reading that leaves out an environment or a
@@ -109,7 +178,7 @@ impl TheoremChecker<'_> {
         context: &Context,
         readings: &[Fact],
         span: Span,
-    ) -> Result<Vec<(Context, Assertion)>, Fault> {
+    ) -> Result<Vec<Meaning>, Fault> {
         let Prover { logic, engine, .. } = self.prover;
         let mut meanings = Vec::new();
         for reading in readings {
@@ -135,10 +204,13 @@ impl TheoremChecker<'_> {
         context: &Context,
         text: Span,
     ) -> Result<(Context, Statement), Fault> {
-        for (context, assertion) in self.meanings(context, text)? {
+        for (context, assertion) in
+            self.meanings_of(context, &self.readings(context, text)?, text)?
+        {
             let is_judgment = |atom: &&Atom| matches!(atom, Atom::Judgment(_));
             if assertion.formula.atoms().filter(is_judgment).count() == 1
-                && let Some((named, found)) = context.naming(self.prover.logic, &assertion)
+                && let Some((named, found)) =
+                    context.with_names_if_fact(&context.matcher(self.prover.logic), &assertion)
                 && let Some(Atom::Judgment(statement)) = found.iter().find(is_judgment)
             {
                 return Ok((named, statement.clone()));
@@ -167,7 +239,19 @@ impl TheoremChecker<'_> {
             _ => None,
         });
         let definition = self.prover.engine.definition;
-        let rules = rules_named(definition, text, relation.unwrap_or(RelationId(0)));
+        let mut rules = rules_named(definition, text, relation);
+        // A run that ends with `⟨c, σ⟩ → σ'` has a rule `last step`, which `step` may mean too.
+        if let [rule] = rules[..]
+            && let rule = &definition.rules[rule]
+            && let RelationStyle::Closure(_) = definition[rule.conclusion.relation].style
+            && !rule.body.premises.is_empty()
+        {
+            let of_runs = definition.rules_of(rule.conclusion.relation);
+            rules = of_runs
+                .filter(|(_, it)| !it.body.premises.is_empty())
+                .map(|(index, _)| index)
+                .collect();
+        }
         reasons.extend(rules.into_iter().map(Reason::Rule));
         if reasons.is_empty() { Err(self.unknown_reason(by.name)) } else { Ok(reasons) }
     }
@@ -191,7 +275,8 @@ impl TheoremChecker<'_> {
     /// Showing it may *settle* a witness, by finding the same value for it in every case. The cut
     /// is then made again with that value, so that the fact says which store is meant, and not only
     /// that there is some store. A witness that the line names is settled only `by assumption` or
-    /// with no `by`, where the line merely gives names to the parts of a known fact.
+    /// with no `by`, where the line merely gives names to the parts of a known fact, or if the
+    /// name is that of an environment or a store, such as `ρ`.
     fn cut_by(
         &self,
         before: &Context,
@@ -204,17 +289,26 @@ impl TheoremChecker<'_> {
             let mut after = before.clone();
             let (split, goal) = after.cut(logic, assertion, step.line);
             let line = TestableLine { context: before.clone(), assertion: assertion.clone() };
-            Ok(Cut { after, split, shown: self.justify(&goal, line, reason, step)? })
+            let matcher = before.matcher(logic);
+            Ok(Cut { after, split, shown: self.justify(&matcher, &goal, line, reason, step)? })
         };
         // Variables that are made from here on are local to the proof of this line, and so must not
         // be in a settled value.
         let first_local = logic.new_variable(SortId::ANY).id();
         let general = cut(assertion)?;
         let names_parts = matches!(reason, Reason::Assumption | Reason::Unstated);
+        let has_name_of_component = |witness: Unknown| {
+            let names = logic.grammar().components.iter().map(|it| Metavariable::written(it.name));
+            names
+                .map(|name| (name, Term::Unknown(witness)))
+                .any(|it| assertion.new_names.contains(&it))
+        };
         let settled = assertion.formula.witnesses.iter().filter_map(|witness| {
             let mut values = general.shown.witnesses.iter().map(|values| values.get(*witness));
             let value = values.next()??;
-            let is_settled = (names_parts || assertion.is_unnamed_witness(*witness))
+            let is_settled = (names_parts
+                || assertion.is_unnamed_witness(*witness)
+                || has_name_of_component(*witness))
                 && values.all(|other| other == Some(value))
                 && variables_in([value]).iter().all(|variable| variable.id() < first_local);
             is_settled.then(|| (*witness, value.clone()))
@@ -229,6 +323,7 @@ impl TheoremChecker<'_> {
     /// Solves `goal`, which is to show the `line`, by a reason.
     fn justify(
         &self,
+        matcher: &Matcher,
         goal: &Goal,
         line: TestableLine,
         reason: &Reason,
@@ -236,15 +331,14 @@ impl TheoremChecker<'_> {
     ) -> Result<Shown, Fault> {
         // `matcher.close` solves a goal from the known facts alone, and `matcher.apply` solves it
         // by an *authority*: a rule, a theorem or the induction hypothesis.
-        let matcher = line.context.matcher(self.prover.logic);
         let authority = match reason {
             Reason::Open => return Err(self.still_open(&line.context, step.line)),
             Reason::Assumption | Reason::Unstated => {
                 return matcher
                     .close(goal)
-                    .ok_or_else(|| self.no_fact(line, &matcher, reason, step));
+                    .ok_or_else(|| self.no_fact(line, matcher, reason, step));
             }
-            Reason::Inversion(subject) => return self.invert(goal, line, *subject, step),
+            Reason::Inversion(subject) => return self.invert(matcher, goal, line, *subject, step),
             Reason::Induction if self.induction_line.is_none() => {
                 return Err(self.no_induction(step));
             }
@@ -257,9 +351,9 @@ impl TheoremChecker<'_> {
             },
         };
         // Where the facts contradict each other, anything follows.
-        let impossible = || matcher.close(goal).filter(|_| goal.facts().is_impossible());
+        let impossible = || goal.facts().is_impossible().then(|| matcher.close(goal))?;
         impossible().map_or_else(|| matcher.apply(goal, authority), Ok).map_err(|shortfall| {
-            self.does_not_follow(line, &matcher, reason, authority, shortfall, step)
+            self.does_not_follow(line, matcher, reason, authority, shortfall, step)
         })
     }
 
@@ -267,12 +361,12 @@ impl TheoremChecker<'_> {
     /// judgment. With no `subject` to say which judgment, all are tried, the latest first.
     fn invert(
         &self,
+        matcher: &Matcher,
         goal: &Goal,
         line: TestableLine,
         subject: Option<Span>,
         step: &WrittenStep,
     ) -> Result<Shown, Fault> {
-        let matcher = line.context.matcher(self.prover.logic);
         if goal.facts().is_impossible()
             && let Some(shown) = matcher.close(goal)
         {
@@ -289,7 +383,7 @@ impl TheoremChecker<'_> {
                 Err(failure) => failures.push((fact, failure)),
             }
         }
-        Err(self.not_by_inversion(line, &matcher, &failures, step))
+        Err(self.not_by_inversion(line, matcher, &failures, step))
     }
 
     /// Notes that the proof rests on a theorem, if the reason is one that is not proved.
@@ -301,4 +395,9 @@ impl TheoremChecker<'_> {
             self.findings.rest_on(name.clone(), rests_on(name, cited).into_mark());
         }
     }
+}
+
+/// Of the faults of several ways to take a line, "unfinished" in preference to "wrong".
+fn mildest(faults: Vec<Fault>) -> Fault {
+    faults.into_iter().min_by_key(|fault| fault.verdict).expect("the line was tried in some way")
 }

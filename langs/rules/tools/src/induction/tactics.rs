@@ -62,7 +62,10 @@ impl Matcher<'_> {
             self.aside(|| close_each(cases, |case| self.close_directly(case)).ok())
         };
         let disjunctions = 0..goal.facts().disjunctions().len();
-        self.close_directly(goal).or_else(|| disjunctions.rev().find_map(by_alternatives))
+        let unproved = || Shown { evidence: None, witnesses: Vec::new() };
+        self.close_directly(goal)
+            .or_else(|| disjunctions.rev().find_map(by_alternatives))
+            .or_else(|| self.grants_impossible(goal).then(unproved))
     }
 
     /// Solves the goal by closing it in the case of each rule that could conclude `fact`.
@@ -76,7 +79,7 @@ impl Matcher<'_> {
     pub fn apply(&self, goal: &Goal, authority: Authority) -> Result<Shown, Shortfall> {
         let logic = self.logic;
         let claim = goal.claim_of(logic, authority).map_err(Shortfall::Refused)?;
-        let mut guess = Guess::new(goal);
+        let mut guess = self.new_guess(goal);
         let variables = [&claim.parameters[..], &claim.conclusion.witnesses].concat();
         let renaming = guess.open_up(logic, &variables);
         let renamed = |atom: &Atom| atom.map(|term| renaming.apply(term));
@@ -135,7 +138,7 @@ impl Matcher<'_> {
         }
         let Formula { witnesses, alternatives } = goal.target();
         alternatives.iter().enumerate().find_map(|(index, atoms)| {
-            let mut guess = Guess::new(goal);
+            let mut guess = self.new_guess(goal);
             let renaming = guess.open_up(self.logic, witnesses);
             let wanted: Vec<_> =
                 atoms.iter().map(|it| it.map(|term| renaming.apply(term))).collect();

@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use lectern_engine::Engine;
 use lectern_kernel::Operator;
-use lectern_kernel::induction::{self, Atom, Formula, Goal, Logic, variables_in};
+use lectern_kernel::induction::{self, Atom, Facts, Formula, Goal, Logic, variables_in};
 use lectern_kit::{Settings, Span};
 use lectern_syntax::written::{Body, Theorem};
 use lectern_terms::rule::{ComponentSet, Position, Premise};
@@ -54,10 +54,22 @@ impl Prover<'_> {
 
     /// Searches for values that make the context's facts true and the assertion false.
     pub(super) fn test(&self, context: &Context, assertion: &Assertion) -> TestResult {
+        self.test_assuming(context, &|facts| facts.atoms().cloned().collect(), assertion)
+    }
+
+    /// Like `test`, but only the facts that `assumed` picks need be true.
+    pub(super) fn test_assuming(
+        &self,
+        context: &Context,
+        assumed: &dyn Fn(&Facts) -> Vec<Atom>,
+        assertion: &Assertion,
+    ) -> TestResult {
         let mut result = TestResult::NotTested;
         for goal in without_disjunctions(self.logic, &context.goal) {
             let context = context.in_case(&goal, &Vec::new());
-            let Some(theorem) = self.as_theorem(&context, assertion) else { continue };
+            let Some(theorem) = self.as_theorem(&context, &assumed(goal.facts()), assertion) else {
+                continue;
+            };
             let Ok(language) = self.language.with_theorems(|_| Ok(vec![theorem])) else { continue };
             let Some(counterexample) = counterexample_within(&language, self.budget_for_a_search)
             else {
@@ -94,16 +106,21 @@ impl Prover<'_> {
         self.accepted.iter().filter_map(refuted).collect()
     }
 
-    /// The theorem "if the context's facts, then the assertion". Returns `None` if either calls a
+    /// The theorem "if the `assumed` facts, then the assertion". Returns `None` if either calls a
     /// function that reads an environment or a store, since a theorem cannot say which is read.
-    fn as_theorem(&self, context: &Context, assertion: &Assertion) -> Option<Theorem> {
+    fn as_theorem(
+        &self,
+        context: &Context,
+        assumed: &[Atom],
+        assertion: &Assertion,
+    ) -> Option<Theorem> {
         let Formula { alternatives, witnesses } = &assertion.formula;
         let facts = context.goal.facts();
         let reads_components = |atom: &Atom| {
             matches!(atom, Atom::Result(application, _) if matches!(application.operator,
                 Operator::Function(it) if self.logic.relations[it.0].uses != ComponentSet::EMPTY))
         };
-        if facts.atoms().chain(assertion.formula.atoms()).any(reads_components) {
+        if assumed.iter().chain(assertion.formula.atoms()).any(reads_components) {
             return None;
         }
         let asserted = alternatives.concat();
@@ -113,13 +130,13 @@ impl Prover<'_> {
             let premise = |kind| Rc::new(Premise::new(kind, Span::default(), Position::Above));
             Body::new(atoms.filter_map(|atom| wording.premise(atom)).map(premise))
         };
-        let hypothesis = body(&mut facts.atoms());
+        let hypothesis = body(&mut assumed.iter());
         let conclusions = alternatives.iter().map(|atoms| body(&mut atoms.iter())).collect();
         // Variables that no fact mentions are `quantified`, and so get random values, except for
         // the *witnesses*, of which the line says only that some value exists. A store such as
         // `σ` is always listed, since its bare name would otherwise mean the store at that point.
         let resolved: Vec<_> =
-            facts.atoms().chain(&asserted).map(|it| it.map(|term| facts.resolve(term))).collect();
+            assumed.iter().chain(&asserted).map(|it| it.map(|term| facts.resolve(term))).collect();
         let mut quantified = Vec::new();
         for variable in variables_in(resolved.iter().flat_map(Atom::terms)) {
             let pattern = wording.pattern(&Term::Unknown(variable));

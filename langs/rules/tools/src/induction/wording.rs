@@ -69,18 +69,14 @@ impl<'w> Wording<'w> {
             names: Vec::new(),
             results: Vec::new(),
         };
-        // After `t1 = v1`, both names stand for one variable, and `v1` tells more. So the writer's
-        // names of exactly the variable's sort go first. The writer's other names are used only
-        // where no suggestion fits.
-        for wants_exact_sort in [true, false] {
-            for (name, term) in context.names.iter().map(resolved) {
-                if let Term::Unknown(variable) = term
-                    && wording.name_if_any(variable).is_none()
-                    && (wording.has_sort_of(name, variable)
-                        || (!wants_exact_sort && wording.suggested_name(variable).is_none()))
-                {
-                    wording.names.push((variable, name));
-                }
+        // After `t1 = v1`, both names stand for one variable, and `v1` tells more. So a variable
+        // keeps only a name of exactly its sort.
+        for (name, term) in context.names.iter().map(resolved) {
+            if let Term::Unknown(variable) = term
+                && wording.name_if_any(variable).is_none()
+                && wording.has_sort_of(name, variable)
+            {
+                wording.names.push((variable, name));
             }
         }
         let disjunctions = facts.disjunctions().iter().chain([context.goal.target()]);
@@ -304,7 +300,10 @@ impl<'w> Wording<'w> {
             let mentions =
                 |other: &Atom| other != atom && variables_in(other.terms()).contains(result);
             if self.name_if_any(*result).is_none()
-                && self.suggestions.iter().all(|(_, term)| term != value)
+                && !self
+                    .suggestions
+                    .iter()
+                    .any(|(name, term)| term == value && self.is_unused(*name))
                 && self.results.iter().all(|(known, _)| known != result)
                 && atoms.iter().any(mentions)
             {
@@ -381,8 +380,11 @@ impl<'w> Wording<'w> {
 
     fn application(&mut self, application: &Application, sort: SortId) -> Pattern {
         let mut operands = self.patterns(&application.operands);
+        // A variable keeps its sort, but the first `x` of `x[t/x]` stands for a term, not a name.
+        let is_substitution = application.operator == Operator::Primitive(Operation::Substitute);
         for (operand, written_sort) in operands.iter_mut().zip(&application.sorts) {
-            if operand.as_variable().is_none() && *written_sort != SortId::ANY {
+            if (is_substitution || operand.as_variable().is_none()) && *written_sort != SortId::ANY
+            {
                 operand.sort = *written_sort;
             }
         }

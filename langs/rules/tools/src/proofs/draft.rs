@@ -120,7 +120,8 @@ impl Draft {
     ) -> Result<Draft, Diagnostic> {
         let definition = self.language.definition();
         let engine = self.engine(settings);
-        let rules = rules_named(definition, &name.text(), self.nodes[goal].statement.relation);
+        let rules =
+            rules_named(definition, &name.text(), Some(self.nodes[goal].statement.relation));
         let first_rule = *rules.first().ok_or_else(|| messages::unknown_rule(definition, name))?;
         let scope = self.scope_with(&engine, goal, &definition.rules[first_rule], given)?;
         let node = self.node(&engine, goal, Premises::ToBeFound);

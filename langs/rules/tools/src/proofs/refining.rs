@@ -240,7 +240,11 @@ impl Refiner<'_, '_> {
     /// or nothing.
     fn cited_rules(&self, line: &MarkedLine, stated: &StatedJudgment) -> Option<Vec<usize>> {
         let name = line.rule.filter(|_| line.citation == Some(Citation::Name))?;
-        Some(rules_named(self.reader.engine.definition, &name.text(), stated.statement.relation))
+        Some(rules_named(
+            self.reader.engine.definition,
+            &name.text(),
+            Some(stated.statement.relation),
+        ))
     }
 
     /// The indices of the lines directly under a line, other than side conditions.

@@ -25,14 +25,20 @@ pub fn cited_name(rule: &Rule) -> &str {
     if rule.name.is_empty() { UNNAMED } else { &rule.name }
 }
 
-/// The indices of the rules that `name` cites, in a judgment of this relation.
+/// The indices of the rules that `name` cites, in a judgment of this relation, or with `None` of any.
 ///
 /// There may be several: a rule with `or` among its premises is one rule for each case, and `_`
 /// cites all the relation's rules that have no name. A loose spelling that fits several names cites
 /// none. If this relation has no rule of that name, those of other relations are returned, so that the
 /// caller can say why they do not fit.
-pub fn rules_named(definition: &Definition, name: &str, relation: RelationId) -> Vec<usize> {
-    let is_of_relation = |index: &usize| definition.rules[*index].conclusion.relation == relation;
+pub fn rules_named(
+    definition: &Definition,
+    name: &str,
+    relation: Option<RelationId>,
+) -> Vec<usize> {
+    let is_of_relation = |index: &usize| {
+        relation.is_none_or(|it| definition.rules[*index].conclusion.relation == it)
+    };
     // The empty name fits only the unnamed rules of this relation.
     let with_name = |name: &str| -> Vec<usize> {
         (0..definition.rules.len())
@@ -115,6 +121,5 @@ fn without_typography(name: &str) -> String {
 
 /// Whether a name cites a rule of any relation.
 pub fn names_a_rule(definition: &Definition, name: &str) -> bool {
-    // A named rule is found whichever relation is asked for.
-    !name.is_empty() && !rules_named(definition, name, RelationId(0)).is_empty()
+    !name.is_empty() && !rules_named(definition, name, None).is_empty()
 }

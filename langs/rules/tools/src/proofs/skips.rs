@@ -118,7 +118,7 @@ impl ProofChecker<'_, '_, '_> {
         }
         if let Some(by) = line.by.filter(|by| by.citation == Citation::Name) {
             let is_unknown =
-                |name: &str| rules_named(definition, name.trim(), from.relation).is_empty();
+                |name: &str| rules_named(definition, name.trim(), Some(from.relation)).is_empty();
             if by.name.text().split(',').any(is_unknown) {
                 return Some((ProofVerdict::Wrong, messages::unknown_rule(definition, by.name)));
             }

@@ -57,7 +57,8 @@ impl ProofChecker<'_, '_, '_> {
         // The line may cite a rule, as in `by E-IfTrue`. `by ?` cites none.
         let by = self.lines[index].by.filter(|by| by.citation != Citation::Hole);
         let name = by.map(|by| by.name);
-        let cited = name.map(|name| rules_named(engine.definition, &name.text(), from.relation));
+        let cited =
+            name.map(|name| rules_named(engine.definition, &name.text(), Some(from.relation)));
 
         // A parameter, as in `for all n`, stands for any term. The engine counts *clashes*:
         // failures that are due to a parameter, and so might not happen for some of its values.

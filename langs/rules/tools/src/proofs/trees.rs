@@ -365,7 +365,7 @@ impl ProofChecker<'_, '_, '_> {
         let (Some(by), Some(stated)) = (self.lines[index].by, &self.stated[index]) else {
             return Vec::new();
         };
-        rules_named(self.reader.engine.definition, &by.name.text(), stated.statement.relation)
+        rules_named(self.reader.engine.definition, &by.name.text(), Some(stated.statement.relation))
     }
 
     /// A node's conclusion, and then its premises. `None` if any of them could not be read.

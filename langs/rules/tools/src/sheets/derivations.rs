@@ -113,7 +113,7 @@ impl SheetQuestion {
         let RelationStyle::Closure(step_relation) = definition[asked].style else { return None };
         let lines = answer.lines.as_ref().ok()?;
         let relation = reader.parse_judgment(lines[ROOT].text).ok()?.relation;
-        let cited = lines[ROOT].by.map(|by| rules_named(definition, &by.name.text(), asked));
+        let cited = lines[ROOT].by.map(|by| rules_named(definition, &by.name.text(), Some(asked)));
         let is_of_closure = |rule: &usize| definition.rules[*rule].conclusion.relation == asked;
         let skips_all_steps = relation == asked
             && lines.len() == 1

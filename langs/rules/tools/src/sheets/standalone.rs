@@ -108,7 +108,7 @@ impl ProofFile {
             language.with_prover(|prover| {
                 // Only the situation is wanted, so faulty lines get no search for a counterexample.
                 if cursor.is_some() {
-                    prover.tests_left = 0;
+                    prover.lines_to_test = 0;
                 }
                 for section in in_language {
                     for theorem in

@@ -49,7 +49,7 @@ fn verdicts(language: &RuleLanguage, proofs: &str) -> Vec<(WrittenTheorem, Proof
     let file = ProofFile::in_language(&Source::new("proof", proofs), language);
     let theorems = file.all_contents().unwrap().remove(0).theorems;
     language.with_prover(|prover| {
-        prover.tests_left = 0;
+        prover.lines_to_test = 0;
         theorems.into_iter().map(|it| (it.clone(), prover.check(&it).unwrap().verdict())).collect()
     })
 }
@@ -196,7 +196,7 @@ fn no_line_that_is_accepted_in_a_damaged_proof_has_a_counterexample() {
         {
             let file = ProofFile::in_language(&Source::new("proof", &text), &language);
             language.with_prover(|prover| {
-                prover.tests_left = 0;
+                prover.lines_to_test = 0;
                 prover.budget_for_a_search = search_budget();
                 for theorem in &file.all_contents().unwrap()[0].theorems {
                     refused += usize::from(

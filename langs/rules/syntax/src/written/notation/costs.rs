@@ -140,6 +140,8 @@ pub const UNDECLARED_COMPONENT: u32 = 1;
 
 /// Each premise of a line, so that the reading with the fewest premises wins.
 pub const PREMISE: u32 = 1;
+/// Two premises parted by a comma that may belong to a context, as in `x:Bool, y:Nat ⊢ x : Bool`.
+pub const COMMA_BEFORE_ENTRY: u32 = 1;
 /// Two premises with only white space between them.
 pub const GAP_BETWEEN_PREMISES: u32 = 5;
 /// `or` between two premises.

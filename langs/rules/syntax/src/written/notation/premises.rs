@@ -23,6 +23,7 @@ use lectern_kit::{Diagnostic, Name, Span};
 use lectern_terms::rule::{
     Judgment, Message, Metavariable, Position, Premise, PremiseKind, Repeated,
 };
+use lectern_terms::term::SortId;
 
 use super::costs;
 use super::indices::{IndexRange, length_named};
@@ -149,9 +150,16 @@ impl Parser<'_> {
             if is_format_two { self.any_word(past_comma, conjunctions) } else { None };
         let or = if is_format_two && !is_first { self.word(past_comma, "or") } else { None };
         let needs_no_word = is_first || (is_format_two && self.has_gap(earlier.end));
+        let may_be_inside_context = |start| {
+            is_format_two
+                && self.occurs_later(start, "⊢")
+                && !self.context_entries(start, SortId::MAP).is_empty()
+        };
+        let comma_cost =
+            costs::when(comma.is_some_and(may_be_inside_context), costs::COMMA_BEFORE_ENTRY);
         [
             Junction { start: conjunction, position, cost: 0 },
-            Junction { start: comma, position, cost: 0 },
+            Junction { start: comma, position, cost: comma_cost },
             Junction {
                 start: needs_no_word.then_some(earlier.end),
                 position,
