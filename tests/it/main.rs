@@ -12,6 +12,7 @@ mod first_drafts;
 mod graphs;
 mod handouts;
 mod induction;
+mod layout;
 mod library;
 mod limits;
 mod long_runs;

@@ -9,19 +9,16 @@
 //! facts alone.
 
 use lectern_kernel::induction::{self, Authority, Claim, Lemma};
-use lectern_kit::{Diagnostic, Severity, Span};
+use lectern_kit::Span;
 use lectern_syntax::written::TheoremReader;
 
-use super::checked::MissingCase;
 use super::claims::StatedClaim;
-use super::context::{Assertion, Context};
+use super::context::Context;
 use super::doubts::Strictness;
+use super::faults::{Fault, Findings, TestableLine};
 use super::prover::Prover;
 use super::tactics::{Evidence, conclude};
 use crate::proofs::outline::{SplitKind, WrittenProof, WrittenTheorem};
-use crate::proofs::{LineMark, ProofVerdict};
-
-const UNDECIDED: &str = "undecided: Lectern cannot tell whether this is right";
 
 pub struct TheoremChecker<'c> {
     pub prover: &'c Prover<'c>,
@@ -31,35 +28,6 @@ pub struct TheoremChecker<'c> {
     /// The `induction on` line that starts the proof.
     pub induction_line: Option<Span>,
     pub findings: Findings,
-}
-
-#[derive(Default)]
-pub struct Findings {
-    pub faults: Vec<Fault>,
-    /// The name of each unproved theorem that the proof cites, with a mark for the first citation.
-    pub rests_on: Vec<(String, LineMark)>,
-    pub missing_cases: Vec<MissingCase>,
-    /// The last line that starts before the prover's cursor: its offset, and the context after it.
-    pub at_cursor: Option<(usize, Context)>,
-    #[cfg(test)]
-    pub accepted: Vec<TestableLine>,
-}
-
-pub struct Fault {
-    pub verdict: ProofVerdict,
-    /// A summary gives the line number of this span.
-    pub at: Span,
-    pub error: Diagnostic,
-    /// A line that does not follow, for which a counterexample may be sought later.
-    pub line_to_test: Option<Box<TestableLine>>,
-    /// Whether the step may be right, for all that Lectern can tell.
-    pub is_in_doubt: bool,
-}
-
-/// A line, and the context before it.
-pub struct TestableLine {
-    pub context: Context,
-    pub assertion: Assertion,
 }
 
 impl<'c> TheoremChecker<'c> {
@@ -183,63 +151,5 @@ impl<'c> TheoremChecker<'c> {
         if start <= cursor && Some(start) >= nearest {
             self.findings.at_cursor = Some((start, context.clone()));
         }
-    }
-}
-
-impl Findings {
-    pub fn of(fault: Fault) -> Findings {
-        Findings { faults: vec![fault], ..Findings::default() }
-    }
-
-    /// Whether the proof has no fault, and cites no unproved theorem.
-    pub fn is_empty(&self) -> bool {
-        self.faults.is_empty() && self.rests_on.is_empty()
-    }
-
-    pub fn append(&mut self, later: Findings) {
-        self.faults.extend(later.faults);
-        later.rests_on.into_iter().for_each(|(name, mark)| self.rest_on(name, mark));
-        self.missing_cases.extend(later.missing_cases);
-        let both = self.at_cursor.take().into_iter().chain(later.at_cursor);
-        self.at_cursor = both.max_by_key(|(start, _)| *start);
-        #[cfg(test)]
-        self.accepted.extend(later.accepted);
-    }
-
-    pub fn rest_on(&mut self, name: String, mark: LineMark) {
-        if self.rests_on.iter().all(|(known, _)| *known != name) {
-            self.rests_on.push((name, mark));
-        }
-    }
-}
-
-impl Fault {
-    pub fn new(verdict: ProofVerdict, error: Diagnostic) -> Fault {
-        Fault { verdict, at: error.span(), error, line_to_test: None, is_in_doubt: false }
-    }
-
-    pub fn wrong(error: Diagnostic) -> Fault {
-        Fault::new(ProofVerdict::Wrong, error)
-    }
-
-    pub fn unreadable(error: Diagnostic) -> Fault {
-        Fault::new(ProofVerdict::Unreadable, error)
-    }
-
-    /// A fault that is wrong becomes unfinished, if the step `may_be_right`.
-    pub fn undecided_if(self, may_be_right: impl FnOnce() -> bool) -> Fault {
-        if self.verdict == ProofVerdict::Wrong && may_be_right() {
-            Fault { verdict: ProofVerdict::Unfinished, is_in_doubt: true, ..self }
-        } else {
-            self
-        }
-    }
-
-    pub fn into_mark(mut self) -> LineMark {
-        if self.is_in_doubt {
-            let complaint = std::mem::replace(&mut self.error.message, UNDECIDED.into());
-            self.error = self.error.note(format!("as far as Lectern can see, {complaint}"));
-        }
-        LineMark { verdict: self.verdict, at: self.at, error: self.error.severity(Severity::Error) }
     }
 }

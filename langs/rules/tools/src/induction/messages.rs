@@ -14,75 +14,24 @@
 //! its limit on work, the step is undecided, and not wrong.
 
 use lectern_kernel::Statement;
-use lectern_kernel::induction::{Authority, Claim, Names, Obstacle, Refusal};
+use lectern_kernel::induction::{Authority, Claim, Names, Refusal};
 use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::grammar::is_name_part;
 use lectern_terms::term::SortId;
 
 use super::checked::MissingCase;
-use super::checker::{Fault, TestableLine, TheoremChecker};
+use super::checker::TheoremChecker;
 use super::context::Context;
+use super::faults::{Fault, TestableLine, unsupported};
 use super::matching::Matcher;
-use super::steps::Reason;
+use super::reasons::Reason;
 use super::tactics::{FailedInversion, Shortfall};
-use super::testing::TestResult;
 use super::wording::Wording;
 use crate::proofs::ProofVerdict;
 use crate::proofs::outline::{WrittenCase, WrittenSplit, WrittenStep};
 
 /// A message lists only the latest facts of a long proof.
 const MOST_FACTS_SHOWN: usize = 30;
-
-/// The proof needs reasoning that the checker lacks. `owner` names the rule, lemma or term that has
-/// the unsupported feature.
-pub fn unsupported(obstacle: Obstacle, span: Span, owner: &str) -> Fault {
-    let label = match obstacle {
-        Obstacle::TwoBinders => format!(
-            "the case of {owner} matches one binder against another, and their bound names may differ"
-        ),
-        Obstacle::ListPattern => format!("{owner} has a list of any length"),
-        Obstacle::EvaluationContext => {
-            format!("{owner} has an evaluation context, which can match a term in many ways")
-        }
-        Obstacle::Set => format!("{owner} has a set, which can match in many ways"),
-        Obstacle::Negation => format!("{owner} has a negation: say `then impossible` instead"),
-        Obstacle::ImpureOperation => {
-            format!("{owner} has an operation whose operands do not fix its result")
-        }
-        Obstacle::UndecidedRule => format!("{owner} says `undecided`"),
-        Obstacle::NoForms => format!("{owner} is a number, a name or a map, and has no forms"),
-    };
-    let message = "undecided: Lectern cannot check this kind of proof";
-    Fault::new(ProofVerdict::Unfinished, Diagnostic::new(message, span, label))
-}
-
-/// The proof cites a lemma that has not been proved.
-pub fn rests_on(name: &str, span: Span) -> Fault {
-    let message = format!("this rests on {name}, which is not proved");
-    let label = "a right proof of it must come before this theorem";
-    Fault::new(ProofVerdict::Unfinished, Diagnostic::new(message, span, label))
-}
-
-impl Fault {
-    /// A line that could not be decided is wrong after all, if it has a counterexample.
-    pub fn with_test_result(self, result: TestResult) -> Fault {
-        match result {
-            TestResult::NotTested => self,
-            TestResult::NoCounterexample if self.verdict != ProofVerdict::Wrong => self,
-            TestResult::NoCounterexample => {
-                let error = self.error.note("no counterexample was found, so try another reason");
-                Fault { error, ..self }
-            }
-            TestResult::Refuted(values) => {
-                let error = self.error.note(match &values[..] {
-                    [] => "this is false".into(),
-                    _ => format!("this is false when {}", values.join(",  ")),
-                });
-                Fault { verdict: ProofVerdict::Wrong, is_in_doubt: false, error, ..self }
-            }
-        }
-    }
-}
 
 impl TheoremChecker<'_> {
     pub fn still_open(&self, context: &Context, line: Span) -> Fault {

@@ -17,14 +17,14 @@
 //!
 //! | File | Its job |
 //! |---|---|
-//! | `prover` | Checks one theorem after another. Start reading here |
+//! | `theorems`, `prover` | Check one theorem after another, and keep what they share. Start reading here |
 //! | `checker`, `steps`, `splits` | Go through a proof: as a whole, a line with `by`, and a split into cases |
-//! | `keywords` | The spellings of `assumption`, `induction` and `inversion` |
+//! | `reasons`, `keywords` | What follows `by`, and the spellings of `assumption`, `induction` and `inversion` |
 //! | `context` | The facts and the names at one line |
 //! | `tactics`, `matching` | Find which facts a line uses |
 //! | `doubts` | Tells a line that is wrong from one that the logic is too weak to check |
 //! | `messages`, `wording`, `testing` | Say why a line does not follow, and look for a counterexample to it |
-//! | `checked` | The result |
+//! | `faults`, `checked` | What is found on the way, and the result |
 //! | `skeleton` | The cases of a proof that is still to be written, for `:cases` |
 //! | `narration`, `formulas`, `prose` | Retell a checked proof in sentences, for `:export` |
 
@@ -33,6 +33,7 @@ mod checker;
 mod claims;
 mod context;
 mod doubts;
+mod faults;
 mod formulas;
 mod keywords;
 mod matching;
@@ -40,11 +41,13 @@ mod messages;
 mod narration;
 mod prose;
 mod prover;
+mod reasons;
 mod skeleton;
 mod splits;
 mod steps;
 mod tactics;
 mod testing;
+mod theorems;
 mod wording;
 
 pub use checked::{CheckedTheorem, MissingCase, Situation};

@@ -19,10 +19,10 @@ use lectern_syntax::written::{ProgramNames, TheoremReader};
 use lectern_terms::term::Term;
 
 use super::checked::Situation;
-use super::checker::{Fault, TheoremChecker};
+use super::checker::TheoremChecker;
 use super::claims::claim_of;
 use super::context::Context;
-use super::messages::unsupported;
+use super::faults::{Fault, unsupported};
 use super::prover::Prover;
 use super::splits::Subject;
 use super::wording::Wording;

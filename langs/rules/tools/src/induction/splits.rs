@@ -23,10 +23,10 @@ use lectern_syntax::written::Fact;
 use lectern_terms::rule::{Form, Metavariable, Operation, Pattern, PremiseKind};
 use lectern_terms::term::{SortId, Term};
 
-use super::checker::{Fault, Findings, TheoremChecker};
+use super::checker::TheoremChecker;
 use super::context::{Assertion, Context};
 use super::doubts::Strictness;
-use super::messages::unsupported;
+use super::faults::{Fault, Findings, unsupported};
 use super::tactics::{Evidence, conclude};
 use crate::proofs::outline::{SplitKind, WrittenCase, WrittenSplit};
 use crate::proofs::rules_named;

@@ -11,36 +11,19 @@
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{Atom, Authority, Goal, Split, Substitution, variables_in};
 use lectern_kit::Span;
-use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::Fact;
 use lectern_terms::rule::{Metavariable, PremiseKind};
 use lectern_terms::term::{SortId, Term, Unknown};
 
-use super::checker::{Fault, TestableLine, TheoremChecker};
-use super::claims::claim_of;
+use super::checker::TheoremChecker;
 use super::context::{Assertion, Context, Omitted};
 use super::doubts::Strictness;
-use super::keywords::{Keyword, keyword, theorem_name_in};
+use super::faults::{Fault, TestableLine, unsupported};
 use super::matching::Matcher;
-use super::messages::{rests_on, unsupported};
-use super::prover::{Citable, Prover, Standing};
+use super::prover::{Prover, Standing};
+use super::reasons::Reason;
 use super::tactics::{Evidence, FailedInversion, Shown};
-use crate::proofs::outline::{ByClause, Citation, WrittenStep};
-use crate::proofs::rules_named;
-
-pub enum Reason {
-    /// `by ?`
-    Open,
-    /// The line has no `by`, which will do if it is a fact already.
-    Unstated,
-    Assumption,
-    /// With the text of the judgment to invert, if the line gives that.
-    Inversion(Option<Span>),
-    Induction,
-    /// With the index of the rule.
-    Rule(usize),
-    Theorem(Citable),
-}
+use crate::proofs::outline::WrittenStep;
 
 /// What a line may assert, with its own copy of the context. That copy has gained a fact such as
 /// `n + 1 = y` for the value of each operation in the line.
@@ -219,57 +202,6 @@ impl TheoremChecker<'_> {
         Err(self.no_such_judgment(context, text))
     }
 
-    /// What the text after `by` may mean. A name may be that of a lemma, a keyword and a rule at once.
-    fn reasons(&self, by: Option<ByClause>, assertion: &Assertion) -> Result<Vec<Reason>, Fault> {
-        let Some(by) = by else { return Ok(vec![Reason::Unstated]) };
-        if by.citation != Citation::Name {
-            return Ok(vec![Reason::Open]);
-        }
-        let source = by.name.source().expect("a line lies in its file");
-        let text = &source.text()[source.bytes(by.name)];
-        let cited = self.theorem_cited(theorem_name_in(text));
-        let mut reasons = Vec::from_iter(cited.map(Reason::Theorem));
-        reasons.extend(keyword(text).map(|keyword| match keyword {
-            Keyword::Assumption => Reason::Assumption,
-            Keyword::Induction => Reason::Induction,
-            Keyword::Inversion(fact) => Reason::Inversion(fact.map(|it| source.span_of_part(it))),
-        }));
-        let relation = assertion.formula.atoms().find_map(|atom| match atom {
-            Atom::Judgment(statement) => Some(statement.relation),
-            _ => None,
-        });
-        let definition = self.prover.engine.definition;
-        let mut rules = rules_named(definition, text, relation);
-        // A run that ends with `⟨c, σ⟩ → σ'` has a rule `last step`, which `step` may mean too.
-        if let [rule] = rules[..]
-            && let rule = &definition.rules[rule]
-            && let RelationStyle::Closure(_) = definition[rule.conclusion.relation].style
-            && !rule.body.premises.is_empty()
-        {
-            let of_runs = definition.rules_of(rule.conclusion.relation);
-            rules = of_runs
-                .filter(|(_, it)| !it.body.premises.is_empty())
-                .map(|(index, _)| index)
-                .collect();
-        }
-        reasons.extend(rules.into_iter().map(Reason::Rule));
-        if reasons.is_empty() { Err(self.unknown_reason(by.name)) } else { Ok(reasons) }
-    }
-
-    /// An earlier theorem of the file, or else one that the language only states.
-    fn theorem_cited(&self, name: &str) -> Option<Citable> {
-        let earlier = || self.prover.earlier.iter().rev();
-        let found = earlier().find(|it| it.name == name);
-        let found = found.or_else(|| earlier().find(|it| it.name.eq_ignore_ascii_case(name)));
-        found.cloned().or_else(|| {
-            let theorem = self.prover.language.theorem_named(name, Span::default()).ok();
-            let theorem = theorem.filter(|_| name != self.name)?;
-            let stated = claim_of(self.prover.logic, self.prover.language, theorem);
-            let standing = stated.map_or(Standing::Unusable, |it| Standing::Unproved(it.claim));
-            Some(Citable { name: name.into(), standing })
-        })
-    }
-
     /// Shows an assertion by a reason, and makes the assertion a fact.
     ///
     /// Showing it may *settle* a witness, by finding the same value for it in every case. The cut
@@ -384,16 +316,6 @@ impl TheoremChecker<'_> {
             }
         }
         Err(self.not_by_inversion(line, matcher, &failures, step))
-    }
-
-    /// Notes that the proof rests on a theorem, if the reason is one that is not proved.
-    fn note_citation(&mut self, reason: &Reason, step: &WrittenStep) {
-        if let Reason::Theorem(Citable { name, standing }) = reason
-            && !matches!(standing, Standing::Proved(_))
-        {
-            let cited = step.by.map_or(step.line, |by| by.name);
-            self.findings.rest_on(name.clone(), rests_on(name, cited).into_mark());
-        }
     }
 }
 

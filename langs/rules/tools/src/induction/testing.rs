@@ -22,14 +22,14 @@ use lectern_terms::rule::{ComponentSet, Position, Premise};
 use lectern_terms::term::Term;
 
 use super::context::{Assertion, Context};
+use super::faults::Fault;
 use super::prover::Prover;
 use super::wording::Wording;
 use crate::check::counterexample_within;
 use crate::check::messages::values_in;
+use crate::proofs::ProofVerdict;
 use crate::proofs::outline::WrittenTheorem;
 
-/// A fraction of a second's work.
-pub const BUDGET_FOR_A_SEARCH: u64 = 5_000_000;
 /// Each way to choose among the facts with `or` is a theorem of its own. Only so many are tested.
 const MOST_THEOREMS: usize = 4;
 
@@ -95,7 +95,7 @@ impl Prover<'_> {
         &self,
         tested: &mut std::collections::HashSet<String>,
     ) -> Vec<String> {
-        let refuted = |line: &super::checker::TestableLine| {
+        let refuted = |line: &super::faults::TestableLine| {
             let mut wording = self.wording(&line.context);
             let text =
                 format!("{:?} give {}", wording.facts(), wording.formula(&line.assertion.formula));
@@ -174,4 +174,25 @@ fn without_disjunctions(logic: &Logic, goal: &Goal) -> Vec<Goal> {
         goals = possible.take(MOST_THEOREMS).collect();
     }
     goals
+}
+
+impl Fault {
+    /// A line that could not be decided is wrong after all, if it has a counterexample.
+    pub fn with_test_result(self, result: TestResult) -> Fault {
+        match result {
+            TestResult::NotTested => self,
+            TestResult::NoCounterexample if self.verdict != ProofVerdict::Wrong => self,
+            TestResult::NoCounterexample => {
+                let error = self.error.note("no counterexample was found, so try another reason");
+                Fault { error, ..self }
+            }
+            TestResult::Refuted(values) => {
+                let error = self.error.note(match &values[..] {
+                    [] => "this is false".into(),
+                    _ => format!("this is false when {}", values.join(",  ")),
+                });
+                Fault { verdict: ProofVerdict::Wrong, is_in_doubt: false, error, ..self }
+            }
+        }
+    }
 }

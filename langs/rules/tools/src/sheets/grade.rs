@@ -1,4 +1,4 @@
-//! The mark of one answer, with what the student is told.
+//! The mark of one answer, with what the student is told, and what a teacher is told of an exercise.
 
 use lectern_kit::{Diagnostic, Span, count};
 
@@ -98,4 +98,22 @@ pub(super) fn passed_over_note(spans: &[Span]) -> Option<String> {
         parts.push(format!("and {}", count(spans.len() - MOST_QUOTED, "more line")));
     }
     (!parts.is_empty()).then(|| format!("passed over {}", parts.join(", ")))
+}
+
+/// What is known of whether an exercise has an answer.
+pub struct Review {
+    pub summary: String,
+    /// Whether no answer could earn the exercise's points, or the model fails to earn them.
+    pub is_faulty: bool,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Review {
+    pub fn sound(summary: impl Into<String>) -> Review {
+        Review { summary: summary.into(), is_faulty: false, errors: Vec::new() }
+    }
+
+    pub fn faulty(summary: impl Into<String>) -> Review {
+        Review { is_faulty: true, ..Review::sound(summary) }
+    }
 }

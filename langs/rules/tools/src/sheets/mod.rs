@@ -29,7 +29,7 @@ mod witnesses;
 pub use answer_forms::{AnswerForm, RunForm};
 pub use answers::Answers;
 pub use grade::Grade;
-pub use review::Review;
+pub use grade::Review;
 pub use rule_files::{RulesTask, Standard};
 pub use sheet::{ProgramTask, Sheet, SheetExercise, Task};
 pub use standalone::CheckedFile;

@@ -5,34 +5,17 @@
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Goal, Halt, Interpreter, Scope, SmallSteps, first_of};
-use lectern_kit::{Diagnostic, Limit, Settings, interrupt};
+use lectern_kit::{Limit, Settings, interrupt};
 use lectern_syntax::written::input_with_premise;
 use lectern_terms::rule::PremiseKind;
 use lectern_terms::term::Term;
 
 use super::derivations::{asks_for_end, read_goal};
+use super::grade::Review;
 use super::rule_files::{RulesTask, Standard};
 use super::sheet::{SheetExercise, Task};
 use crate::proofs::outline::WrittenDerivation;
 use crate::proofs::{ProofReader, ProofVerdict};
-
-/// What is known of whether an exercise has an answer.
-pub struct Review {
-    pub summary: String,
-    /// Whether no answer could earn the exercise's points, or the model fails to earn them.
-    pub is_faulty: bool,
-    pub errors: Vec<Diagnostic>,
-}
-
-impl Review {
-    pub fn sound(summary: impl Into<String>) -> Review {
-        Review { summary: summary.into(), is_faulty: false, errors: Vec::new() }
-    }
-
-    pub fn faulty(summary: impl Into<String>) -> Review {
-        Review { is_faulty: true, ..Review::sound(summary) }
-    }
-}
 
 impl SheetExercise {
     /// `None` for an exercise whose answer is a file, which is for the caller to review.

@@ -15,7 +15,6 @@ use lectern_kit::{Diagnostic, Limit, Settings, Span};
 use lectern_syntax::written::{Definition, ProgramNames, Theorem, TheoremReader, theorem_name};
 
 use super::grade::Grade;
-use super::sheet::file_name;
 use crate::check::{
     Comparison, Difference, GivenTerms, RuleStatus, SearchOptions, SharedPrograms, TheoremReport,
     check, compare, messages,
@@ -256,4 +255,13 @@ fn grade_of_comparison(
         return Grade::because(ProofVerdict::Unfinished, reason);
     }
     Grade::new(ProofVerdict::Passed)
+}
+
+/// The file that some text names, with quotes or without.
+pub(super) fn file_name(span: Span) -> Result<String, Diagnostic> {
+    let name = span.text().trim_matches('"').to_owned();
+    if name.is_empty() || name.contains('"') {
+        return Err(Diagnostic::new("expected the name of one file", span, "as in `\"gcd.imp\"`"));
+    }
+    Ok(name)
 }

@@ -17,7 +17,7 @@
 use lectern_kit::{Diagnostic, Settings, Severity, Source, Span};
 
 use super::derivations::read_goal;
-use super::rule_files::RulesTask;
+use super::rule_files::{RulesTask, file_name};
 use super::theorems::{TheoremTask, questions_among, without_proof};
 use super::witnesses::WitnessTask;
 use crate::language::RuleLanguage;
@@ -284,13 +284,4 @@ fn program_under(block: &Block) -> Source {
         previous = number;
     }
     Source::excerpt(sheet.name(), text, line_of(block.line))
-}
-
-/// The file that some text names, with quotes or without.
-pub(super) fn file_name(span: Span) -> Result<String, Diagnostic> {
-    let name = span.text().trim_matches('"').to_owned();
-    if name.is_empty() || name.contains('"') {
-        return Err(Diagnostic::new("expected the name of one file", span, "as in `\"gcd.imp\"`"));
-    }
-    Ok(name)
 }

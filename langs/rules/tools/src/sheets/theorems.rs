@@ -14,8 +14,7 @@
 
 use lectern_kit::{Diagnostic, Limit};
 
-use super::grade::Grade;
-use super::review::Review;
+use super::grade::{Grade, Review};
 use crate::induction::{CheckedTheorem, Prover, Situation};
 use crate::language::RuleLanguage;
 use crate::proofs::ProofVerdict;

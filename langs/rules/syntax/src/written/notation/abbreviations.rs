@@ -16,7 +16,7 @@ use lectern_terms::grammar::Grammar;
 use lectern_terms::term::{SortId, Term};
 use rustc_hash::FxHashMap;
 
-use super::parser::ANY_TERM;
+use super::parsed_term::ANY_TERM;
 
 /// A name that stands for a term, as `σ` stands for the current store.
 #[derive(Clone)]

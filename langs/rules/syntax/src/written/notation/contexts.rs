@@ -14,8 +14,8 @@ use lectern_terms::rule::{Form, Pattern, Syntax};
 use lectern_terms::term::{ConstructorId, SortId};
 
 use super::costs;
-use super::parsed_term::ParsedTerm;
-use super::parser::{ANY_TERM, Parser};
+use super::parsed_term::{ANY_TERM, ParsedTerm};
+use super::parser::Parser;
 use super::reading::{Reading, keep_best};
 use crate::grammar::signs;
 

@@ -24,8 +24,8 @@ use lectern_terms::term::{ConstructorId, SortId};
 
 use super::costs;
 use super::indices::IndexRange;
-use super::parsed_term::{Edge, OpenEnd, ParsedTerm};
-use super::parser::{ANY_TERM, Parser};
+use super::parsed_term::{ANY_TERM, Edge, OpenEnd, ParsedTerm};
+use super::parser::Parser;
 use super::reading::{Comparable, Flaw, Reading, keep_best, take_shortest};
 use crate::outline::Format;
 

@@ -19,8 +19,6 @@ use rustc_hash::FxHashMap;
 use super::parser::Parser;
 use super::reading::Reading;
 
-/// A line that a user types at the prompt or in a proof is long if it has more bytes than this.
-pub const LONGEST_SHORT_LINE: usize = 200;
 /// How many of the last ends before each sign are kept, besides the first end.
 const LAST_ENDS_KEPT: usize = 2;
 

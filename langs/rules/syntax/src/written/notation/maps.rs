@@ -28,8 +28,8 @@ use lectern_terms::term::{Map, SortId, Term, head};
 
 use super::costs;
 use super::entry_kinds::ENTRY_SIGNS;
-use super::parsed_term::{Edge, ParsedTerm};
-use super::parser::{ANY_TERM, Parser};
+use super::parsed_term::{ANY_TERM, Edge, ParsedTerm};
+use super::parser::Parser;
 use super::reading::{Reading, best_of, keep_best};
 use crate::outline::Format;
 

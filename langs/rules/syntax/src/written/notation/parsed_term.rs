@@ -21,6 +21,11 @@ use smallvec::SmallVec;
 
 use super::reading::{Comparable, Flaw, Reading};
 
+/// Asks for a term of any sort, as `SortId::ANY` does, but prefers a form of the language to a
+/// built-in operation that is spelled alike, such as `not(b)`. This has nothing to do with type
+/// schemes: `SortId::SCHEME` is borrowed since it is another sort that admits every term.
+pub const ANY_TERM: SortId = SortId::SCHEME;
+
 /// A term, with what decides which operators may take it without brackets.
 #[derive(Clone)]
 pub struct ParsedTerm {

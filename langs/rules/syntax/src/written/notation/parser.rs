@@ -19,7 +19,6 @@ use rustc_hash::FxHashMap;
 
 use super::bracket_cache::BracketedTexts;
 use super::effort::{self, Effort, TOO_DEEP};
-use super::long_lines::LONGEST_SHORT_LINE;
 use super::parsed_term::ParsedTerm;
 use super::reading::{Reading, take_shortest};
 use super::scanner::Scanner;
@@ -69,10 +68,8 @@ pub enum Sought {
 
 pub type SharedReadings = Rc<[Reading<ParsedTerm>]>;
 
-/// Asks for a term of any sort, as `SortId::ANY` does, but prefers a form of the language to a
-/// built-in operation that is spelled alike, such as `not(b)`. This has nothing to do with type
-/// schemes: `SortId::SCHEME` is borrowed since it is another sort that admits every term.
-pub const ANY_TERM: SortId = SortId::SCHEME;
+/// A line that a user types at the prompt or in a proof is long if it has more bytes than this.
+const LONGEST_SHORT_LINE: usize = 200;
 
 /// The most entries that the table has room for at first.
 const MEMO_CAPACITY: usize = 100;
