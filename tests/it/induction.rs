@@ -306,3 +306,19 @@ fn the_case_of_a_variable_is_named_as_a_variable() {
     let skeleton = typed("lambda", ":cases Confluence on t").out;
     assert!(skeleton.contains("\ncase x1\n"), "{skeleton}");
 }
+
+#[test]
+fn a_missing_condition_is_worded_with_the_terms_of_the_line() {
+    for (language, statement, rule, needed) in [
+        ("natural-deduction", "for all Γ, A\n  then Γ, A ⊢ A", "Ax", "needs `A ∈ Γ, A`"),
+        (
+            "copl/While",
+            "for all σ, x, i\n  then σ, x = i |- x evalto i",
+            "A-Var",
+            "needs `[σ, x = i](x) = i`",
+        ),
+    ] {
+        let proof = format!("language {language}\nlemma L\n  {statement}\nby {rule}\n");
+        Folder::with("a.proof", proof).run(&["a.proof"]).complained(&[needed]);
+    }
+}

@@ -57,8 +57,8 @@ pub struct Guess {
 pub struct Miss {
     pub guess: Guess,
     pub atom: Atom,
-    /// How many more atoms were wanted.
-    remaining: usize,
+    /// The atoms that were still wanted after this one.
+    pub remaining: Vec<Atom>,
 }
 
 /// The order in which atoms are taken: those that leave no choice come first.
@@ -263,7 +263,7 @@ impl<'l> Matcher<'l> {
             ways.extend(doubting.doubt(atom.clone()).then_some(doubting));
         }
         if ways.is_empty() {
-            self.note_miss(Miss { guess, atom, remaining: rest.len() });
+            self.note_miss(Miss { guess, atom, remaining: rest.clone() });
         }
         ways.into_iter().find_map(|way| deep(|| self.solve(way, &rest, accept)))
     }
@@ -294,7 +294,7 @@ impl<'l> Matcher<'l> {
 
     fn note_miss(&self, miss: Miss) {
         let mut nearest = self.nearest_miss.borrow_mut();
-        if nearest.as_ref().is_none_or(|nearest| miss.remaining < nearest.remaining) {
+        if nearest.as_ref().is_none_or(|nearest| miss.remaining.len() < nearest.remaining.len()) {
             *nearest = Some(miss);
         }
     }

@@ -142,8 +142,9 @@ impl TheoremChecker<'_> {
         };
         let mut context = line.context.clone();
         let label = match shortfall {
-            Shortfall::Hypothesis(miss, renaming) => {
-                let needed = [miss.atom.clone()];
+            Shortfall::Hypothesis { miss, renaming, target } => {
+                let atoms = [&miss.atom].into_iter().chain(&miss.remaining).chain(target.atoms());
+                let atoms: Vec<_> = atoms.map(|it| it.map(|term| miss.guess.value(term))).collect();
                 // `miss.guess` has the values that the search had given to the claim's variables.
                 // The missing hypothesis is printed with the claim's names for those values.
                 let value =
@@ -152,8 +153,11 @@ impl TheoremChecker<'_> {
                 context.goal = miss.guess.goal.clone();
                 let names = [line.assertion.new_names.clone(), names].concat();
                 let mut wording =
-                    Wording::new(self.prover.engine, self.prover.logic, &context, &needed, &names);
-                format!("{title} needs `{}`, which is no fact", wording.conjunction(&needed))
+                    Wording::new(self.prover.engine, self.prover.logic, &context, &atoms, &names);
+                format!(
+                    "{title} needs `{}`, which is no fact",
+                    wording.first_with_its_user(&atoms[..=miss.remaining.len()])
+                )
             }
             Shortfall::Refused(Refusal::NotSmaller) => {
                 "it holds only of a premise of this case, or of a proper part of the term".into()

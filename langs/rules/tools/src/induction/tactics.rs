@@ -35,8 +35,9 @@ pub struct Shown {
 pub enum Shortfall {
     /// The target is no instance of the claim's conclusion.
     OtherConclusion,
-    /// A hypothesis is no fact. The renaming is that of the claim's variables.
-    Hypothesis(Box<Miss>, Substitution),
+    /// A hypothesis is no fact. `renaming` is that of the claim's variables, and `target` is in the
+    /// variables of the miss.
+    Hypothesis { miss: Box<Miss>, renaming: Substitution, target: Formula },
     /// The claim gives the target, but the kernel does not allow this use of it.
     Refused(Refusal),
 }
@@ -126,7 +127,11 @@ impl Matcher<'_> {
         }
         shown.ok_or_else(|| match (refusal, miss) {
             (Some(refusal), _) => Shortfall::Refused(refusal),
-            (None, Some(miss)) => Shortfall::Hypothesis(Box::new(miss), renaming.clone()),
+            (None, Some(miss)) => Shortfall::Hypothesis {
+                miss: Box::new(miss),
+                renaming: renaming.clone(),
+                target: target.clone(),
+            },
             (None, None) => Shortfall::OtherConclusion,
         })
     }

@@ -149,6 +149,25 @@ impl<'w> Wording<'w> {
         atoms.iter().filter_map(|atom| self.atom(atom)).collect::<Vec<_>>().join(" and ")
     }
 
+    /// The first of the atoms. If that only defines a result, such as `n + 1`, the first atom that
+    /// uses the result is given, such as `n + 1 < m`.
+    pub fn first_with_its_user(&mut self, atoms: &[Atom]) -> String {
+        let mut results = Vec::new();
+        for (index, atom) in atoms.iter().enumerate() {
+            if index == 0 || variables_in(atom.terms()).iter().any(|it| results.contains(it)) {
+                match (self.atom(atom), atom) {
+                    (Some(text), _) => return text,
+                    (None, Atom::Result(_, value)) => results.extend(variables_in([value])),
+                    (None, _) => {}
+                }
+            }
+        }
+        if let Atom::Result(_, value) = &atoms[0] {
+            self.results.retain(|(result, _)| Term::Unknown(*result) != *value);
+        }
+        self.conjunction(&atoms[..1])
+    }
+
     /// `None` if the atom only defines a result that is shown in its place.
     pub fn atom(&mut self, atom: &Atom) -> Option<String> {
         let mut premise = self.premise(atom)?;
@@ -350,7 +369,12 @@ impl<'w> Wording<'w> {
         let computed = self.application(application, SortId::ANY);
         let truth = value.as_boolean();
         let Form::Apply(operation, operands) = &*computed.form else {
-            return PremiseKind::Equal(computed, self.pattern(value));
+            let is_negation = |it| self.engine.definition.core.negations.contains(&it);
+            return match computed.called_function().is_some_and(is_negation) && truth == Some(true)
+            {
+                true => PremiseKind::Holds(computed),
+                false => PremiseKind::Equal(computed, self.pattern(value)),
+            };
         };
         match (operation, <[Pattern; 2]>::try_from(operands.clone()), truth) {
             (Differs, Ok([a, b]), Some(true)) => PremiseKind::Differ(a, b),
