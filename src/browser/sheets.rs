@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use lectern_kit::limit::EXERCISE_BUDGET;
 use lectern_kit::{Diagnostic, Limit, Source, Span, interrupt, printable};
 use lectern_tools::{
-    AnswerForm, Answers, Components, ProofVerdict, Refiner, RuleForm, RuleLanguage, RunForm,
-    SheetExercise,
+    AnswerForm, Components, ProofVerdict, Refiner, RuleForm, RuleLanguage, RunForm, SheetExercise,
+    StudentFiles,
 };
 use serde_json::{Value, json};
 
@@ -120,8 +120,8 @@ impl OpenSheet {
         }))
     }
 
-    fn answers(&self, text: &str) -> Result<Answers<'_>, Limit> {
-        Answers::read(&self.marker.sheet, &[Source::new("answers", text)])
+    fn answers(&self, text: &str) -> Result<StudentFiles<'_>, Limit> {
+        StudentFiles::read(&self.marker.sheet, &[Source::new("answers", text)])
     }
 
     /// Null if `text` has no derivation under the exercise's heading.

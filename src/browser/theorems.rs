@@ -4,7 +4,9 @@
 //! which has the same lines but not the same columns.
 
 use lectern_kit::{Limit, Source};
-use lectern_tools::{Answers, CheckedProofs, CheckedTheorem, MissingCase, ProofFile, Situation};
+use lectern_tools::{
+    CheckedProofs, CheckedTheorem, MissingCase, ProofFile, Situation, StudentFiles,
+};
 use serde_json::{Value, json};
 
 use super::marks::{fault, mark};
@@ -18,7 +20,7 @@ pub fn situation_in_file(file: &ProofFile, line: usize, spelling: Spelling) -> O
 
 /// All the help for the answer to an exercise. Null if there is no answer.
 pub fn help_with_answer(
-    answers: &Answers,
+    answers: &StudentFiles,
     exercise: usize,
     line: usize,
     spelling: Spelling,

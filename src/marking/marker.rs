@@ -6,8 +6,8 @@ use std::path::Path;
 use lectern_kit::limit::EXERCISE_BUDGET;
 use lectern_kit::{Diagnostic, Limit, Source, count, interrupt};
 use lectern_tools::{
-    Answers, Grade, LanguageLine, Parent, ProofVerdict, Review, RuleLanguage, RulesTask, Sheet,
-    SheetExercise, Standard, Task,
+    Grade, LanguageLine, Parent, ProofVerdict, Review, RuleLanguage, RulesTask, Sheet,
+    SheetExercise, Standard, StudentFiles, Task,
 };
 
 use super::programs::UnitTests;
@@ -112,7 +112,7 @@ impl Marker {
                     }
                 }
             }
-            Answers::read(&self.sheet, &sources)
+            StudentFiles::read(&self.sheet, &sources)
         })?;
         let unread_file = marks.warnings.first().cloned();
         for index in indices {

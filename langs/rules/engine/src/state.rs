@@ -315,7 +315,7 @@ impl State {
 
     /// Whether *labelling*, which tries the possible values of unknowns, has nothing left to do.
     /// That is so if every waiting constraint holds with its unknowns unsolved, as freshness does.
-    pub fn is_labelled(&self) -> bool {
+    pub fn needs_no_labelling(&self) -> bool {
         self.waiting().iter().all(|constraint| constraint.holds_unsolved())
     }
 

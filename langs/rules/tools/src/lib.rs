@@ -57,7 +57,7 @@ pub use query::Query;
 pub use questions::Explained;
 pub use reflect::Reflect;
 pub use sheets::{
-    AnswerForm, Answers, CheckedFile, CheckedProofs, Grade, ProgramTask, Review, RulesTask,
-    RunForm, Sheet, SheetExercise, Standard, Task,
+    AnswerForm, CheckedFile, CheckedProofs, Grade, ProgramTask, Review, RulesTask, RunForm, Sheet,
+    SheetExercise, Standard, StudentFiles, Task,
 };
 pub use show::{Components, Extent, FigureStyle, RuleForm, Syntax, View};

@@ -87,10 +87,10 @@ impl RuleLanguage {
         let prompt = Prompt::new(self.definition(), state.components());
         let as_judgment = prompt.judgment(span).and_then(|judgment| {
             // A letter may stand for what is to be found, as `T` does in `⊢ 0 : T`, only if the
-            // relation's rules find terms by unification (`is_searching`), as typing rules do. And
-            // if the text is a statement too, the letter is a variable of the program.
-            let allows_letters =
-                as_statement.is_err() && self.definition()[judgment.relation].style.is_searching();
+            // relation's rules find terms by unification (`is_typing_or_plain`), as typing rules
+            // do. And if the text is a statement too, the letter is a variable of the program.
+            let allows_letters = as_statement.is_err()
+                && self.definition()[judgment.relation].style.is_typing_or_plain();
             if !allows_letters {
                 refuse_letters_as_unknowns(&judgment)?;
             }

@@ -280,7 +280,7 @@ impl RuleLanguage {
                 // These errors say already that the question is undecided.
                 StatementError::Halt { halt: Halt::Undecided(_) | Halt::Limit(..), .. } => false,
                 StatementError::Halt { halt: Halt::Failed(_), .. } => {
-                    !relation.style.is_searching()
+                    !relation.style.is_typing_or_plain()
                 }
                 _ => matches!(relation.style, RelationStyle::Closure(_)),
             };

@@ -55,7 +55,7 @@ impl<'a> Certifier<'a> {
             renaming: LeafRenaming::default(),
             nodes_left: most_nodes,
         };
-        for (name, unknown) in state.names_kept_out() {
+        for (name, unknown) in state.freshness_assumptions() {
             certifier.assume_not_free(name, unknown)?;
         }
         Ok(certifier)
@@ -205,7 +205,7 @@ impl<'a> Certifier<'a> {
 
 impl State {
     /// Each name that must not be free in an unknown, paired with that unknown.
-    pub fn names_kept_out(&self) -> impl Iterator<Item = (&Term, &Term)> {
+    pub fn freshness_assumptions(&self) -> impl Iterator<Item = (&Term, &Term)> {
         self.waiting()
             .iter()
             .filter(|constraint| matches!(constraint.delayed, Delayed::Fresh(_)))

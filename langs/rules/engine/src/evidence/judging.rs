@@ -180,11 +180,12 @@ impl NodeToCheck<'_> {
     /// labelled: their possible values are tried in turn, until the kernel accepts the node.
     fn put_to_kernel(&self, rule: usize, proposal: &Proposal) -> Result<KernelReply, Limit> {
         // Holes are not labelled. To try every term for a hole could take very long, and the node
-        // would be unfinished all the same. `is_labelled` means that no constraint needs a value.
+        // would be unfinished all the same. `needs_no_labelling` means that no constraint needs a
+        // value.
         let state = &proposal.scope.state;
         let node = NodeToCheck { premises: Premises::Stated(&proposal.premises), ..*self };
         let matcher = node.matcher(rule, BoundNames::AsWritten, Leniency::Strict);
-        if !state.is_labelled() && matcher.has_holes(state)? {
+        if !state.needs_no_labelling() && matcher.has_holes(state)? {
             return Ok(Err(Rejection::Undecided));
         }
         let mut reply = Err(Rejection::DoesNotFit);

@@ -153,8 +153,8 @@ impl<'a> Interpreter<'a> {
                 let solution = scope.state.solution();
                 let solves_unknowns = unknowns.iter().any(|unknown| solution.is_solved(*unknown));
                 // The guard holds for sure if it solved nothing, and left no constraint that needs
-                // an unknown to be solved (`is_labelled`).
-                let is_sure = !solves_unknowns && scope.state.is_labelled();
+                // an unknown to be solved (`needs_no_labelling`).
+                let is_sure = !solves_unknowns && scope.state.needs_no_labelling();
                 scope.state.add_waiting(outer_constraints.iter().cloned());
                 guards.push(GuardMatch { rule: *rule, equation, commit, scope, solves_unknowns });
                 if is_sure || guards.len() == limit { Err(Stop::Enough) } else { Ok(()) }

@@ -52,7 +52,7 @@ impl Interpreter<'_> {
         mut state: State,
         then: &mut dyn FnMut(State) -> Control,
     ) -> Result<Option<Undecided>, Stop> {
-        if state.is_labelled() {
+        if state.needs_no_labelling() {
             return then(state).map(|()| None);
         }
         // Only the constraints that are linked to the first by their unknowns are labelled here. If
@@ -75,7 +75,7 @@ impl Interpreter<'_> {
                 return Ok(undecided.or(Some(out_of_budget)));
             }
             for mut state in self.try_case(case, &mut queue)? {
-                if !state.is_labelled() {
+                if !state.needs_no_labelling() {
                     let ChosenSplit { split, reason_if_partial } = self.choose_split(&state)?;
                     if split.is_partial {
                         undecided.get_or_insert(reason_if_partial);

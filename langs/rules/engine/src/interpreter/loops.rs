@@ -48,7 +48,7 @@ impl Interpreter<'_> {
         match self.common_length(&each.over, each.length, extra_list, &mut scope)? {
             CommonLength::Known(length) => self.enter_loop(each, length, &thread.cursor, scope),
             CommonLength::Differs => Ok(Threads::new()),
-            CommonLength::Unknown if conjunct.derives_or_reports() => {
+            CommonLength::Unknown if conjunct.derives_emits_or_fails() => {
                 self.guess_length(conjunct, each, &thread, scope)
             }
             CommonLength::Unknown => {

@@ -66,7 +66,7 @@ impl Machine<'_> {
     /// *searching* styles are `typing` and plain `relation`, whose rules often backtrack. A search
     /// that builds derivations (`Prove`) uses the cache for every style.
     pub(super) fn caches_failures_of(&self, style: RelationStyle) -> bool {
-        style.is_searching() || self.program.purpose == Purpose::Prove
+        style.is_typing_or_plain() || self.program.purpose == Purpose::Prove
     }
 
     /// Marks the running frame's memo, its list of answers, as complete, and caches the goal's

@@ -136,7 +136,7 @@ impl Machine<'_> {
                 Op::Update(component, update) => self.update_component(*component, update)?,
                 Op::NewKey(sort, operands) => self.push_new_keys(*sort, operands)?,
                 // The goal might not end depth first, so it gets a search of its own.
-                Op::Search => self.search_apart()?,
+                Op::Search => self.search_separately()?,
                 // A rule needs unknowns, which only the interpreter has.
                 Op::Interpret => self.hand_to_interpreter()?,
                 Op::Emit(format) => {

@@ -23,7 +23,7 @@ use crate::verdict::{Answers, Halt, Reason, Request, Verdict, Wanted};
 impl<'p> Machine<'p> {
     /// Starts a subsearch for a goal that might not end if the machine ran it depth first.
     #[inline(never)]
-    pub(super) fn search_apart(&mut self) -> Result<Flow, Halt> {
+    pub(super) fn search_separately(&mut self) -> Result<Flow, Halt> {
         let goal = Rc::new(self.goal_from_slots(self.frame.code, self.frame.base));
         self.start_subsearch(goal, self.request_for_frame())
     }

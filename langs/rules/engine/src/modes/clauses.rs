@@ -43,7 +43,9 @@ pub fn analyse_rule(
     // Each `not` premise has become a function, one of the `negations`. If what it denies is a
     // typing or a plain relation, any term may be unknown, as the `T` of `not x:T ⊢ t : T` is.
     if definition.core.negations.contains(&rule.relation)
-        && clause.judgments().all(|judgment| definition[judgment.relation].style.is_searching())
+        && clause
+            .judgments()
+            .all(|judgment| definition[judgment.relation].style.is_typing_or_plain())
     {
         analysis.may_be_unknown = MayBeUnknown::All;
     }
@@ -212,7 +214,7 @@ fn unknowns_allowed_in(
     if clause.hints.declares_unknowns && runs_forward {
         return MayBeUnknown::Only(Vec::new());
     }
-    if relation.style.is_searching() {
+    if relation.style.is_typing_or_plain() {
         return MayBeUnknown::All;
     }
     let label_places = relation.forms.iter().flat_map(|form| form.places_on(JudgmentSide::Label));

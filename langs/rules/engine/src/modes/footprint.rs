@@ -55,7 +55,7 @@ pub struct Effects {
     pub fails: bool,
     /// Whether a type may be generalised or instantiated, as in ML. The result then depends on
     /// which unknowns (logic variables) have been solved by that time.
-    pub depends_on_time: bool,
+    pub depends_on_unification_order: bool,
 }
 
 /// A rule's use of a relation in a premise, or of a function in a call.
@@ -109,7 +109,7 @@ impl Footprints {
 
     /// Whether a derivation of a relation may have, at any depth, a judgment whose search may go
     /// astray even though its subject is given.
-    pub fn reaches_wayward_search(&self, id: RelationId) -> bool {
+    pub fn reaches_search_that_may_go_astray(&self, id: RelationId) -> bool {
         let is_subject_given = true;
         let mut reached = (0..self.0.len()).filter(|index| self[id].reaches[*index]);
         reached.any(|index| self.may_go_astray(RelationId(index), is_subject_given))
@@ -200,7 +200,7 @@ impl Footprints {
     /// Applies the table at the top of this file. `callees` has a list for each rule.
     fn mark_searched(&mut self, definition: &Elaborated, callees: &[Vec<CalledRelation>]) {
         for (footprint, relation) in self.0.iter_mut().zip(&definition.relations) {
-            footprint.is_searched = relation.style.is_searching();
+            footprint.is_searched = relation.style.is_typing_or_plain();
         }
         let is_step = |id: RelationId| definition[id].style == RelationStyle::SmallStep;
         // This loop applies the second row, and collects the *circular* rules: the recursive rules
@@ -251,7 +251,7 @@ impl Effects {
         self.writes = self.writes.union(more.writes);
         self.emits |= more.emits;
         self.fails |= more.fails;
-        self.depends_on_time |= more.depends_on_time;
+        self.depends_on_unification_order |= more.depends_on_unification_order;
     }
 
     /// Whether a derivation may print something or change a component.
@@ -306,7 +306,7 @@ pub fn is_among(term: &Pattern, variables: &[Metavariable]) -> bool {
 /// solved when the term is built.
 pub fn depends_on_unknowns(term: &Pattern) -> bool {
     term.any(
-        &|part| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_time()),
+        &|part| matches!(&*part.form, Form::Apply(operation, _) if operation.depends_on_unification_order()),
     )
 }
 
@@ -341,6 +341,6 @@ fn direct_effects(definition: &Elaborated, rule: &CoreRule) -> Effects {
         writes: access.writes,
         emits: premises().any(|kind| matches!(kind, PremiseKind::Emit(_))),
         fails: premises().any(|kind| matches!(kind, PremiseKind::Fail(_))),
-        depends_on_time: rule.clause.patterns().any(depends_on_unknowns),
+        depends_on_unification_order: rule.clause.patterns().any(depends_on_unknowns),
     }
 }

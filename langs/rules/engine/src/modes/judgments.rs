@@ -69,7 +69,7 @@ impl ModeAnalysis<'_> {
     /// unknowns (logic variables), and even a search runs from left to right.
     fn mode_of(&self, premise: &Judgment) -> Mode {
         let id = premise.relation;
-        let searches = self.definition[id].style.is_searching();
+        let searches = self.definition[id].style.is_typing_or_plain();
         let is_given = |place: &usize| {
             let term = &premise.places[*place];
             if searches && self.clause_use == ClauseUse::Backward {

@@ -148,9 +148,9 @@ impl Conjunct {
     }
 
     /// Whether the conjunct, or any conjunct in its loop, is a `Derive`, an `Emit` or a `Fail`.
-    pub fn derives_or_reports(&self) -> bool {
+    pub fn derives_emits_or_fails(&self) -> bool {
         match &self.task {
-            Task::Each(each) => each.conjuncts.iter().any(Conjunct::derives_or_reports),
+            Task::Each(each) => each.conjuncts.iter().any(Conjunct::derives_emits_or_fails),
             task => matches!(task, Task::Derive(..) | Task::Emit(_) | Task::Fail(_)),
         }
     }

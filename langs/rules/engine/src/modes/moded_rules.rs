@@ -112,7 +112,7 @@ impl ModedRules {
     pub fn backward(&self, definition: &Elaborated, index: usize) -> Option<ModedRule> {
         let rule = &definition.core.rules[index];
         let relation = &definition[rule.relation];
-        let (mode, clause_use) = if relation.style.is_searching() {
+        let (mode, clause_use) = if relation.style.is_typing_or_plain() {
             (Mode::giving(0..relation.places.len()), ClauseUse::Backward)
         } else {
             (Mode::forward(relation), ClauseUse::Ordinary)

@@ -73,7 +73,7 @@ impl ModeAnalysis<'_> {
         let has_known_term = |pending: &Pending| {
             let PremiseKind::Judgment(judgment) = &pending.kind else { return None };
             let is_subject_given = false;
-            let may_move = self.definition[judgment.relation].style.is_searching()
+            let may_move = self.definition[judgment.relation].style.is_typing_or_plain()
                 && self.footprints.may_go_astray(judgment.relation, is_subject_given)
                 && !self.is_sensitive_to_order(&pending.kind);
             may_move.then(|| judgment.places.iter().any(|place| self.can_build(place)))
@@ -128,7 +128,7 @@ impl ModeAnalysis<'_> {
         matches!(kind.innermost(), PremiseKind::Emit(_) | PremiseKind::Fail(_))
             || effects.emits_or_writes()
             || effects.fails
-            || effects.depends_on_time
+            || effects.depends_on_unification_order
             || evaluates
             || kind.patterns().into_iter().any(depends_on_unknowns)
     }

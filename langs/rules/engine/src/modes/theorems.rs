@@ -209,7 +209,8 @@ impl TheoremAnalysis<'_> {
     /// Whether a line is a `typing` or `relation` judgment, whose rules can solve unknowns.
     fn is_search(&self, line: &Premise) -> bool {
         let judgment = line.kind.judgment();
-        judgment.is_some_and(|judgment| self.definition[judgment.relation].style.is_searching())
+        judgment
+            .is_some_and(|judgment| self.definition[judgment.relation].style.is_typing_or_plain())
     }
 }
 

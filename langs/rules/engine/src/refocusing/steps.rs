@@ -54,7 +54,7 @@ pub fn take_step(
     }
     let term = answer.found[result_place(relation)? - 1].clone();
     // A condition such as `?n ≠ 0` may be waiting for an unknown, and could yet be false.
-    let no_condition_waits = answer.state.is_labelled();
+    let no_condition_waits = answer.state.needs_no_labelling();
     (!term.has_unknowns() && no_condition_waits).then_some(Successor { term, state: answer.state })
 }
 

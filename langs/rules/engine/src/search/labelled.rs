@@ -95,7 +95,7 @@ impl LabelledSearch<'_> {
         let visible = self.goal.given.iter().chain(&answer.found).chain(answer.state.components());
         // One labelling is enough if no constraint waits, if only one answer is wanted, or if the
         // caller can see no unknown, so that all labellings look the same to the caller.
-        let is_one_enough = answer.state.is_labelled()
+        let is_one_enough = answer.state.needs_no_labelling()
             || self.wanted != Wanted::All
             || engine.primitives.unknowns(visible, &answer.state)?.is_empty();
         let ended = Interpreter::new(engine).label(answer.state.clone(), &mut |mut state| {

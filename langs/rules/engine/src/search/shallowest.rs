@@ -24,7 +24,7 @@ use rustc_hash::FxHashMap;
 
 use super::execution::Phase;
 use super::tabled::Tabled;
-use super::tables::Measure;
+use super::tables::SizeMeasure;
 use super::variants::Renaming;
 use crate::budget::Budget;
 use crate::chain::Chain;
@@ -101,19 +101,19 @@ impl Shortener<'_> {
 
     /// Whether the relation uses, at any depth, a relation whose depth-first search may not end.
     fn may_have_detours(&self, relation: RelationId) -> bool {
-        self.engine.semantics.moded_rules.footprints.reaches_wayward_search(relation)
+        self.engine.semantics.moded_rules.footprints.reaches_search_that_may_go_astray(relation)
     }
 
     /// Whether any derivation of the same judgment would do as well as this one. That is not so
     /// for the run of a program (not `is_searched`), for output (`emits`), or where the order of
-    /// unifications matters (`depends_on_time`). An axiom is as low as can be already.
+    /// unifications matters (`depends_on_unification_order`). An axiom is as low as can be already.
     fn may_be_replaced(&self, proof: &Proof) -> bool {
         let relation = proof.goal.relation;
         let effects = self.engine.effects(relation);
         self.engine.is_searched(relation)
             && self.may_have_detours(relation)
             && !effects.emits
-            && !effects.depends_on_time
+            && !effects.depends_on_unification_order
             && !proof.premises.items().is_empty()
     }
 
@@ -180,7 +180,7 @@ impl Shortener<'_> {
             |state: &State| Renaming::canonical().terms(engine, &judgment, state);
         let wanted = in_canonical_form(&self.unknowns)?;
 
-        let mut search = Tabled::new(engine, goal, Purpose::Prove, Measure::Height);
+        let mut search = Tabled::new(engine, goal, Purpose::Prove, SizeMeasure::Height);
         'answers: while let Some(answer) = search.next()?.into_answer()? {
             let mut state = answer.state.clone();
             let results = answer.found.iter().chain(answer.state.components());

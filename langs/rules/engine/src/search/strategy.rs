@@ -32,7 +32,7 @@ use lectern_terms::term::SortId;
 
 use super::depth_first::DepthFirst;
 use super::tabled::Tabled;
-use super::tables::Measure;
+use super::tables::SizeMeasure;
 use super::variants::SeenAnswers;
 use crate::budget::{Budget, EffortMark};
 use crate::engine::{Engine, Reentry};
@@ -301,10 +301,11 @@ impl<'r> Search<'r> {
         if kind == PassKind::Tabled {
             // `Detours` measures a derivation by its height, less the premises about subterms.
             let answers =
-                Box::new(Tabled::new(engine, goal.clone(), request.purpose, Measure::Detours));
+                Box::new(Tabled::new(engine, goal.clone(), request.purpose, SizeMeasure::Detours));
             return Ok(Pass { kind, answers, is_on_machine: false, budget });
         }
-        // `grounded` fills in the solved unknowns, and gives `None` if the rules could see an unsolved one.
+        // `grounded` fills in the solved unknowns, and gives `None` if the rules could see an
+        // unsolved one.
         if backend == Backend::MachineIfPossible
             && let Some(ground) = engine.grounded(goal)?
         {

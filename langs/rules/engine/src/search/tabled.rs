@@ -15,7 +15,7 @@
 //! ```
 //!
 //! The work on the smallest derivations is done first. So even where there are endlessly many
-//! goals, any derivation is found in time, and each answer has a smallest derivation. A [`Measure`]
+//! goals, any derivation is found in time, and each answer has a smallest derivation. A [`SizeMeasure`]
 //! says what counts towards the size. A *branch* is one partly run rule for the goal of some table,
 //! and its *thread* holds the position in the rule and the values found so far. A premise is
 //! *structural* if it is about a proper part of its rule's term.
@@ -33,7 +33,9 @@ use rustc_hash::FxHashMap;
 
 use super::premise::PremiseTraits;
 use super::tabled_proofs::{EntryDerivation, ImportedPremise};
-use super::tables::{Consumer, GoalTable, Measure, Priority, TableBranch, TableEntry, TableIndex};
+use super::tables::{
+    Consumer, GoalTable, Priority, SizeMeasure, TableBranch, TableEntry, TableIndex,
+};
 use super::variants::{Renaming, VariantSet};
 use crate::chain::Chain;
 use crate::engine::Engine;
@@ -61,7 +63,7 @@ pub struct Tabled<'r> {
     engine: &'r Engine<'r>,
     /// Whether the search must also build proofs, or find a goal to blame for a failure.
     purpose: Purpose,
-    measure: Measure,
+    measure: SizeMeasure,
     /// The root, with its unknowns numbered as the caller numbers them.
     goal: Rc<Goal>,
     tables: Vec<GoalTable<'r>>,
@@ -184,7 +186,12 @@ impl Answers for Tabled<'_> {
 }
 
 impl<'r> Tabled<'r> {
-    pub fn new(engine: &'r Engine<'r>, goal: Rc<Goal>, purpose: Purpose, measure: Measure) -> Self {
+    pub fn new(
+        engine: &'r Engine<'r>,
+        goal: Rc<Goal>,
+        purpose: Purpose,
+        measure: SizeMeasure,
+    ) -> Self {
         Tabled {
             engine,
             purpose,
@@ -238,7 +245,7 @@ impl<'r> Tabled<'r> {
             PremiseTraits::of(engine, &parent.goal, branch.moded_rule(), &branch.thread, &goal);
         let is_structural = premise.is_structural;
         // What this premise adds to a depth or a height. Only `Height` counts structural premises.
-        let distance = u32::from(!is_structural || self.measure == Measure::Height);
+        let distance = u32::from(!is_structural || self.measure == SizeMeasure::Height);
         // Tables do not keep answers in the order of the rules, so they cannot serve a premise that
         // takes the first answer, nor a program that is to be run by itself.
         let runs_by_itself = premise.needs_separate_search && !engine.is_searched(goal.relation);
@@ -365,7 +372,7 @@ impl<'r> Tabled<'r> {
         }
         let Some(answer) = verdict?.into_answer()? else { return Ok(()) };
         let mut height = consumer.branch.height + answers_taken;
-        if let (Measure::Height, Some(proof)) = (self.measure, &answer.proof) {
+        if let (SizeMeasure::Height, Some(proof)) = (self.measure, &answer.proof) {
             height = height.max(proof.size(self.engine.fuel())?.height);
         }
         self.resume(&TableBranch { height, ..consumer.branch.clone() }, &consumer.goal, &answer)
@@ -480,8 +487,8 @@ impl<'r> Tabled<'r> {
             Work::Feed(consumer, entry) => consumer.height_with(entry),
             Work::TakeAnswer(separate) => branch.height + separate.answers_taken,
         };
-        let no_constraint_can_fail = branch.thread.scope.state.is_labelled();
-        let is_exact = self.measure == Measure::Height;
+        let no_constraint_can_fail = branch.thread.scope.state.needs_no_labelling();
+        let is_exact = self.measure == SizeMeasure::Height;
         let penalty = if no_constraint_can_fail || is_exact { 0 } else { CONSTRAINT_PENALTY };
         let table = &mut self.tables[branch.table];
         let cost = table.depth + height + penalty;

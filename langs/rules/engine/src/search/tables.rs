@@ -26,7 +26,7 @@ pub type TableIndex = usize;
 
 /// How the size of a derivation is measured. A tabled search finds the smallest derivations first.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Measure {
+pub enum SizeMeasure {
     /// The height, not counting structural premises. A tall term is then no harder than a flat one.
     Detours,
     /// The height as it is drawn.
@@ -49,7 +49,7 @@ pub struct GoalTable<'r> {
     /// The unknowns of `goal`, in order, apart from *parameters*: unknowns that stand for an
     /// arbitrary term, and are never solved.
     pub unknowns: Vec<Unknown>,
-    /// The shortest distance that is known from the search's root to this goal, by its [`Measure`].
+    /// The shortest distance that is known from the search's root to this goal, by its [`SizeMeasure`].
     pub depth: u32,
     /// The tables that this goal's rules have asked, each with its distance from this table.
     pub callees: Vec<(TableIndex, u32)>,
@@ -69,7 +69,7 @@ pub struct TableEntry {
     /// The answer in canonical form. Its `found` starts with the values of the table's unknowns,
     /// and goes on with the terms that the goal asks for, such as the type in `t : ?`.
     pub answer: Answer,
-    /// The height of the answer's derivation, by the search's [`Measure`].
+    /// The height of the answer's derivation, by the search's [`SizeMeasure`].
     pub height: u32,
     /// `None` unless the search is to build proofs.
     pub derivation: Option<Shared<EntryDerivation>>,
@@ -82,7 +82,7 @@ pub struct TableBranch<'r> {
     pub rule: &'r NumberedRule,
     /// How far the rule has run, and the values of its metavariables.
     pub thread: Thread<'r>,
-    /// The height of the derivation so far, by the search's [`Measure`].
+    /// The height of the derivation so far, by the search's [`SizeMeasure`].
     pub height: u32,
     /// The premises that tables have answered so far, if the search is to build proofs.
     pub imports: Chain<ImportedPremise>,

@@ -100,7 +100,7 @@ impl Execution<'_> {
         // A proof may rest on constraints, such as `?n ≠ 0`, that were never decided. Such a proof
         // is not *labelled*, and must not be shown as a derivation.
         for phase in self.phases.borrow_mut().iter_mut() {
-            phase.proofs.retain(|proof| proof.state.is_labelled());
+            phase.proofs.retain(|proof| proof.state.needs_no_labelling());
         }
         let halted = |halt| StatementError::Halt { halt, is_well_typed: self.is_well_typed.get() };
         propagate_halt(ended).map_err(halted)?;

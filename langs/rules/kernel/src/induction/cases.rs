@@ -14,7 +14,7 @@ use lectern_terms::term::{ConstructorId, SortId, Term, head};
 
 use super::facts::{Facts, Height};
 use super::formula::{Atom, Names};
-use super::goal::{Goal, Refusal, Split};
+use super::goal::{ProofGoal, RefusedStep, Split};
 use super::logic::{Logic, Obstacle};
 use super::unification::has_list;
 use crate::statement::Statement;
@@ -22,13 +22,13 @@ use crate::statement::Statement;
 pub struct Cases {
     /// The evidence that the goal is true once all the cases are.
     pub split: Split,
-    pub cases: Vec<Case>,
+    pub cases: Vec<SplitCase>,
 }
 
-pub struct Case {
+pub struct SplitCase {
     /// The index of the case's rule, if a judgment was split.
     pub rule: Option<usize>,
-    pub goal: Goal,
+    pub goal: ProofGoal,
     /// Each metavariable of that rule, with the term that it stands for in this case.
     pub names: Names,
 }
@@ -44,7 +44,7 @@ const SORTS_OF_LEAVES: [(usize, SortId); 6] = [
     (head::LOCATION, SortId::LOCATION),
 ];
 
-impl Goal {
+impl ProofGoal {
     /// Gives a case for each rule that may end the shortest derivation of a fact. In that case, the
     /// rule's conclusion equals the fact, and its premises are new facts. An error has the index of
     /// the rule at fault, if there is one.
@@ -52,10 +52,10 @@ impl Goal {
         &self,
         logic: &Logic,
         judgment: &Statement,
-    ) -> Result<Cases, (Refusal, Option<usize>)> {
+    ) -> Result<Cases, (RefusedStep, Option<usize>)> {
         let fact = Atom::Judgment(judgment.clone());
         if !self.facts().contains(logic, &fact) {
-            return Err((Refusal::DoesNotFollow, None));
+            return Err((RefusedStep::DoesNotFollow, None));
         }
         // A `Height` compares a fact's derivation with the derivation that the induction is on. The
         // induction hypothesis applies to those that are `Smaller`.
@@ -84,10 +84,10 @@ impl Goal {
             if let Some(obstacle) = rule.ambiguity.or(rule.obstacle).or(unsolved)
                 && !facts.is_impossible()
             {
-                return Err((Refusal::Unsupported(obstacle), Some(index)));
+                return Err((RefusedStep::Unsupported(obstacle), Some(index)));
             }
             let names = rule.claim.names_under(&renaming);
-            cases.push(Case { rule: Some(index), goal: self.part(facts), names });
+            cases.push(SplitCase { rule: Some(index), goal: self.with_other_facts(facts), names });
         }
         Ok(self.with_cases(cases))
     }
@@ -117,13 +117,17 @@ impl Goal {
         }))
     }
 
-    /// Gives a case for each set of facts. `part` copies this goal with other facts.
+    /// Gives a case for each set of facts.
     fn with_facts(&self, cases: impl IntoIterator<Item = Facts>) -> Cases {
-        let case = |facts| Case { rule: None, goal: self.part(facts), names: Names::new() };
+        let case = |facts| SplitCase {
+            rule: None,
+            goal: self.with_other_facts(facts),
+            names: Names::new(),
+        };
         self.with_cases(cases.into_iter().map(case).collect())
     }
 
-    fn with_cases(&self, cases: Vec<Case>) -> Cases {
+    fn with_cases(&self, cases: Vec<SplitCase>) -> Cases {
         Cases { split: self.split_into(cases.iter().map(|case| &case.goal)), cases }
     }
 }

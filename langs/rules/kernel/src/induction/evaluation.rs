@@ -11,8 +11,8 @@
 //! [`Symbolic`] does the work. For a result that it cannot tell, such as `σ[X ↦ n]`, it makes a
 //! *derived parameter*: a symbol that remembers its operation and operands. The proof has its own
 //! *variable* for that result, here `σ1`. So each such variable is translated to its derived
-//! parameter on the way in, and back on the way out. Both are `Unknown`s, and `Logic::has_made`
-//! is true only of the proof's variables.
+//! parameter on the way in, and back on the way out. Both are `Unknown`s, and
+//! `Logic::is_proof_variable` is true only of the proof's variables.
 
 use lectern_terms::primitives::{Computed, PrimitiveFailure};
 use lectern_terms::rule::{Operation, RelationId};
@@ -84,10 +84,10 @@ impl<'l> Evaluator<'l> {
         let symbolic = self.symbolic();
         // If the value is a variable and the operation gives a derived parameter, they are paired.
         if let Term::Unknown(variable) = value
-            && self.logic.has_made(*variable)
+            && self.logic.is_proof_variable(*variable)
             && let Ok(result @ Term::Unknown(parameter)) =
                 symbolic.compute(operation, &application.sorts, &operands)
-            && !self.logic.has_made(parameter)
+            && !self.logic.is_proof_variable(parameter)
         {
             self.derived.push((*variable, result));
             return Ok(());
@@ -142,7 +142,7 @@ impl<'l> Evaluator<'l> {
                 )
             );
         let has_only_variables =
-            variables_in([&translated]).iter().all(|it| self.logic.has_made(*it));
+            variables_in([&translated]).iter().all(|it| self.logic.is_proof_variable(*it));
         match value {
             _ if has_only_variables && is_first_order(&translated, keeps_order) => {
                 Outcome::Value(translated)

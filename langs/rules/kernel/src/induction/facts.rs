@@ -16,7 +16,7 @@ use lectern_terms::term::{SortId, Term};
 use super::evaluation::{Evaluator, Outcome};
 use super::formula::{Application, Atom, Formula, Substitution};
 use super::logic::{Logic, Obstacle};
-use super::unification::{Clash, Unifier};
+use super::unification::{Clash, EquationSolver};
 use crate::assumptions::Operator;
 use crate::statement::Statement;
 
@@ -145,9 +145,9 @@ impl Facts {
     pub(super) fn refine<'l>(
         &mut self,
         logic: &'l Logic<'l>,
-        change: impl FnOnce(&mut Facts, &mut Unifier<'l>) -> Result<(), Clash>,
+        change: impl FnOnce(&mut Facts, &mut EquationSolver<'l>) -> Result<(), Clash>,
     ) -> Option<Obstacle> {
-        let mut unifier = Unifier::new(logic, self.solution.clone());
+        let mut unifier = EquationSolver::new(logic, self.solution.clone());
         let changed = change(self, &mut unifier);
         let obstacle = unifier.obstacle;
         self.is_impossible |= changed.and_then(|()| self.normalise(&mut unifier)).is_err();
@@ -155,7 +155,12 @@ impl Facts {
         obstacle.filter(|_| !self.is_impossible)
     }
 
-    fn add_one(&mut self, unifier: &mut Unifier, atom: Atom, height: Height) -> Result<(), Clash> {
+    fn add_one(
+        &mut self,
+        unifier: &mut EquationSolver,
+        atom: Atom,
+        height: Height,
+    ) -> Result<(), Clash> {
         match atom.map(|term| unifier.solution.apply(term)) {
             Atom::Equal(a, b) => unifier.unify(&a, &b)?,
             Atom::HasSort(term, sort) => unifier.require_sort(&term, sort)?,
@@ -166,7 +171,7 @@ impl Facts {
 
     /// Stores an atom as it is. An atom that is there already keeps the more useful of its heights.
     fn store(&mut self, atom: Atom, height: Height) {
-        // Running out of budget is ignored here, since `Theorem::finish` then rejects the proof.
+        // Running out of budget is ignored here, since `OpenTheorem::finish` then rejects the proof.
         let _ = lectern_kit::interrupt::charge(self.atoms.len() as u64);
         match self.atoms.iter_mut().find(|(fact, _)| *fact == atom) {
             Some((_, known)) => *known = height.max(*known),
@@ -176,7 +181,7 @@ impl Facts {
 
     /// Adds all the facts again, until a round solves no more variables. The unifier's `residues`,
     /// the equations and sorts that it could not solve, are retried in each round and then stored.
-    fn normalise(&mut self, unifier: &mut Unifier) -> Result<(), Clash> {
+    fn normalise(&mut self, unifier: &mut EquationSolver) -> Result<(), Clash> {
         loop {
             let solved_before = unifier.solution.variable_count();
             let residues = std::mem::take(&mut unifier.residues);
@@ -200,7 +205,7 @@ impl Facts {
     }
 
     /// Equates each result with what it is known to be, by evaluation or from an earlier fact.
-    fn relate_results(&self, unifier: &mut Unifier) -> Result<(), Clash> {
+    fn relate_results(&self, unifier: &mut EquationSolver) -> Result<(), Clash> {
         let logic = unifier.logic;
         let mut evaluator = Evaluator::new(logic);
         for (application, value) in self.results() {

@@ -7,7 +7,7 @@
 //! the language's rules, and a supply of new variables. A proof goes like this:
 //!
 //! ```text
-//! (theorem, goal) = Theorem::start(claim)       the hypotheses are the goal's facts
+//! (theorem, goal) = OpenTheorem::start(claim)   the hypotheses are the goal's facts
 //! (split, [side, rest]) = goal.cut(formula)     `side` must show the formula; `rest` may use it
 //! side = side.apply(rule, values)               the rule's conclusion becomes a fact
 //! lemma = theorem.finish(split.conclude([side.close(..), rest.close(..)]))
@@ -37,7 +37,7 @@ pub struct Lemma {
 }
 
 /// A claim whose proof has begun.
-pub struct Theorem {
+pub struct OpenTheorem {
     lemma: Lemma,
     obligation: Obligation,
 }
@@ -53,7 +53,7 @@ pub enum Measure {
 
 /// For all values of its variables, the facts are to imply the target.
 #[derive(Clone)]
-pub struct Goal {
+pub struct ProofGoal {
     obligation: Obligation,
     facts: Facts,
     target: Formula,
@@ -86,7 +86,7 @@ pub enum Authority<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Refusal {
+pub enum RefusedStep {
     /// With the proposed values, something that the step needs is not among the goal's facts.
     DoesNotFollow,
     /// The induction hypothesis was to be used of something that is not known to be smaller.
@@ -95,10 +95,14 @@ pub enum Refusal {
     Unsupported(Obstacle),
 }
 
-impl Theorem {
+impl OpenTheorem {
     /// Begins a proof, by induction if there is a `measure`. Returns `None` if the claim has a
     /// variable that it does not declare, or the measure is none of its judgments or parameters.
-    pub fn start(logic: &Logic, claim: Claim, measure: Option<Measure>) -> Option<(Theorem, Goal)> {
+    pub fn start(
+        logic: &Logic,
+        claim: Claim,
+        measure: Option<Measure>,
+    ) -> Option<(OpenTheorem, ProofGoal)> {
         let Claim { parameters, hypotheses, conclusion, .. } = &claim;
         let is_parameter = |variable: &Unknown| parameters.contains(variable);
         // A variable of the conclusion must be a parameter or a witness, but not both.
@@ -120,14 +124,14 @@ impl Theorem {
             Some(Measure::Structure(_)) | None => {}
         }
         let obligation = Obligation::default();
-        let goal = Goal {
+        let goal = ProofGoal {
             obligation: obligation.clone(),
             facts,
             target: conclusion.clone(),
             induction: measure.map(|measure| Rc::new((claim.clone(), measure))),
         };
         let lemma = Lemma { claim, rules: logic.kernel.rules.as_ptr() };
-        is_closed.then_some((Theorem { lemma, obligation }, goal))
+        is_closed.then_some((OpenTheorem { lemma, obligation }, goal))
     }
 
     /// The lemma, if `solved` is for the goal that `start` gave, and there has been no interrupt.
@@ -136,7 +140,7 @@ impl Theorem {
     }
 }
 
-impl Goal {
+impl ProofGoal {
     pub fn facts(&self) -> &Facts {
         &self.facts
     }
@@ -150,12 +154,12 @@ impl Goal {
         &'c self,
         logic: &'c Logic,
         authority: Authority<'c>,
-    ) -> Result<&'c Claim, Refusal> {
+    ) -> Result<&'c Claim, RefusedStep> {
         match authority {
             Authority::Rule(index) => {
                 let rule = logic.rule(index);
                 rule.obstacle
-                    .map_or(Ok(&rule.claim), |obstacle| Err(Refusal::Unsupported(obstacle)))
+                    .map_or(Ok(&rule.claim), |obstacle| Err(RefusedStep::Unsupported(obstacle)))
             }
             Authority::Lemma(lemma) if lemma.rules == logic.kernel.rules.as_ptr() => {
                 Ok(&lemma.claim)
@@ -164,7 +168,7 @@ impl Goal {
                 Ok(&induction.0)
             }
             Authority::Conjecture(claim) => Ok(claim),
-            Authority::Lemma(_) | Authority::InductionHypothesis => Err(Refusal::DoesNotFollow),
+            Authority::Lemma(_) | Authority::InductionHypothesis => Err(RefusedStep::DoesNotFollow),
         }
     }
 
@@ -175,13 +179,13 @@ impl Goal {
         logic: &Logic,
         authority: Authority,
         values: &Substitution,
-    ) -> Result<Goal, Refusal> {
+    ) -> Result<ProofGoal, RefusedStep> {
         let claim = self.claim_of(logic, authority)?;
         let instance = self.instance(logic, &claim.parameters, values, &claim.hypotheses)?;
         let mut goal = self.clone();
         match authority {
             Authority::InductionHypothesis if !self.is_smaller(&instance) => {
-                return Err(Refusal::NotSmaller);
+                return Err(RefusedStep::NotSmaller);
             }
             // Nothing waits for a new obligation, so solving this goal can never finish the proof.
             Authority::Conjecture(_) => goal.obligation = Obligation::default(),
@@ -201,12 +205,13 @@ impl Goal {
 
     /// Gives the goal of showing the formula, and then this goal with the formula as a fact. In that
     /// fact, the returned renaming puts new variables for the witnesses.
-    pub fn cut(&self, logic: &Logic, formula: &Formula) -> (Split, [Goal; 2], Substitution) {
+    pub fn cut(&self, logic: &Logic, formula: &Formula) -> (Split, [ProofGoal; 2], Substitution) {
         let renaming = logic.renaming(&formula.witnesses);
         let mut facts = self.facts.clone();
         facts.add_formula(logic, &formula.map(|term| renaming.apply(term)));
-        let side = Goal { target: formula.clone(), ..self.part(self.facts.clone()) };
-        let goals = [side, self.part(facts)];
+        let side =
+            ProofGoal { target: formula.clone(), ..self.with_other_facts(self.facts.clone()) };
+        let goals = [side, self.with_other_facts(facts)];
         (self.split_into(&goals), goals, renaming)
     }
 
@@ -217,8 +222,8 @@ impl Goal {
         logic: &Logic,
         alternative: usize,
         values: &Substitution,
-    ) -> Result<Solved, Refusal> {
-        let atoms = self.target.alternatives.get(alternative).ok_or(Refusal::DoesNotFollow)?;
+    ) -> Result<Solved, RefusedStep> {
+        let atoms = self.target.alternatives.get(alternative).ok_or(RefusedStep::DoesNotFollow)?;
         self.instance(logic, &self.target.witnesses, values, atoms)?;
         Ok(Solved(self.obligation.clone()))
     }
@@ -229,12 +234,17 @@ impl Goal {
     }
 
     /// This goal with other facts, as a part of a split.
-    pub(super) fn part(&self, facts: Facts) -> Goal {
+    pub(super) fn with_other_facts(&self, facts: Facts) -> ProofGoal {
         let induction = self.induction.clone();
-        Goal { obligation: Obligation::default(), facts, target: self.target.clone(), induction }
+        ProofGoal {
+            obligation: Obligation::default(),
+            facts,
+            target: self.target.clone(),
+            induction,
+        }
     }
 
-    pub(super) fn split_into<'g>(&self, parts: impl IntoIterator<Item = &'g Goal>) -> Split {
+    pub(super) fn split_into<'g>(&self, parts: impl IntoIterator<Item = &'g ProofGoal>) -> Split {
         let parts = parts.into_iter().map(|part| part.obligation.clone()).collect();
         Split { whole: self.obligation.clone(), parts }
     }
@@ -247,17 +257,17 @@ impl Goal {
         variables: &[Unknown],
         values: &Substitution,
         atoms: &[Atom],
-    ) -> Result<Substitution, Refusal> {
+    ) -> Result<Substitution, RefusedStep> {
         let value_of = |variable: &Unknown| Some((*variable, values.get(*variable)?.clone()));
         let pairs: Option<Vec<_>> = variables.iter().map(value_of).collect();
-        let pairs = pairs.ok_or(Refusal::DoesNotFollow)?;
+        let pairs = pairs.ok_or(RefusedStep::DoesNotFollow)?;
         let sorts =
             pairs.iter().map(|(variable, term)| Atom::HasSort(term.clone(), variable.sort()));
         let instance = Substitution::from_iter(pairs.iter().cloned());
         let mut demands =
             sorts.chain(atoms.iter().map(|atom| atom.map(|term| instance.apply(term))));
         let is_met = demands.all(|atom| self.facts.contains(logic, &atom));
-        if is_met { Ok(instance) } else { Err(Refusal::DoesNotFollow) }
+        if is_met { Ok(instance) } else { Err(RefusedStep::DoesNotFollow) }
     }
 
     /// Whether the induction hypothesis may be used with these values for its parameters. They must

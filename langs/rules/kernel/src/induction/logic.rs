@@ -91,7 +91,7 @@ impl<'a> Logic<'a> {
     }
 
     /// Whether the variable comes from `new_variable`, and not from the kernel's evaluation.
-    pub(super) fn has_made(&self, variable: Unknown) -> bool {
+    pub(super) fn is_proof_variable(&self, variable: Unknown) -> bool {
         let id_of = |number| Unknown::parameter(number, SortId::ANY).id();
         (id_of(FIRST_VARIABLE)..id_of(self.next_variable.get())).contains(&variable.id())
     }

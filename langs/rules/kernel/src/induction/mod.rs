@@ -1,7 +1,7 @@
 //! Checks the steps of proofs *about* a language's rules: by cases, by inversion and by induction.
 //! Checking a derivation uses nothing in this folder.
 //!
-//! The logic is small and first-order. A [`Goal`] has some facts, and a formula that is to follow
+//! The logic is small and first-order. A [`ProofGoal`] has some facts, and a formula that is to follow
 //! from them. There are only four things to do with a goal:
 //!
 //! ```text
@@ -32,9 +32,9 @@ mod rules;
 mod translation;
 mod unification;
 
-pub use cases::{Case, Cases};
+pub use cases::{Cases, SplitCase};
 pub use facts::Facts;
 pub use formula::{Application, Atom, Claim, Formula, Names, Substitution, variables_in};
-pub use goal::{Authority, Goal, Lemma, Measure, Refusal, Solved, Split, Theorem};
+pub use goal::{Authority, Lemma, Measure, OpenTheorem, ProofGoal, RefusedStep, Solved, Split};
 pub use logic::{Logic, Obstacle, RelationFacts};
 pub use translation::Translator;

@@ -189,7 +189,7 @@ impl<'l> Translator<'l> {
         // The first two could tell terms apart that differ only in their bound names.
         let is_impure =
             matches!(operation, StringOf | BoundNames(_) | NewKey(_) | NewUnknown(_) | Present(_));
-        if is_impure || operation.depends_on_time() {
+        if is_impure || operation.depends_on_unification_order() {
             self.give_up(Obstacle::ImpureOperation);
             return;
         }

@@ -22,7 +22,7 @@ use super::logic::{Logic, Obstacle};
 pub struct Clash;
 
 #[derive(Clone)]
-pub struct Unifier<'l> {
+pub struct EquationSolver<'l> {
     pub logic: &'l Logic<'l>,
     pub solution: Substitution,
     pub residues: Vec<Atom>,
@@ -30,9 +30,9 @@ pub struct Unifier<'l> {
     pub obstacle: Option<Obstacle>,
 }
 
-impl<'l> Unifier<'l> {
+impl<'l> EquationSolver<'l> {
     pub fn new(logic: &'l Logic<'l>, solution: Substitution) -> Self {
-        Unifier { logic, solution, residues: Vec::new(), obstacle: None }
+        EquationSolver { logic, solution, residues: Vec::new(), obstacle: None }
     }
 
     pub fn unify(&mut self, a: &Term, b: &Term) -> Result<(), Clash> {

@@ -118,7 +118,7 @@ pub fn compared_maps<'p>(
     let is_compared = move |(_, sort): &(&Pattern, &SortId)| {
         // Only a searching relation, such as typing, may be used in any direction, and so be given
         // a term on its right side.
-        relation.style.is_searching()
+        relation.style.is_typing_or_plain()
             && signature.grammar[**sort].component.is_some_and(|component| !is_shown(component))
     };
     let sorts = &relation.places[relation.left_places..];

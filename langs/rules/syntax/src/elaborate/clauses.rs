@@ -148,7 +148,7 @@ impl CoreLanguage {
         let role = match signature[relation].style {
             _ if self.negations.contains(&relation) => ClauseRole::Negation(relation),
             RelationStyle::Function => ClauseRole::Equation(relation),
-            style if style.is_searching() => ClauseRole::Search(relation),
+            style if style.is_typing_or_plain() => ClauseRole::Search(relation),
             _ => ClauseRole::Evaluation(relation),
         };
         let (given, results) = places.split_at(signature[relation].left_places);
@@ -346,7 +346,7 @@ fn variables_in(pattern: &Pattern) -> Vec<Pattern> {
 /// Whether every judgment among the premises is declared as a `typing` or a plain `relation`. Only
 /// those *searching* styles can solve unknowns.
 fn only_searches(signature: &Signature, body: &Body) -> bool {
-    body.judgments().all(|judgment| signature[judgment.relation].style.is_searching())
+    body.judgments().all(|judgment| signature[judgment.relation].style.is_typing_or_plain())
 }
 
 /// The terms in an `if` line that the theorem is about, and that are therefore not to be searched

@@ -44,7 +44,7 @@ impl Linearity {
             let conclusion = &rule.conclusion;
             let relation = &signature[conclusion.relation];
             // Only typings and plain relations count, and not evaluation rules or functions.
-            if !relation.style.is_searching() {
+            if !relation.style.is_typing_or_plain() {
                 continue;
             }
             // A context may be declared as a *component*: an environment or a store that rules pass

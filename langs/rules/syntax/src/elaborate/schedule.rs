@@ -211,7 +211,7 @@ impl Scheduler<'_> {
                 // A search, such as for a typing, is given even its right side if that is known.
                 let is_found = |(place, pattern)| {
                     place >= relation.left_places
-                        && (!relation.style.is_searching() || is_open(pattern))
+                        && (!relation.style.is_typing_or_plain() || is_open(pattern))
                 };
                 let places = judgment.places.iter().enumerate().map(is_found);
                 // The patterns are the terms, then the components before, then those after.

@@ -129,12 +129,12 @@ fn let_foreign_brackets_build_terms(grammar: &mut Grammar, annotations: &[Annota
     for id in grammar.constructors() {
         let form = &grammar[id];
         let includes = |outer, inner| grammar.included_in(outer).contains(&inner);
-        let is_foreign =
+        let is_from_other_language =
             |field: &Field| !includes(field.sort, form.sort) && !includes(form.sort, field.sort);
         if form.meaning == Meaning::Brackets
             && form.first_word() != Some("(")
             && annotations[id.index()].format == Format::Two
-            && form.fields().all(is_foreign)
+            && form.fields().all(is_from_other_language)
         {
             grammar.production_mut(id).meaning = Meaning::Builds(id);
         }

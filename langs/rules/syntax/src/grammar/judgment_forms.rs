@@ -225,7 +225,7 @@ impl Example<'_> {
     /// Whether the judgment says how stores or environments agree, as `Σ ⊨ s` and `Γ ⊢ σ1 ≈ σ2` do.
     /// It runs no term, and has no arrow or prime to say that its right side is a result. Its
     /// stores, and the environments on its right, are then places. Only a `typing` or a plain
-    /// `relation`, the styles that `is_searching` tests for, can be such a judgment.
+    /// `relation`, the styles that `is_typing_or_plain` tests for, can be such a judgment.
     fn compares_components(&self) -> bool {
         let on_side = |side| {
             let indices = (0..self.row.len()).filter(move |index| self.side_at(*index) == side);
@@ -234,7 +234,7 @@ impl Example<'_> {
         let is_component =
             |item: &RowItem| item.sort().is_some_and(|sort| self.grammar[sort].component.is_some());
         let is_primed = |item: &RowItem| item.span.text().ends_with(['\'', '′', '’']);
-        self.style.is_searching()
+        self.style.is_typing_or_plain()
             && !self.row.iter().filter_map(RowItem::word).any(looks_like_arrow)
             && on_side(JudgmentSide::Left).all(is_component)
             && on_side(JudgmentSide::Right).any(|item| is_component(item) && !is_primed(item))

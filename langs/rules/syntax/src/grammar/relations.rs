@@ -138,7 +138,7 @@ pub enum JudgmentSide {
 impl RelationStyle {
     /// Whether the rules of such a relation may leave terms for unification to find, and be used in
     /// any direction.
-    pub fn is_searching(self) -> bool {
+    pub fn is_typing_or_plain(self) -> bool {
         matches!(self, RelationStyle::Typing | RelationStyle::Auxiliary)
     }
 

@@ -98,8 +98,8 @@ fn look_like_one_token(last: char, next: char) -> bool {
     let is_sign = |c: char| c.is_ascii_punctuation() && !"()[]{},;_'\"".contains(c);
     // A *sign* is a character of an operator, such as `+`. A colon or a dot may touch a sign, as in
     // `λx:?. x`. But `::`, `:=`, `:-` and `..` look like single operators.
-    let is_punctuated = (last == ':' && !":=-".contains(next)) || (next == '.' && last != '.');
+    let may_touch_a_sign = (last == ':' && !":=-".contains(next)) || (next == '.' && last != '.');
     // No space follows a quote, so that the type variable `'a` stays together.
     (is_letter(last) && is_letter(next) && last != '\'')
-        || (is_sign(last) && is_sign(next) && !is_punctuated)
+        || (is_sign(last) && is_sign(next) && !may_touch_a_sign)
 }

@@ -8,18 +8,14 @@
 //! "size(", the term t1 t2, ")"          size(t1 t2)     text encloses the term, so no brackets
 //! the term A → B, " ∨ ", the term C     (A → B) ∨ C     the terms are operands
 //! ```
+//!
+//! An end of a template is *open* if it is a term, and *closed* if it is text.
 
 use lectern_kit::{Name, Role};
-use lectern_terms::term::{ConstructorId, SortId, Term};
+use lectern_terms::term::{ConstructorId, Looseness, SortId, Term};
 
 use super::brackets::Surroundings;
 use super::printer::Printer;
-
-/// An end of a template is *open* if it is a term, and *closed* if it is text. The *looseness* is 0
-/// for `size(t)`, which is closed at both ends, 2 for an infix operation such as `S ∨ T`, and 1 for
-/// anything else, such as `dom σ`.
-const OPEN_AT_ONE_END: i64 = 1;
-const INFIX: i64 = 2;
 
 /// Whether the term shows a piece of a rule, such as `Γ` or `e...`. In a list, such a term may stand
 /// for any number of elements.
@@ -30,11 +26,16 @@ pub(super) fn is_rule_notation(term: &Term) -> bool {
 impl Printer<'_> {
     /// Prints a template. An infix template gets brackets wherever it is a part of a larger term. A
     /// template that is open at one end gets them only as an argument, as in `f (dom σ)`.
-    pub(super) fn write_template(&mut self, pieces: &[Term], looseness: i64, around: Surroundings) {
+    pub(super) fn write_template(
+        &mut self,
+        pieces: &[Term],
+        looseness: Looseness,
+        around: Surroundings,
+    ) {
         let needs_brackets = match looseness {
-            INFIX => !around.is_whole,
-            OPEN_AT_ONE_END => around.is_argument,
-            _ => false,
+            Looseness::Infix => !around.is_whole,
+            Looseness::Open => around.is_argument,
+            Looseness::Closed => false,
         };
         if needs_brackets {
             self.output.token(Role::Plain, "(");
@@ -47,10 +48,10 @@ impl Printer<'_> {
 
     /// Prints a term in brackets, unless it is closed at both ends.
     pub(super) fn write_operand(&mut self, sort: SortId, term: &Term) {
-        self.write_operand_of_template(sort, term, OPEN_AT_ONE_END);
+        self.write_operand_of_template(sort, term, Looseness::Open);
     }
 
-    fn write_pieces(&mut self, pieces: &[Term], looseness: i64) {
+    fn write_pieces(&mut self, pieces: &[Term], looseness: Looseness) {
         // `Name::new` interns the text, which gives the `&'static str` that `between` needs.
         let text_at = |index: usize| match pieces.get(index)? {
             Term::String(text) => Some(Name::new(text.trim()).as_str()),
@@ -79,7 +80,7 @@ impl Printer<'_> {
     }
 
     /// Prints a term that is at an open end of a template with the looseness `outer`.
-    fn write_operand_of_template(&mut self, sort: SortId, term: &Term, outer: i64) {
+    fn write_operand_of_template(&mut self, sort: SortId, term: &Term, outer: Looseness) {
         // The term may be an unknown (a logic variable) that has been solved.
         let term = &self.solution.resolve(term).clone();
         let needs_brackets = self.is_open_operand(sort, term, outer);
@@ -96,7 +97,7 @@ impl Printer<'_> {
 
     /// Whether a word beside the term could seem to belong to only a part of the term. An inner
     /// template counts as closed if it binds tighter than the template with the looseness `outer`.
-    fn is_open_operand(&self, sort: SortId, term: &Term, outer: i64) -> bool {
+    fn is_open_operand(&self, sort: SortId, term: &Term, outer: Looseness) -> bool {
         match term.constructor() {
             Some(ConstructorId::LIST) => {
                 let sort = &self.grammar[sort];
@@ -107,8 +108,7 @@ impl Printer<'_> {
                     && (elements.len() > 1 || elements.iter().any(|element| element.height() > 0))
             }
             Some(ConstructorId::TEMPLATE) => {
-                // A template's first field is its looseness.
-                matches!(term.fields()[0], Term::Integer(inner) if inner >= outer.max(OPEN_AT_ONE_END))
+                term.as_template().is_some_and(|(inner, _)| inner >= outer.max(Looseness::Open))
             }
             // A form of the language is open if it starts or ends with a subterm.
             Some(id) => match &self.grammar[id].items[..] {

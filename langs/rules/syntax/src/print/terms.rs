@@ -182,8 +182,8 @@ impl Printer<'_> {
             (ConstructorId::LIST, elements) => self.write_list(elements, around),
             // A template is text and terms, put together only for printing. Its looseness tells
             // where it needs brackets.
-            (ConstructorId::TEMPLATE, [Term::Integer(looseness), pieces @ ..]) => {
-                self.write_template(pieces, *looseness, around)
+            _ if let Some((looseness, pieces)) = term.as_template() => {
+                self.write_template(pieces, looseness, around)
             }
             (ConstructorId::SCHEME, fields)
                 if let Some(form) = grammar.form_for(SpecialRole::PrintsSchemes) =>

@@ -286,7 +286,7 @@ fn is_same_question(signature: &Signature, premise: &Judgment, conclusion: &Judg
     premise.relation == conclusion.relation
         && premise.places[..relation.left_places] == conclusion.places[..relation.left_places]
         && premise.inputs == conclusion.inputs
-        && (!relation.style.is_searching() || premise.places == conclusion.places)
+        && (!relation.style.is_typing_or_plain() || premise.places == conclusion.places)
 }
 
 fn never_fires(rule: &Rule, span: Span, label: &str) -> Diagnostic {

@@ -235,12 +235,12 @@ impl Operation {
 
     /// Whether the operation makes or inspects unknowns, even when its operands have no unknowns.
     pub fn needs_unknowns(self) -> bool {
-        matches!(self, NewUnknown(_)) || self.depends_on_time()
+        matches!(self, NewUnknown(_)) || self.depends_on_unification_order()
     }
 
     /// Whether the result depends on when the operation is carried out: on which unknowns are still
     /// unsolved, or on which unknowns are new.
-    pub fn depends_on_time(self) -> bool {
+    pub fn depends_on_unification_order(self) -> bool {
         matches!(self, Generalise | GeneraliseIn | Instantiate)
     }
 }

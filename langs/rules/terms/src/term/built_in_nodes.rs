@@ -14,6 +14,23 @@ use lectern_kit::{Name, Span};
 use super::ids::{ConstructorId, SortId};
 use super::tree::Term;
 
+pub enum TemplatePiece {
+    Text(String),
+    Term(SortId, Term),
+}
+
+/// How loosely a template binds, which decides where the template needs brackets. The number is
+/// the first field of the template.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Looseness {
+    /// The template never needs brackets, like `FV(e)`.
+    Closed = 0,
+    /// The template starts or ends with a term, but has no infix operator, like `Γ, x:T`.
+    Open = 1,
+    /// The template is an infix operation, like `n + 1`.
+    Infix = 2,
+}
+
 impl Term {
     /// The type scheme `∀variables. body`, or just the body if there are no variables.
     pub fn scheme(variables: Vec<Term>, body: Term) -> Term {
@@ -40,27 +57,33 @@ impl Term {
         Term::generic(-1 - number as i64, SortId::ANY)
     }
 
-    /// A term that exists only to be printed, such as `ρ(x)` before the lookup is carried out. Each
-    /// piece is `Ok` with a term and its sort, or `Err` with plain text.
-    ///
-    /// `looseness` tells the printer when to add brackets. It is 0 if they are never needed, as for
-    /// `FV(t)`; 2 for an infix operation, such as `n + 1`; and otherwise 1, as for `Γ, x:T`.
-    pub fn template(
-        looseness: i64,
-        pieces: impl IntoIterator<Item = Result<(SortId, Term), String>>,
-    ) -> Term {
+    /// A term that exists only to be printed, such as `ρ(x)` before the lookup is carried out.
+    pub fn template(looseness: Looseness, pieces: impl IntoIterator<Item = TemplatePiece>) -> Term {
         let encode = |piece| match piece {
-            Ok((SortId(sort), term)) => Term::list([Term::Integer(sort.into()), term]),
-            Err(text) => Term::string(text),
+            TemplatePiece::Term(SortId(sort), term) => {
+                Term::list([Term::Integer(sort.into()), term])
+            }
+            TemplatePiece::Text(text) => Term::string(text),
         };
-        let fields = [Term::Integer(looseness)].into_iter().chain(pieces.into_iter().map(encode));
+        let fields =
+            [Term::Integer(looseness as i64)].into_iter().chain(pieces.into_iter().map(encode));
         Term::node(ConstructorId::TEMPLATE, Span::default(), fields.collect())
     }
 
     /// A template that prints as the name of a metavariable.
     pub fn metavariable(name: &str) -> Term {
-        const CLOSED_AT_BOTH_ENDS: i64 = 0;
         let name = Term::name(Name::new(name), Span::default());
-        Term::from_fields(ConstructorId::TEMPLATE, [Term::Integer(CLOSED_AT_BOTH_ENDS), name])
+        Term::from_fields(ConstructorId::TEMPLATE, [Term::Integer(Looseness::Closed as i64), name])
+    }
+
+    /// The looseness and the pieces of a template.
+    pub fn as_template(&self) -> Option<(Looseness, &[Term])> {
+        let (Some(ConstructorId::TEMPLATE), [Term::Integer(number), pieces @ ..]) =
+            (self.constructor(), self.fields())
+        else {
+            return None;
+        };
+        let all = [Looseness::Closed, Looseness::Open, Looseness::Infix];
+        Some((all.into_iter().find(|it| *it as i64 == *number)?, pieces))
     }
 }

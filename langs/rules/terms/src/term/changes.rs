@@ -14,13 +14,13 @@ use super::table::{Table, TableValue};
 impl<V: TableValue + PartialEq> Table<V> {
     /// The entries that `basis` lacks, or has a different value for.
     #[must_use]
-    pub fn changes_to(&self, basis: &Self) -> Self {
+    pub fn changes_from(&self, basis: &Self) -> Self {
         self.with_only(self.changed_since(basis).filter_map(|key| Some((key, self.get(key)?))))
     }
 
     /// How many changes turn `basis` into this table. `None` if that takes `too_many` or more, or
     /// if `basis` has a key that this table lacks.
-    pub fn count_changes_to(&self, basis: &Self, too_many: usize) -> Option<usize> {
+    pub fn count_changes_from(&self, basis: &Self, too_many: usize) -> Option<usize> {
         // Each further key is a change, so the sizes alone may save comparing the entries.
         let further_keys = self.len().checked_sub(basis.len()).filter(|count| *count < too_many)?;
         let changed_keys: Vec<_> = self.changed_since(basis).take(too_many).collect();
@@ -41,7 +41,7 @@ impl<V: TableValue + PartialEq> Table<V> {
             if too_many <= 1 {
                 break;
             }
-            if let Some(changes @ 1..) = self.count_changes_to(basis, too_many) {
+            if let Some(changes @ 1..) = self.count_changes_from(basis, too_many) {
                 nearest = Some((label, basis));
                 too_many = changes;
             }

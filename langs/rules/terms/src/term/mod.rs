@@ -21,6 +21,7 @@ mod table;
 mod tree;
 mod walk;
 
+pub use built_in_nodes::{Looseness, TemplatePiece};
 pub use fuel::Fuel;
 pub use ids::{ConstructorId, SortId, head};
 pub use key::Key;

@@ -63,12 +63,12 @@ pub struct Agreement<'a> {
     pub target: ComparedLanguage<'a>,
     /// Whether `source` is the second of the two languages that the user named.
     pub is_reversed: bool,
-    pub findings: &'a RefCell<Findings>,
+    pub findings: &'a RefCell<SharedResults>,
 }
 
 /// The results of testing one kind of case, which the two directions share.
 #[derive(Default)]
-pub struct Findings {
+pub struct SharedResults {
     /// By a hash of the case's terms in the first language, so that a case which both directions
     /// make is counted once.
     pub outcomes: FxHashMap<u64, TestOutcome>,

@@ -180,7 +180,7 @@ impl Solver for LevelSolver<'_> {
         let Backward { engine, maker, .. } = self.backward;
         let relation = &engine.definition[goal.relation];
         // A *searching* relation, such as a typing, may be used in any direction.
-        if relation.style.is_searching() && goal.given.len() < relation.places.len() {
+        if relation.style.is_typing_or_plain() && goal.given.len() < relation.places.len() {
             return self.solve_with_all_given(goal, wanted, then);
         }
         if !can_run_backward(engine.definition, goal) {
@@ -333,7 +333,7 @@ fn can_run_backward(definition: &Definition, goal: &Goal) -> bool {
     let is_forward = goal.mode == Mode::forward(relation);
     match relation.style {
         RelationStyle::BigStep => is_forward && goal.has_unknowns(),
-        style => style.is_searching() || (is_forward && !is_small_steps(style)),
+        style => style.is_typing_or_plain() || (is_forward && !is_small_steps(style)),
     }
 }
 

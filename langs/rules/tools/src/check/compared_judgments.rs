@@ -112,7 +112,7 @@ fn signature(definition: &Definition, id: RelationId) -> impl PartialEq {
 
 /// How many of a judgment's terms a case gives.
 fn given_count(relation: &Relation) -> usize {
-    if relation.style.is_searching() { relation.places.len() } else { relation.left_places }
+    if relation.style.is_typing_or_plain() { relation.places.len() } else { relation.left_places }
 }
 
 impl Side<'_> {
@@ -147,14 +147,14 @@ impl Side<'_> {
         observations: &mut Observations,
     ) -> Result<Behaviours, Limit> {
         let Generator { runner, definition, .. } = self.language.generator;
-        let is_whole = definition[self.relation].style.is_searching();
+        let is_whole = definition[self.relation].style.is_typing_or_plain();
         let mut answers = Vec::new();
         runner.engine.purpose.set(Purpose::Prove);
         let ending = runner.with_fuel(thoroughness.fuel(), || {
             let wanted = if is_whole { Wanted::First } else { Wanted::All };
             runner.engine.solve(goal, wanted, &mut |answer| {
                 // An answer that rests on a condition which still waits may be no answer.
-                if !answer.state.is_labelled() || answers.len() == MOST_ANSWERS {
+                if !answer.state.needs_no_labelling() || answers.len() == MOST_ANSWERS {
                     return Err(Limit::Results.into());
                 }
                 answers.push(answer);
@@ -208,10 +208,10 @@ impl Comparer for Judgments<'_> {
         let generator = self.source.language.generator;
         let mut goal = self.source.goal(&draft.case.terms);
         goal.state = goal.state.with_unknowns_of(&draft.unknowns);
-        let is_searching = generator.definition[goal.relation].style.is_searching();
+        let is_typing_or_plain = generator.definition[goal.relation].style.is_typing_or_plain();
         // A draft has unknowns. If it is guided, running the rules backward solves them so that the
         // judgment holds. `filled` gives random terms to the unknowns that are left.
-        let mut state = match draft.is_guided && is_searching && goal.has_unknowns() {
+        let mut state = match draft.is_guided && is_typing_or_plain && goal.has_unknowns() {
             true => generator.backward.derive(&goal, draft.depth)?,
             false => goal.state,
         };

@@ -11,7 +11,7 @@ use lectern_kit::Limit;
 use lectern_syntax::grammar::RelationStyle;
 use lectern_syntax::written::{Definition, Rule};
 
-use super::agreement::{Agreement, Comparer, Difference, Findings};
+use super::agreement::{Agreement, Comparer, Difference, SharedResults};
 use super::behaviour::ComparedLanguage;
 use super::compared_judgments::Judgments;
 use super::compared_programs::{Programs, SharedPrograms, Translation};
@@ -110,8 +110,8 @@ fn search_both_ways(
         Some((agreement, case)) => agreement.difference(&case)?,
         None => None,
     };
-    let [of_programs, of_judgments]: [Findings; 2] = [of_programs.take(), of_judgments.take()];
-    let count = |findings: &Findings, wanted| {
+    let [of_programs, of_judgments]: [SharedResults; 2] = [of_programs.take(), of_judgments.take()];
+    let count = |findings: &SharedResults, wanted| {
         findings.outcomes.values().filter(|outcome| **outcome == wanted).count()
     };
     Ok(Comparison {

@@ -32,12 +32,12 @@ pub struct DataFlow {
     /// The rules whose effect the program could have shown. A rule may be listed several times.
     pub shown_rules: Vec<usize>,
     /// Each time that one rule has read what another wrote.
-    pub links: Vec<Link>,
+    pub links: Vec<DefUsePair>,
 }
 
 /// The rule `reader` has read an entry that the rule `writer` wrote: a def-use pair.
 #[derive(Clone, Copy, Hash)]
-pub struct Link {
+pub struct DefUsePair {
     pub writer: usize,
     pub reader: usize,
 }
@@ -98,7 +98,7 @@ impl DataFlow {
             let is_seen = read.sees_value || write.value.is_identical(&Term::NOTHING);
             if is_seen && key.is_none_or(|key| *key == write.key.term()) {
                 self.shown_rules.push(write.rule);
-                self.links.push(Link { writer: write.rule, reader });
+                self.links.push(DefUsePair { writer: write.rule, reader });
             }
         }
     }

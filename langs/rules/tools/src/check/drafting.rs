@@ -140,8 +140,8 @@ impl Generator<'_> {
             Twist::Nothing => None,
             Twist::ShareSubterm => self.with_shared_subterm(Place::of(sort), &term, unknowns),
             Twist::FillWithPhrases => {
-                // `topic` picks the variable. No subterms are offered to pick it from.
-                let name = self.topic([])?;
+                // `variable_for_phrases` picks the variable. No subterms are offered to pick it from.
+                let name = self.variable_for_phrases([])?;
                 let term = self.with_phrases(&name, sort, term, unknowns);
                 Some(self.with_name_in_scope(&name, sort, term, unknowns))
             }

@@ -57,8 +57,8 @@ impl Generator<'_> {
         let Place { sort, .. } = site.subterm.place;
         let old = &site.subterm.term;
         let name = match present {
-            // `topic` picks a variable that the case defines, or that random terms use.
-            Present::Neither => self.topic([])?,
+            // `variable_for_phrases` picks a variable that the case defines, or that random terms use.
+            Present::Neither => self.variable_for_phrases([])?,
             _ => key_of(old)?.clone(),
         };
         let unknowns = &mut draft.unknowns;

@@ -66,7 +66,8 @@ pub use comparison::{Comparison, compare};
 pub use countermodel::has_countermodel;
 pub use coverage::RuleStatus;
 pub use refutation::{
-    Refutation, Shortfall, could_be_written, counterexample_within, refutation_from, search_with,
+    FailedRefutation, Refutation, could_be_written, counterexample_within, refutation_from,
+    search_with,
 };
 pub use search::SearchOptions;
 #[cfg(test)]

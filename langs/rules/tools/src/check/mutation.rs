@@ -178,7 +178,7 @@ impl Generator<'_> {
                 program.insert(index, maker.pick(self.preambles())?.last()?.clone())
             }
             ProgramEdit::AddPhrase => {
-                let name = self.topic(parts.iter().map(|part| &part.subterm))?;
+                let name = self.variable_for_phrases(parts.iter().map(|part| &part.subterm))?;
                 let sort = *maker.pick(&self.definition.statement_sorts)?;
                 let phrase = self.phrase(&name, sort, &mut draft.unknowns)?;
                 program.insert(if maker.one_in(3) { index } else { program.len() }, phrase)
@@ -249,7 +249,7 @@ impl Generator<'_> {
             TermEdit::Redex => self.random_redex(place.sort, unknowns),
             TermEdit::Wrap => self.wrapped(subterm, self.borrowed(place, spare_parts), unknowns),
             TermEdit::Phrase => {
-                let name = self.topic(parts.iter().map(|part| &part.subterm))?;
+                let name = self.variable_for_phrases(parts.iter().map(|part| &part.subterm))?;
                 self.phrase(&name, place.sort, unknowns)
             }
         }

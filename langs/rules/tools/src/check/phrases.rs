@@ -56,7 +56,10 @@ const BYSTANDERS: [Phrase; 6] = [
 impl Generator<'_> {
     /// A name for phrases to be about: one that stands among the `subterms`, that the case's
     /// statements have defined, or that random terms use for variables.
-    pub fn topic<'s>(&self, subterms: impl IntoIterator<Item = &'s Subterm>) -> Option<Term> {
+    pub fn variable_for_phrases<'s>(
+        &self,
+        subterms: impl IntoIterator<Item = &'s Subterm>,
+    ) -> Option<Term> {
         let maker = self.maker;
         let mut names: Vec<_> = subterms.into_iter().map(|subterm| subterm.term.clone()).collect();
         // The name of a primitive is of no use as a variable.

@@ -34,15 +34,15 @@ use crate::language::RuleLanguage;
 pub enum Refutation {
     /// The terms are a counterexample.
     Proved,
-    Fails(Shortfall),
+    Fails(FailedRefutation),
     /// The test ran out of work, or the kernel did not confirm its result.
-    MetLimit,
+    Undecided,
     /// The terms might be a counterexample, given the right terms for these metavariables.
     NothingFound(Vec<Metavariable>),
 }
 
 /// Why some terms are no counterexample.
-pub enum Shortfall {
+pub enum FailedRefutation {
     /// The scope is the one in which the `if` lines start.
     HypothesisFails(Scope),
     /// The scope is the one after the `if` lines.
@@ -88,12 +88,12 @@ pub fn refutation_from(
             // Other values of the open inputs may still refute the theorem.
             _ if !open_inputs.is_empty() => {}
             TheoremTest { outcome: TestOutcome::Passed, scope: Some(scope) } => {
-                return Ok(Refutation::Fails(Shortfall::ConclusionHolds(scope)));
+                return Ok(Refutation::Fails(FailedRefutation::ConclusionHolds(scope)));
             }
             TheoremTest { outcome: TestOutcome::Irrelevant, .. } => {
-                return Ok(Refutation::Fails(Shortfall::HypothesisFails(start)));
+                return Ok(Refutation::Fails(FailedRefutation::HypothesisFails(start)));
             }
-            _ => return Ok(Refutation::MetLimit),
+            _ => return Ok(Refutation::Undecided),
         }
     }
     match search_with(language, theorem, given)? {
@@ -151,7 +151,7 @@ fn certified(language: &RuleLanguage, scope: &Scope) -> Result<Refutation, Limit
     let mut certifier = Certifier::new(&engine, &scope.state, limit::DERIVATION_NODES)?;
     for proof in scope.premises.items() {
         if !matches!(certifier.certify(proof, None)?, Certificate::Proved(_)) {
-            return Ok(Refutation::MetLimit);
+            return Ok(Refutation::Undecided);
         }
     }
     Ok(Refutation::Proved)

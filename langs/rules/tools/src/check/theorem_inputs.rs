@@ -88,10 +88,11 @@ impl<'a> InputLayout<'a> {
     ) -> Self {
         let hypothesis = &written.hypothesis;
         // A store with random locations may be a store that no program could make. So locations are
-        // made up only if a typing or plain judgment (`is_searching`), such as `Σ ⊨ s`, vouches for
-        // the store. Any other store gets its locations by taking steps.
+        // made up only if a typing or plain judgment (`is_typing_or_plain`), such as `Σ ⊨ s`,
+        // vouches for the store. Any other store gets its locations by taking steps.
         let style = |judgment: &Judgment| generator.definition[judgment.relation].style;
-        let vouching = hypothesis.judgments().filter(|judgment| style(judgment).is_searching());
+        let vouching =
+            hypothesis.judgments().filter(|judgment| style(judgment).is_typing_or_plain());
         let vouched_for =
             vouching.flat_map(Judgment::patterns).filter(|term| term.as_variable().is_some());
         generator.maker.sorts_with_locations.borrow_mut().extend(vouched_for.map(|term| term.sort));

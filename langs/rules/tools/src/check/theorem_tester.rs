@@ -130,7 +130,7 @@ impl TheoremTester<'_> {
         let open_terms: Vec<_> =
             scope.bindings.iter().map(|(_, term)| term.clone()).filter(is_open).collect();
         // A condition such as `?n ≠ 0` may still wait for the value of an unknown.
-        let are_conditions_settled = scope.state.is_labelled();
+        let are_conditions_settled = scope.state.needs_no_labelling();
         if open_terms.is_empty() && are_conditions_settled {
             return vec![scope];
         }

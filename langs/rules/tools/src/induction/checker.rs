@@ -37,20 +37,24 @@ impl<'c> TheoremChecker<'c> {
 
     /// Checks the whole proof of a theorem. Returns `None` unless the kernel accepts the proof.
     pub fn theorem(&mut self, stated: &StatedClaim, written: &WrittenTheorem) -> Option<Lemma> {
-        let start =
-            |measure| induction::Theorem::start(self.prover.logic, stated.claim.clone(), measure);
+        let start = |measure| {
+            induction::OpenTheorem::start(self.prover.logic, stated.claim.clone(), measure)
+        };
         let (mut theorem, mut goal) = start(None)?;
-        let proof =
-            self.noting(written.proof.as_ref().map_err(|it| Fault::unreadable(it.clone())))?;
+        let proof = self
+            .ok_or_note_fault(written.proof.as_ref().map_err(|it| Fault::unreadable(it.clone())))?;
         // The kernel must know from the start what an induction is on: its *measure*. So if the
         // first line is `induction on`, the theorem is started again, with that measure.
         if let Some(split) = proof.split.as_ref().filter(|_| proof.steps.is_empty())
             && let SplitKind::Induction(subject) = split.kind
         {
             let measure = self.measure(&Context::new(goal, stated), &stated.claim, subject);
-            let measure = self.noting(measure)?;
-            (theorem, goal) =
-                induction::Theorem::start(self.prover.logic, stated.claim.clone(), Some(measure))?;
+            let measure = self.ok_or_note_fault(measure)?;
+            (theorem, goal) = induction::OpenTheorem::start(
+                self.prover.logic,
+                stated.claim.clone(),
+                Some(measure),
+            )?;
             self.induction_line = Some(split.line);
         }
         let context = Context::new(goal, stated);
@@ -72,7 +76,7 @@ impl<'c> TheoremChecker<'c> {
         line: Span,
     ) -> Option<Lemma> {
         let logic = self.prover.logic;
-        let (theorem, goal) = induction::Theorem::start(logic, asked.claim.clone(), None)?;
+        let (theorem, goal) = induction::OpenTheorem::start(logic, asked.claim.clone(), None)?;
         let context = Context::new(goal, asked);
         let authority = proved.map_or(Authority::Conjecture(stated), Authority::Lemma);
         let matcher = context.matcher(logic);
@@ -84,7 +88,7 @@ impl<'c> TheoremChecker<'c> {
             matcher.apply(&context.goal, authority).is_ok()
         };
         let fault = || self.another_theorem(&context, line).undecided_if(may_follow);
-        let shown = self.noting(shown.ok_or_else(fault))?;
+        let shown = self.ok_or_note_fault(shown.ok_or_else(fault))?;
         theorem.finish(&shown.evidence?)
     }
 
@@ -103,7 +107,7 @@ impl<'c> TheoremChecker<'c> {
                 // The check ends at a line that cannot be understood, since later lines would lack
                 // the names which that line brings in.
                 let of_step = self.step(&mut context, step);
-                cuts.extend(self.noting(of_step)?);
+                cuts.extend(self.ok_or_note_fault(of_step)?);
             }
             self.note_if_at_cursor(step.line, &context);
         }
@@ -117,7 +121,7 @@ impl<'c> TheoremChecker<'c> {
     }
 
     /// Returns the value of an `Ok`. For an `Err`, adds the fault to the findings.
-    pub fn noting<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
+    pub fn ok_or_note_fault<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
         result.map_err(|fault| self.findings.faults.push(fault)).ok()
     }
 

@@ -14,7 +14,7 @@
 
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{
-    Atom, Formula, Goal, Logic, Names, Obstacle, Split, Substitution, Translator, variables_in,
+    Atom, Formula, Logic, Names, Obstacle, ProofGoal, Split, Substitution, Translator, variables_in,
 };
 use lectern_kit::Span;
 use lectern_syntax::elaborate::Elaborated;
@@ -25,11 +25,11 @@ use lectern_terms::rule::{
 use lectern_terms::term::{Term, Unknown};
 
 use super::claims::StatedClaim;
-use super::matching::Matcher;
+use super::matching::FactMatcher;
 
 #[derive(Clone)]
 pub struct Context {
-    pub goal: Goal,
+    pub goal: ProofGoal,
     /// The metavariables that the writer may use.
     pub names: Names,
     /// What the theorem and the rules call some terms. Messages use these where `names` has none.
@@ -68,7 +68,7 @@ struct Completion<'a> {
 impl Context {
     /// The context of a proof's first line. The writer may use the names of the theorem's
     /// *parameters*, its "for all" variables. The theorem's other names are only suggestions.
-    pub fn new(goal: Goal, stated: &StatedClaim) -> Context {
+    pub fn new(goal: ProofGoal, stated: &StatedClaim) -> Context {
         let claim = &stated.claim;
         let is_parameter = |(_, term): &(_, Term)| {
             variables_in([term]).iter().all(|variable| claim.parameters.contains(variable))
@@ -79,7 +79,7 @@ impl Context {
     }
 
     /// The context of a case of a split. `names` are those of the case's rule.
-    pub fn in_case(&self, goal: &Goal, names: &Names) -> Context {
+    pub fn in_case(&self, goal: &ProofGoal, names: &Names) -> Context {
         let suggestions = [&self.suggestions[..], names].concat();
         Context { goal: goal.clone(), suggestions, ..self.clone() }
     }
@@ -93,10 +93,10 @@ impl Context {
     }
 
     /// A searcher of the facts, which is told the variables that the writer has named.
-    pub fn matcher<'l>(&self, logic: &'l Logic<'l>) -> Matcher<'l> {
+    pub fn matcher<'l>(&self, logic: &'l Logic<'l>) -> FactMatcher<'l> {
         let terms = self.names.iter().map(|(_, term)| self.goal.facts().resolve(term));
         let as_variable = |term| if let Term::Unknown(it) = term { Some(it) } else { None };
-        Matcher::new(logic, terms.filter_map(as_variable).collect())
+        FactMatcher::new(logic, terms.filter_map(as_variable).collect())
     }
 
     /// The formula of a line. The values of the line's operations become facts, where they surely
@@ -134,7 +134,7 @@ impl Context {
 
     /// Makes the assertion a fact of this context, and returns the side goal of showing it. The
     /// `Split` turns proofs of the side goal and of the new goal into a proof of the old goal.
-    pub fn cut(&mut self, logic: &Logic, assertion: &Assertion, line: Span) -> (Split, Goal) {
+    pub fn cut(&mut self, logic: &Logic, assertion: &Assertion, line: Span) -> (Split, ProofGoal) {
         let (split, [side, rest], renaming) = self.goal.cut(logic, &assertion.formula);
         self.goal = rest;
         self.add_names(assertion, &renaming);
@@ -147,14 +147,14 @@ impl Context {
     /// atoms that were found.
     pub fn with_names_if_fact(
         &self,
-        matcher: &Matcher,
+        matcher: &FactMatcher,
         assertion: &Assertion,
     ) -> Option<(Context, Vec<Atom>)> {
         let Formula { witnesses, alternatives } = &assertion.formula;
         let [atoms] = &alternatives[..] else { return None };
         let mut guess = matcher.new_guess(&self.goal);
         // Each witness is renamed to a variable for which the matcher may find a value.
-        let renaming = guess.open_up(matcher.logic, witnesses);
+        let renaming = guess.open_variables_for(matcher.logic, witnesses);
         let wanted: Vec<_> = atoms.iter().map(|it| it.map(|term| renaming.apply(term))).collect();
         let guess = matcher.solve(guess, &wanted, &mut Some)?;
         let mut named = Context { goal: guess.goal.clone(), ..self.clone() };

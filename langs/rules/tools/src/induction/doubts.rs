@@ -16,12 +16,12 @@
 use std::cell::Cell;
 
 use lectern_kernel::Operator;
-use lectern_kernel::induction::{Atom, Facts, Formula, Goal, Logic, variables_in};
+use lectern_kernel::induction::{Atom, Facts, Formula, Logic, ProofGoal, variables_in};
 use lectern_terms::rule::Operation;
 use lectern_terms::term::Term;
 
 use super::context::{Assertion, Context};
-use super::matching::{Matcher, is_comparison};
+use super::matching::{FactMatcher, is_comparison};
 use super::prover::Prover;
 use super::testing::TestResult;
 
@@ -36,7 +36,7 @@ pub enum Strictness {
 }
 
 impl Prover<'_> {
-    pub(super) fn matcher(&self, context: &Context, strictness: Strictness) -> Matcher<'_> {
+    pub(super) fn matcher(&self, context: &Context, strictness: Strictness) -> FactMatcher<'_> {
         let matcher = context.matcher(self.logic);
         if let Strictness::Strict = strictness {
             return matcher;
@@ -67,7 +67,7 @@ impl Prover<'_> {
 
 /// Whether the atom is about an operation of which nothing is known, not even that it has a value.
 /// A lookup such as `Γ(x)` does not count: the proof must show that the entry exists.
-fn is_beyond_evaluation(logic: &Logic, goal: &Goal, atom: &Atom) -> bool {
+fn is_beyond_evaluation(logic: &Logic, goal: &ProofGoal, atom: &Atom) -> bool {
     let Atom::Result(application, _) = atom else { return false };
     !matches!(application.operator, Operator::Primitive(Operation::Lookup | Operation::Entry))
         && goal.clone().define(logic, application).is_none()

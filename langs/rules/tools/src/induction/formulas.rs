@@ -79,7 +79,7 @@ pub fn statement(prover: &Prover, written: &WrittenTheorem) -> Vec<Phrase> {
         };
     let mut phrases = Vec::new();
     // A *foreign* `define` line is at the top of the file, and was written for another language.
-    for definition in written.definitions.iter().filter(|it| !it.is_foreign) {
+    for definition in written.definitions.iter().filter(|it| !it.is_from_other_language) {
         let [name, term] =
             [definition.name, definition.term].map(|it| formula(language, &it.text()));
         phrases.extend([Phrase::words("Let "), name, Phrase::words(" stand for "), term]);
@@ -146,7 +146,7 @@ fn existential_names(StatedClaim { claim, .. }: &StatedClaim) -> Vec<String> {
 /// Writes out a theorem that a language has by default, such as Progress, from the kernel's form of
 /// it, since no file has its text.
 fn default_statement(prover: &Prover, stated: &StatedClaim) -> Option<StatementText> {
-    let (_, goal) = induction::Theorem::start(prover.logic, stated.claim.clone(), None)?;
+    let (_, goal) = induction::OpenTheorem::start(prover.logic, stated.claim.clone(), None)?;
     let context = Context::new(goal, stated);
     let mut wording = prover.wording(&context);
     let hypotheses = wording.conjunction(&stated.claim.hypotheses);

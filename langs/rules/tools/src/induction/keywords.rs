@@ -4,7 +4,7 @@
 const INDUCTION_SPELLINGS: [&str; 5] =
     ["induction", "ih", "i.h", "induction hypothesis", "inductive hypothesis"];
 
-pub enum Keyword<'t> {
+pub enum ReasonWord<'t> {
     Assumption,
     Induction,
     /// Has the text of the judgment to invert, if the reason gives a judgment.
@@ -12,17 +12,17 @@ pub enum Keyword<'t> {
 }
 
 /// Reads the text after `by`. A keyword that stands alone may be in any letter case.
-pub fn keyword(reason: &str) -> Option<Keyword<'_>> {
+pub fn keyword(reason: &str) -> Option<ReasonWord<'_>> {
     let reason = reason.trim_end_matches('.');
     let lowercase = reason.to_lowercase();
     match lowercase.trim_start_matches("the ") {
-        "assumption" => Some(Keyword::Assumption),
-        "inversion" => Some(Keyword::Inversion(None)),
-        words if INDUCTION_SPELLINGS.contains(&words) => Some(Keyword::Induction),
+        "assumption" => Some(ReasonWord::Assumption),
+        "inversion" => Some(ReasonWord::Inversion(None)),
+        words if INDUCTION_SPELLINGS.contains(&words) => Some(ReasonWord::Induction),
         _ => {
             let rest = reason.strip_prefix("inversion")?.trim_start();
             let judgment = rest.strip_prefix("of ").or_else(|| rest.strip_prefix("on "))?;
-            Some(Keyword::Inversion(Some(judgment.trim())))
+            Some(ReasonWord::Inversion(Some(judgment.trim())))
         }
     }
 }

@@ -12,13 +12,13 @@
 //! A term is *known* if it has no open variable that still lacks a value.
 //!
 //! A fact, or a thing that is wanted, is an [`Atom`]: a judgment, an equation, the sort of a term,
-//! or the `Result` of an operation, as in `n + 1 = m`. A [`Goal`] holds the facts.
+//! or the `Result` of an operation, as in `n + 1 = m`. A [`ProofGoal`] holds the facts.
 
 use std::cell::{Cell, RefCell};
 
 use lectern_kernel::Operator;
 use lectern_kernel::induction::{
-    Application, Atom, Formula, Goal, Logic, Substitution, variables_in,
+    Application, Atom, Formula, Logic, ProofGoal, Substitution, variables_in,
 };
 use lectern_kit::{deep, interrupt};
 use lectern_terms::rule::Operation;
@@ -27,7 +27,7 @@ use lectern_terms::term::{Term, Unknown};
 /// A search for one line gives up after so many steps. A line of a textbook's proof takes dozens.
 const MOST_STEPS: usize = 50_000;
 
-pub struct Matcher<'l> {
+pub struct FactMatcher<'l> {
     pub logic: &'l Logic<'l>,
     /// The variables that the writer has named. Facts with other variables are tried first, so that
     /// `by assumption` gives names to a premise that has none yet.
@@ -39,13 +39,13 @@ pub struct Matcher<'l> {
 }
 
 /// Whether some conditions may follow from a goal's facts, although that cannot be shown.
-type MayHold<'l> = dyn Fn(&Goal, &Formula) -> bool + 'l;
+type MayHold<'l> = dyn Fn(&ProofGoal, &Formula) -> bool + 'l;
 
 /// Values for some open variables.
 #[derive(Clone)]
 pub struct Guess {
     /// The goal gains a fact for the value of each operation that the search works out.
-    pub goal: Goal,
+    pub goal: ProofGoal,
     open: Vec<Unknown>,
     values: Substitution,
     /// The conditions that this guess needs and cannot show. `None` if it may have none.
@@ -73,7 +73,7 @@ enum Urgency {
 
 impl Guess {
     /// Makes a new open variable for each of the `variables`, and returns that renaming.
-    pub fn open_up(&mut self, logic: &Logic, variables: &[Unknown]) -> Substitution {
+    pub fn open_variables_for(&mut self, logic: &Logic, variables: &[Unknown]) -> Substitution {
         let renaming = logic.renaming(variables);
         self.open.extend(variables_in(variables.iter().filter_map(|it| renaming.get(*it))));
         renaming
@@ -213,9 +213,9 @@ impl Guess {
     }
 }
 
-impl<'l> Matcher<'l> {
+impl<'l> FactMatcher<'l> {
     pub fn new(logic: &'l Logic<'l>, named: Vec<Unknown>) -> Self {
-        Matcher {
+        FactMatcher {
             logic,
             named,
             steps_left: Cell::new(MOST_STEPS),
@@ -226,18 +226,18 @@ impl<'l> Matcher<'l> {
 
     /// This matcher, changed to grant the conditions that it cannot show and that `may_hold`. What
     /// it then solves is not proved.
-    pub fn granting(self, may_hold: impl Fn(&Goal, &Formula) -> bool + 'l) -> Self {
-        Matcher { may_hold: Some(Box::new(may_hold)), ..self }
+    pub fn granting(self, may_hold: impl Fn(&ProofGoal, &Formula) -> bool + 'l) -> Self {
+        FactMatcher { may_hold: Some(Box::new(may_hold)), ..self }
     }
 
     /// A guess with no open variables yet.
-    pub fn new_guess(&self, goal: &Goal) -> Guess {
+    pub fn new_guess(&self, goal: &ProofGoal) -> Guess {
         let doubtful = self.may_hold.is_some().then(Vec::new);
         Guess { goal: goal.clone(), open: Vec::new(), values: Substitution::default(), doubtful }
     }
 
     /// Whether it is granted that the goal's comparisons contradict each other.
-    pub fn grants_impossible(&self, goal: &Goal) -> bool {
+    pub fn grants_impossible(&self, goal: &ProofGoal) -> bool {
         let impossible = Formula::default();
         goal.facts().atoms().any(is_comparison)
             && self.may_hold.as_ref().is_some_and(|may_hold| may_hold(goal, &impossible))
@@ -251,7 +251,7 @@ impl<'l> Matcher<'l> {
         wanted: &[Atom],
         accept: &mut dyn FnMut(Guess) -> Option<T>,
     ) -> Option<T> {
-        self.take_step()?;
+        self.spend_search_step()?;
         let Some(next) = (0..wanted.len()).min_by_key(|at| guess.urgency(&wanted[*at])) else {
             return accept(self.with_doubts_granted(guess)?);
         };
@@ -269,7 +269,7 @@ impl<'l> Matcher<'l> {
     }
 
     /// `None` if the search must stop.
-    pub fn take_step(&self) -> Option<()> {
+    pub fn spend_search_step(&self) -> Option<()> {
         interrupt::check().ok()?;
         self.steps_left.set(self.steps_left.get().checked_sub(1)?);
         Some(())
@@ -285,7 +285,7 @@ impl<'l> Matcher<'l> {
     }
 
     /// Does `work`, and forgets the misses in it, so that no message blames a side attempt.
-    pub fn aside<T>(&self, work: impl FnOnce() -> T) -> T {
+    pub fn without_noting_misses<T>(&self, work: impl FnOnce() -> T) -> T {
         let earlier = self.take_nearest_miss();
         let result = work();
         self.nearest_miss.replace(earlier);

@@ -9,12 +9,12 @@
 //! the facts here: ...   and to be shown: ...
 //! ```
 //!
-//! A `Matcher` has searched the facts for what a step needs. An `Atom` is one such need, such as a
+//! A `FactMatcher` has searched the facts for what a step needs. An `Atom` is one such need, such as a
 //! judgment or an equation, and a `Miss` is an atom that was not found. If the matcher gave up at
 //! its limit on work, the step is undecided, and not wrong.
 
 use lectern_kernel::Statement;
-use lectern_kernel::induction::{Authority, Claim, Names, Refusal};
+use lectern_kernel::induction::{Authority, Claim, Names, RefusedStep};
 use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::grammar::is_name_part;
 use lectern_terms::term::SortId;
@@ -23,8 +23,8 @@ use super::checked::MissingCase;
 use super::checker::TheoremChecker;
 use super::context::Context;
 use super::faults::{Fault, TestableLine, unsupported};
-use super::matching::Matcher;
-use super::reasons::Reason;
+use super::matching::FactMatcher;
+use super::reasons::Justification;
 use super::tactics::{FailedInversion, Shortfall};
 use super::wording::Wording;
 use crate::proofs::ProofVerdict;
@@ -105,11 +105,11 @@ impl TheoremChecker<'_> {
     pub fn no_fact(
         &self,
         line: TestableLine,
-        matcher: &Matcher,
-        reason: &Reason,
+        matcher: &FactMatcher,
+        reason: &Justification,
         step: &WrittenStep,
     ) -> Fault {
-        if let Reason::Unstated = reason {
+        if let Justification::Unstated = reason {
             return self.still_open(&line.context, step.line);
         }
         let error =
@@ -124,20 +124,22 @@ impl TheoremChecker<'_> {
     pub fn does_not_follow(
         &self,
         line: TestableLine,
-        matcher: &Matcher,
-        reason: &Reason,
+        matcher: &FactMatcher,
+        reason: &Justification,
         authority: Authority,
         shortfall: Shortfall,
         step: &WrittenStep,
     ) -> Fault {
         let title = match reason {
-            Reason::Rule(index) => self.prover.engine.definition.rules[*index].title(),
-            Reason::Theorem(cited) => cited.name.clone(),
+            Justification::Rule(index) => self.prover.engine.definition.rules[*index].title(),
+            Justification::Theorem(cited) => cited.name.clone(),
             _ => "the induction hypothesis".into(),
         };
         let claim = match line.context.goal.claim_of(self.prover.logic, authority) {
             Ok(claim) => claim,
-            Err(Refusal::Unsupported(obstacle)) => return unsupported(obstacle, step.line, &title),
+            Err(RefusedStep::Unsupported(obstacle)) => {
+                return unsupported(obstacle, step.line, &title);
+            }
             Err(_) => return self.no_induction(step),
         };
         let mut context = line.context.clone();
@@ -159,7 +161,7 @@ impl TheoremChecker<'_> {
                     wording.first_with_its_user(&atoms[..=miss.remaining.len()])
                 )
             }
-            Shortfall::Refused(Refusal::NotSmaller) => {
+            Shortfall::Refused(RefusedStep::NotSmaller) => {
                 "it holds only of a premise of this case, or of a proper part of the term".into()
             }
             Shortfall::Refused(_) | Shortfall::OtherConclusion => {
@@ -177,7 +179,7 @@ impl TheoremChecker<'_> {
     pub fn not_by_inversion(
         &self,
         line: TestableLine,
-        matcher: &Matcher,
+        matcher: &FactMatcher,
         failures: &[(Statement, FailedInversion)],
         step: &WrittenStep,
     ) -> Fault {
@@ -202,7 +204,7 @@ impl TheoremChecker<'_> {
             }
         }
         let obstacle = failures.iter().find_map(|(_, failure)| match failure {
-            FailedInversion::Refused(Refusal::Unsupported(obstacle), Some(rule)) => {
+            FailedInversion::Refused(RefusedStep::Unsupported(obstacle), Some(rule)) => {
                 Some((*obstacle, *rule))
             }
             _ => None,
@@ -294,7 +296,7 @@ fn reason_of(step: &WrittenStep) -> Span {
 }
 
 /// The fault of a step that was not shown. It keeps the line, to be tested for a counterexample.
-fn fault_of(line: TestableLine, error: Diagnostic, matcher: &Matcher) -> Fault {
+fn fault_of(line: TestableLine, error: Diagnostic, matcher: &FactMatcher) -> Fault {
     let fault = Fault { line_to_test: Some(Box::new(line)), ..Fault::wrong(error) };
     fault.undecided_if(|| matcher.has_given_up())
 }

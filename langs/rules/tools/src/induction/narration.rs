@@ -16,7 +16,7 @@ use lectern_terms::rule::RelationId;
 
 use super::checked::CheckedTheorem;
 use super::formulas::{fact, formula, statement};
-use super::keywords::{Keyword, keyword, theorem_name_in};
+use super::keywords::{ReasonWord, keyword, theorem_name_in};
 use super::prose::{Paragraph, Phrase, ProofEnding, TheoremInProse, TheoremTitle};
 use crate::language::RuleLanguage;
 use crate::proofs::outline::{
@@ -147,10 +147,10 @@ impl Narrator<'_> {
             return vec![Phrase::words(format!("{} {}", cited.title.word(), cited.name))];
         }
         match keyword(text) {
-            Some(Keyword::Assumption) => vec![Phrase::words("assumption")],
-            Some(Keyword::Induction) => vec![Phrase::words("the induction hypothesis")],
-            Some(Keyword::Inversion(None)) => vec![Phrase::words("inversion")],
-            Some(Keyword::Inversion(Some(judgment))) => {
+            Some(ReasonWord::Assumption) => vec![Phrase::words("assumption")],
+            Some(ReasonWord::Induction) => vec![Phrase::words("the induction hypothesis")],
+            Some(ReasonWord::Inversion(None)) => vec![Phrase::words("inversion")],
+            Some(ReasonWord::Inversion(Some(judgment))) => {
                 vec![Phrase::words("inversion of "), formula(self.language, judgment)]
             }
             None => vec![self.rule_name(text, None).unwrap_or_else(|| Phrase::words(name))],

@@ -14,12 +14,12 @@ use super::checker::TheoremChecker;
 use super::claims::claim_of;
 use super::context::Assertion;
 use super::faults::{Fault, rests_on};
-use super::keywords::{Keyword, keyword, theorem_name_in};
+use super::keywords::{ReasonWord, keyword, theorem_name_in};
 use super::prover::{Citable, Standing};
 use crate::proofs::outline::{ByClause, Citation, WrittenStep};
 use crate::proofs::rules_named;
 
-pub enum Reason {
+pub enum Justification {
     /// `by ?`
     Open,
     /// The line has no `by`, which will do if it is a fact already.
@@ -39,19 +39,21 @@ impl TheoremChecker<'_> {
         &self,
         by: Option<ByClause>,
         assertion: &Assertion,
-    ) -> Result<Vec<Reason>, Fault> {
-        let Some(by) = by else { return Ok(vec![Reason::Unstated]) };
+    ) -> Result<Vec<Justification>, Fault> {
+        let Some(by) = by else { return Ok(vec![Justification::Unstated]) };
         if by.citation != Citation::Name {
-            return Ok(vec![Reason::Open]);
+            return Ok(vec![Justification::Open]);
         }
         let source = by.name.source().expect("a line lies in its file");
         let text = &source.text()[source.bytes(by.name)];
         let cited = self.theorem_cited(theorem_name_in(text));
-        let mut reasons = Vec::from_iter(cited.map(Reason::Theorem));
+        let mut reasons = Vec::from_iter(cited.map(Justification::Theorem));
         reasons.extend(keyword(text).map(|keyword| match keyword {
-            Keyword::Assumption => Reason::Assumption,
-            Keyword::Induction => Reason::Induction,
-            Keyword::Inversion(fact) => Reason::Inversion(fact.map(|it| source.span_of_part(it))),
+            ReasonWord::Assumption => Justification::Assumption,
+            ReasonWord::Induction => Justification::Induction,
+            ReasonWord::Inversion(fact) => {
+                Justification::Inversion(fact.map(|it| source.span_of_part(it)))
+            }
         }));
         let relation = assertion.formula.atoms().find_map(|atom| match atom {
             Atom::Judgment(statement) => Some(statement.relation),
@@ -71,7 +73,7 @@ impl TheoremChecker<'_> {
                 .map(|(index, _)| index)
                 .collect();
         }
-        reasons.extend(rules.into_iter().map(Reason::Rule));
+        reasons.extend(rules.into_iter().map(Justification::Rule));
         if reasons.is_empty() { Err(self.unknown_reason(by.name)) } else { Ok(reasons) }
     }
 
@@ -90,8 +92,8 @@ impl TheoremChecker<'_> {
     }
 
     /// Notes that the proof rests on a theorem, if the reason is one that is not proved.
-    pub fn note_citation(&mut self, reason: &Reason, step: &WrittenStep) {
-        if let Reason::Theorem(Citable { name, standing }) = reason
+    pub fn note_citation(&mut self, reason: &Justification, step: &WrittenStep) {
+        if let Justification::Theorem(Citable { name, standing }) = reason
             && !matches!(standing, Standing::Proved(_))
         {
             let cited = step.by.map_or(step.line, |by| by.name);

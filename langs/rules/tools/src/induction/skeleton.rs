@@ -13,7 +13,7 @@
 //! The *subject* is what the proof is split into cases on, here `t → t'`. A `Context` has the
 //! facts, the goal and the names that are in force at one line. A `Wording` turns those into text.
 
-use lectern_kernel::induction::{self, Atom, Case};
+use lectern_kernel::induction::{self, Atom, SplitCase};
 use lectern_kit::{Diagnostic, Span};
 use lectern_syntax::written::{ProgramNames, TheoremReader};
 use lectern_terms::term::Term;
@@ -43,7 +43,7 @@ impl RuleLanguage {
             // Put the theorem into the kernel's logic, and start its proof with no induction yet.
             let stated = claim_of(prover.logic, self, theorem)
                 .map_err(|obstacle| unsupported(obstacle, name, "its statement"))?;
-            let (_, goal) = induction::Theorem::start(prover.logic, stated.claim.clone(), None)
+            let (_, goal) = induction::OpenTheorem::start(prover.logic, stated.claim.clone(), None)
                 .ok_or_else(|| nothing_to_split(name))?;
             let context = Context::new(goal, &stated);
             self.definition().with_theorem_reader(
@@ -79,7 +79,7 @@ impl TheoremChecker<'_> {
         &self,
         outer: &Context,
         subject: &Subject,
-        cases: &[Case],
+        cases: &[SplitCase],
         index: usize,
     ) -> (String, Context) {
         let case = &cases[index];

@@ -12,10 +12,10 @@
 //! A [`Context`] has the goal, the known facts and the writer's names at one line. A [`Fact`] is a
 //! parsed line: a list of alternatives, each a list of premises. A `Vec<Fact>` has each way to
 //! parse one text. [`Evidence`] is the kernel's proof of a goal, or `None` if the goal is unproved.
-//! `self.noting` turns a `Result` into an `Option`, and records the fault if there is one.
+//! `self.ok_or_note_fault` turns a `Result` into an `Option`, and records the fault if there is one.
 
 use lectern_kernel::induction::{
-    Application, Atom, Case, Cases, Claim, Measure, Refusal, variables_in,
+    Application, Atom, Cases, Claim, Measure, RefusedStep, SplitCase, variables_in,
 };
 use lectern_kernel::{Operator, Statement};
 use lectern_kit::{Diagnostic, Span};
@@ -57,7 +57,7 @@ struct Splitting<'s> {
     context: &'s Context,
     subject: Subject,
     /// The kernel's cases, including those that cannot arise since their facts are contradictory.
-    cases: Vec<Case>,
+    cases: Vec<SplitCase>,
     written: Vec<(&'s WrittenCase, Heading)>,
 }
 
@@ -65,16 +65,16 @@ impl TheoremChecker<'_> {
     /// Checks a split and all its cases, and returns the evidence for the context's goal.
     pub fn split(&mut self, context: &Context, written: &WrittenSplit) -> Evidence {
         let subject = self.subject_of(context, written);
-        let (context, subject) = self.noting(subject)?;
+        let (context, subject) = self.ok_or_note_fault(subject)?;
         let line = match subject {
             Subject::Alternatives(index) => context.disjunction_lines[index],
             _ => written.line,
         };
-        let Cases { split, cases } = self.noting(self.cases(&context, &subject, line))?;
+        let Cases { split, cases } = self.ok_or_note_fault(self.cases(&context, &subject, line))?;
         let mut splitting = Splitting { context: &context, subject, cases, written: Vec::new() };
         for case in &written.cases {
             let heading = self.read_heading(&context, &splitting.subject, case.heading);
-            splitting.written.extend(self.noting(heading).map(|heading| (case, heading)));
+            splitting.written.extend(self.ok_or_note_fault(heading).map(|heading| (case, heading)));
         }
 
         // Each of the kernel's cases is impossible, or has a written case, or is uncovered.
@@ -157,7 +157,7 @@ impl TheoremChecker<'_> {
         match subject {
             Subject::Judgment(statement) => {
                 context.goal.cases_of_judgment(logic, statement).map_err(|refused| match refused {
-                    (Refusal::Unsupported(obstacle), Some(rule)) => unsupported(
+                    (RefusedStep::Unsupported(obstacle), Some(rule)) => unsupported(
                         obstacle,
                         line,
                         &self.prover.engine.definition.rules[rule].title(),
@@ -206,7 +206,7 @@ impl TheoremChecker<'_> {
         };
         let has_headings = |index: &usize| {
             let subject = Subject::Alternatives(*index);
-            let has_heading = |case: &Case| {
+            let has_heading = |case: &SplitCase| {
                 let mut headings = written
                     .cases
                     .iter()
@@ -311,7 +311,7 @@ impl TheoremChecker<'_> {
         &self,
         outer: &Context,
         subject: &Subject,
-        case: &Case,
+        case: &SplitCase,
         heading: &Heading,
     ) -> Vec<(Context, Assertion)> {
         let mut context = outer.in_case(&case.goal, &case.names);
@@ -343,7 +343,7 @@ impl TheoremChecker<'_> {
         &self,
         outer: &Context,
         subject: &Subject,
-        case: &Case,
+        case: &SplitCase,
         heading: &Heading,
         strictness: Strictness,
     ) -> Option<Context> {
@@ -359,7 +359,7 @@ impl TheoremChecker<'_> {
     fn cover_case(
         &mut self,
         splitting: &Splitting,
-        case: &Case,
+        case: &SplitCase,
         is_checked: &mut [bool],
     ) -> Option<Evidence> {
         // Written cases that have not been used yet are tried first. Each try starts with empty
@@ -409,7 +409,7 @@ impl TheoremChecker<'_> {
     ) {
         let Splitting { context: outer, subject, cases, .. } = splitting;
         let (written, heading) = &splitting.written[index];
-        let is_possible = |case: &&Case| !case.goal.facts().is_impossible();
+        let is_possible = |case: &&SplitCase| !case.goal.facts().is_impossible();
         let fitted = cases
             .iter()
             .filter(is_possible)
@@ -421,7 +421,7 @@ impl TheoremChecker<'_> {
         // The heading fits no case, so `cut` assumes it in each case in turn. It may be *meant* for
         // a possible case whose rule it names, or whose facts it does not contradict.
         // `case S(n)` in a split on `n` contradicts every case, and is meant for that of `S`.
-        let reuses_name = |case: &Case| {
+        let reuses_name = |case: &SplitCase| {
             let (Heading::Form(form), Subject::Term(term)) = (heading, subject) else {
                 return false;
             };
@@ -431,7 +431,7 @@ impl TheoremChecker<'_> {
             matches!(*form.form, Form::Node(written, ..) if Some(written) == constructor)
                 && form.variables().iter().any(is_subject)
         };
-        let assumed_in = |(index, case): (usize, &Case)| {
+        let assumed_in = |(index, case): (usize, &SplitCase)| {
             let (mut context, said) =
                 self.said_of(outer, subject, case, heading).into_iter().next()?;
             context.cut(self.prover.logic, &said, written.line);

@@ -9,7 +9,7 @@
 //! the fact and the reason may have several meanings, and the first pair that works is taken.
 
 use lectern_kernel::Statement;
-use lectern_kernel::induction::{Atom, Authority, Goal, Split, Substitution, variables_in};
+use lectern_kernel::induction::{Atom, Authority, ProofGoal, Split, Substitution, variables_in};
 use lectern_kit::Span;
 use lectern_syntax::written::Fact;
 use lectern_terms::rule::{Metavariable, PremiseKind};
@@ -19,9 +19,9 @@ use super::checker::TheoremChecker;
 use super::context::{Assertion, Context, Omitted};
 use super::doubts::Strictness;
 use super::faults::{Fault, TestableLine, unsupported};
-use super::matching::Matcher;
+use super::matching::FactMatcher;
 use super::prover::{Prover, Standing};
-use super::reasons::Reason;
+use super::reasons::Justification;
 use super::tactics::{Evidence, FailedInversion, Shown};
 use crate::proofs::outline::WrittenStep;
 
@@ -213,7 +213,7 @@ impl TheoremChecker<'_> {
         &self,
         before: &Context,
         assertion: &Assertion,
-        reason: &Reason,
+        reason: &Justification,
         step: &WrittenStep,
     ) -> Result<Cut, Fault> {
         let logic = self.prover.logic;
@@ -228,7 +228,7 @@ impl TheoremChecker<'_> {
         // be in a settled value.
         let first_local = logic.new_variable(SortId::ANY).id();
         let general = cut(assertion)?;
-        let names_parts = matches!(reason, Reason::Assumption | Reason::Unstated);
+        let names_parts = matches!(reason, Justification::Assumption | Justification::Unstated);
         let has_name_of_component = |witness: Unknown| {
             let names = logic.grammar().components.iter().map(|it| Metavariable::written(it.name));
             names
@@ -255,28 +255,30 @@ impl TheoremChecker<'_> {
     /// Solves `goal`, which is to show the `line`, by a reason.
     fn justify(
         &self,
-        matcher: &Matcher,
-        goal: &Goal,
+        matcher: &FactMatcher,
+        goal: &ProofGoal,
         line: TestableLine,
-        reason: &Reason,
+        reason: &Justification,
         step: &WrittenStep,
     ) -> Result<Shown, Fault> {
         // `matcher.close` solves a goal from the known facts alone, and `matcher.apply` solves it
         // by an *authority*: a rule, a theorem or the induction hypothesis.
         let authority = match reason {
-            Reason::Open => return Err(self.still_open(&line.context, step.line)),
-            Reason::Assumption | Reason::Unstated => {
+            Justification::Open => return Err(self.still_open(&line.context, step.line)),
+            Justification::Assumption | Justification::Unstated => {
                 return matcher
                     .close(goal)
                     .ok_or_else(|| self.no_fact(line, matcher, reason, step));
             }
-            Reason::Inversion(subject) => return self.invert(matcher, goal, line, *subject, step),
-            Reason::Induction if self.induction_line.is_none() => {
+            Justification::Inversion(subject) => {
+                return self.invert(matcher, goal, line, *subject, step);
+            }
+            Justification::Induction if self.induction_line.is_none() => {
                 return Err(self.no_induction(step));
             }
-            Reason::Induction => Authority::InductionHypothesis,
-            Reason::Rule(index) => Authority::Rule(*index),
-            Reason::Theorem(cited) => match &cited.standing {
+            Justification::Induction => Authority::InductionHypothesis,
+            Justification::Rule(index) => Authority::Rule(*index),
+            Justification::Theorem(cited) => match &cited.standing {
                 Standing::Proved(lemma) => Authority::Lemma(lemma),
                 Standing::Unproved(claim) => Authority::Conjecture(claim),
                 Standing::Unusable => return Ok(Shown { evidence: None, witnesses: Vec::new() }),
@@ -293,8 +295,8 @@ impl TheoremChecker<'_> {
     /// judgment. With no `subject` to say which judgment, all are tried, the latest first.
     fn invert(
         &self,
-        matcher: &Matcher,
-        goal: &Goal,
+        matcher: &FactMatcher,
+        goal: &ProofGoal,
         line: TestableLine,
         subject: Option<Span>,
         step: &WrittenStep,

@@ -10,16 +10,17 @@
 //! ```
 //!
 //! A formula is made of *atoms*, such as judgments, and its *witnesses* are its existential
-//! variables. `open_up` renames variables to *open* ones, for which a [`Guess`] collects values.
-//! `solve` tries each guess that makes some atoms facts, and notes a [`Miss`] where it finds no
-//! fact. Misses explain a failure, and `aside` discards the misses of a side attempt.
+//! variables. `open_variables_for` renames variables to *open* ones, for which a [`Guess`] collects
+//! values. `solve` tries each guess that makes some atoms facts, and notes a [`Miss`] where it
+//! finds no fact. Misses explain a failure, and `without_noting_misses` discards the misses of a
+//! side attempt.
 
 use lectern_kernel::Statement;
 use lectern_kernel::induction::{
-    Atom, Authority, Cases, Formula, Goal, Refusal, Solved, Split, Substitution,
+    Atom, Authority, Cases, Formula, ProofGoal, RefusedStep, Solved, Split, Substitution,
 };
 
-use super::matching::{Guess, Matcher, Miss};
+use super::matching::{FactMatcher, Guess, Miss};
 
 /// The kernel's evidence for a goal. `None` if the goal rests on something that is not proved.
 pub type Evidence = Option<Solved>;
@@ -39,13 +40,13 @@ pub enum Shortfall {
     /// variables of the miss.
     Hypothesis { miss: Box<Miss>, renaming: Substitution, target: Formula },
     /// The claim gives the target, but the kernel does not allow this use of it.
-    Refused(Refusal),
+    Refused(RefusedStep),
 }
 
 /// Why a goal does not follow by inversion of a fact.
 pub enum FailedInversion {
     /// The fact cannot be split, because of the rule with this index.
-    Refused(Refusal, Option<usize>),
+    Refused(RefusedStep, Option<usize>),
     /// The target is not so in the case of the rule with this index.
     InCase(Option<usize>),
 }
@@ -55,12 +56,12 @@ pub fn conclude(split: Split, parts: impl IntoIterator<Item = Evidence>) -> Evid
     split.conclude(&parts.into_iter().collect::<Option<Vec<_>>>()?)
 }
 
-impl Matcher<'_> {
+impl FactMatcher<'_> {
     /// Finds the target among the facts, or else in each alternative of one fact with `or`.
-    pub fn close(&self, goal: &Goal) -> Option<Shown> {
+    pub fn close(&self, goal: &ProofGoal) -> Option<Shown> {
         let by_alternatives = |index| {
             let cases = goal.cases_of_disjunction(self.logic, index);
-            self.aside(|| close_each(cases, |case| self.close_directly(case)).ok())
+            self.without_noting_misses(|| close_each(cases, |case| self.close_directly(case)).ok())
         };
         let disjunctions = 0..goal.facts().disjunctions().len();
         let unproved = || Shown { evidence: None, witnesses: Vec::new() };
@@ -70,24 +71,24 @@ impl Matcher<'_> {
     }
 
     /// Solves the goal by closing it in the case of each rule that could conclude `fact`.
-    pub fn invert(&self, goal: &Goal, fact: &Statement) -> Result<Shown, FailedInversion> {
+    pub fn invert(&self, goal: &ProofGoal, fact: &Statement) -> Result<Shown, FailedInversion> {
         let refused = |(refusal, rule)| FailedInversion::Refused(refusal, rule);
         let cases = goal.cases_of_judgment(self.logic, fact).map_err(refused)?;
         close_each(cases, |case| self.close(case)).map_err(FailedInversion::InCase)
     }
 
     /// Solves the goal by one use of a rule, a lemma or the induction hypothesis.
-    pub fn apply(&self, goal: &Goal, authority: Authority) -> Result<Shown, Shortfall> {
+    pub fn apply(&self, goal: &ProofGoal, authority: Authority) -> Result<Shown, Shortfall> {
         let logic = self.logic;
         let claim = goal.claim_of(logic, authority).map_err(Shortfall::Refused)?;
         let mut guess = self.new_guess(goal);
         let variables = [&claim.parameters[..], &claim.conclusion.witnesses].concat();
-        let renaming = guess.open_up(logic, &variables);
+        let renaming = guess.open_variables_for(logic, &variables);
         let renamed = |atom: &Atom| atom.map(|term| renaming.apply(term));
         let hypotheses: Vec<_> = claim.hypotheses.iter().map(renamed).collect();
         let conclusion: Vec<_> = claim.conclusion.atoms().map(renamed).collect();
         let mut with_target_open = guess.clone();
-        let target_renaming = with_target_open.open_up(logic, &goal.target().witnesses);
+        let target_renaming = with_target_open.open_variables_for(logic, &goal.target().witnesses);
         let target = goal.target().map(|term| target_renaming.apply(term));
 
         // A guess is accepted if the kernel lets the claim add facts, and those close the goal.
@@ -95,8 +96,8 @@ impl Matcher<'_> {
         let mut accept = |guess: Guess| {
             let values = guess.values_of(&claim.parameters, &renaming);
             match guess.goal.apply(logic, authority, &values) {
-                Ok(after) => return self.aside(|| self.close(&after)),
-                Err(Refusal::DoesNotFollow) => {}
+                Ok(after) => return self.without_noting_misses(|| self.close(&after)),
+                Err(RefusedStep::DoesNotFollow) => {}
                 Err(other) => refusal = Some(other),
             }
             None
@@ -115,13 +116,16 @@ impl Matcher<'_> {
             target.atoms().filter(|it| matches!(it, Atom::Result(..))).cloned().collect();
         if shown.is_none() && !operations.is_empty() {
             operations.extend_from_slice(&hypotheses);
-            shown = self.aside(|| try_with(&operations));
+            shown = self.without_noting_misses(|| try_with(&operations));
         }
         // Third try: find only the hypotheses, since an equation or `impossible` may give the
         // target without looking like it. But a claim is no reason for a target that is a fact.
         let rewrites_facts = conclusion.iter().any(|atom| !matches!(atom, Atom::Judgment(_)))
             || claim.conclusion.alternatives.is_empty();
-        if shown.is_none() && rewrites_facts && self.aside(|| self.close(goal)).is_none() {
+        if shown.is_none()
+            && rewrites_facts
+            && self.without_noting_misses(|| self.close(goal)).is_none()
+        {
             shown = self.solve(guess, &hypotheses, &mut accept);
             miss = miss.or(self.take_nearest_miss().filter(|_| conclusion.is_empty()));
         }
@@ -137,14 +141,14 @@ impl Matcher<'_> {
     }
 
     /// Finds one alternative of the target among the facts, unless the facts are contradictory.
-    fn close_directly(&self, goal: &Goal) -> Option<Shown> {
+    fn close_directly(&self, goal: &ProofGoal) -> Option<Shown> {
         if let Some(solved) = goal.close_as_impossible() {
             return Some(Shown { evidence: Some(solved), witnesses: Vec::new() });
         }
         let Formula { witnesses, alternatives } = goal.target();
         alternatives.iter().enumerate().find_map(|(index, atoms)| {
             let mut guess = self.new_guess(goal);
-            let renaming = guess.open_up(self.logic, witnesses);
+            let renaming = guess.open_variables_for(self.logic, witnesses);
             let wanted: Vec<_> =
                 atoms.iter().map(|it| it.map(|term| renaming.apply(term))).collect();
             self.solve(guess, &wanted, &mut |guess| {
@@ -169,7 +173,7 @@ impl Matcher<'_> {
         let mut pending = vec![(guess.clone(), 0, false)];
         while let Some((guess, done, is_aligned)) = pending.pop() {
             // This ends the search if it has used up its steps.
-            self.take_step()?;
+            self.spend_search_step()?;
             let Some(atom) = conclusion.get(done) else {
                 match is_aligned.then(|| accept(guess)).flatten() {
                     Some(found) => return Some(found),
@@ -197,7 +201,7 @@ impl Matcher<'_> {
 /// Solves every case with `close`. The error is the rule, if any, of the first case that fails.
 fn close_each(
     Cases { split, cases }: Cases,
-    close: impl Fn(&Goal) -> Option<Shown>,
+    close: impl Fn(&ProofGoal) -> Option<Shown>,
 ) -> Result<Shown, Option<usize>> {
     let mut parts = Vec::new();
     let mut witnesses = Vec::new();

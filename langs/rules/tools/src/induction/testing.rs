@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use lectern_engine::Engine;
 use lectern_kernel::Operator;
-use lectern_kernel::induction::{self, Atom, Facts, Formula, Goal, Logic, variables_in};
+use lectern_kernel::induction::{self, Atom, Facts, Formula, Logic, ProofGoal, variables_in};
 use lectern_kit::{Settings, Span};
 use lectern_syntax::written::{Body, Theorem};
 use lectern_terms::rule::{ComponentSet, Position, Premise};
@@ -44,7 +44,7 @@ impl Prover<'_> {
     /// The values for which a theorem is false, if a search finds any.
     pub fn counterexample_to(&self, theorem: &WrittenTheorem) -> Option<Vec<String>> {
         let stated = self.claim(theorem).ok()?;
-        let (_, goal) = induction::Theorem::start(self.logic, stated.claim.clone(), None)?;
+        let (_, goal) = induction::OpenTheorem::start(self.logic, stated.claim.clone(), None)?;
         let context = Context::new(goal, &stated);
         match self.test(&context, &context.goal_as_assertion()) {
             TestResult::Refuted(values) => Some(values),
@@ -166,7 +166,7 @@ impl Prover<'_> {
 
 /// Splits a goal on each of its facts with `or`: from the fact `a or b` come a goal with the fact
 /// `a` and a goal with the fact `b`. Returns up to `MOST_THEOREMS` goals whose facts may all hold.
-fn without_disjunctions(logic: &Logic, goal: &Goal) -> Vec<Goal> {
+fn without_disjunctions(logic: &Logic, goal: &ProofGoal) -> Vec<ProofGoal> {
     let mut goals = vec![goal.clone()];
     for _ in goal.facts().disjunctions() {
         let cases = goals.iter().flat_map(|goal| goal.cases_of_disjunction(logic, 0).cases);

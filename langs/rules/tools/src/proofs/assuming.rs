@@ -53,7 +53,7 @@ impl ProofReader<'_, '_> {
     /// exercise in another language, and is skipped if this language cannot read it.
     pub fn read_definitions(&mut self, lines: &[DefineLine]) -> Result<(), Diagnostic> {
         lines.iter().try_for_each(|line| match self.define(line.name, line.term) {
-            Err(_) if line.is_foreign => Ok(()),
+            Err(_) if line.is_from_other_language => Ok(()),
             defined => defined,
         })
     }

@@ -79,7 +79,7 @@ pub fn phase_as_proof(
     let last_state = phase.proofs.last().map(|proof| &proof.state);
     // Each name that is "kept out" of an undetermined term gets a line `assume x ∉ FV(?t)`.
     exporter.has_assumptions =
-        last_state.is_some_and(|state| state.names_kept_out().next().is_some());
+        last_state.is_some_and(|state| state.freshness_assumptions().next().is_some());
     let lines = match phase.proofs.last() {
         Some(root) if !phase.is_stepwise => {
             let tree = tree_lines(exporter.presenter, root)?;
@@ -130,8 +130,8 @@ impl<'e, 'a> Exporter<'e, 'a> {
             while let Some(done) =
                 ancestors.pop_if(|last| next.is_none_or(|next| next.depth <= last.depth))
             {
-                // `recall` lets later maps be written as extensions of these earlier maps.
-                done.statement.before.iter().for_each(|term| self.sharing.recall(term));
+                // `offer_as_basis` lets later maps be written as extensions of these earlier maps.
+                done.statement.before.iter().for_each(|term| self.sharing.offer_as_basis(term));
                 self.add_terms(&done.statement.after)?;
             }
             if let Some(line) = next {
@@ -272,7 +272,7 @@ fn tree_lines(presenter: &Presenter, root: &Shared<Proof>) -> Result<Vec<TreeLin
 /// of `x`. The derivation then holds only for terms in which the binder captures nothing.
 fn assume_lines(presenter: &mut Presenter, state: &State) -> String {
     let mut lines = String::new();
-    for (name, unknown) in state.names_kept_out() {
+    for (name, unknown) in state.freshness_assumptions() {
         let unknown = presenter.printer.term(unknown).to_string();
         // The printer may put a mark of its own before the name, as in `'a`.
         let unknown = unknown.trim_start_matches(|c: char| !c.is_alphabetic());

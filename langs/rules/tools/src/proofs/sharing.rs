@@ -93,7 +93,7 @@ impl<'a> Sharing<'a> {
 
     /// Makes a map that was added earlier count as recent, so that it can again be chosen as a
     /// basis. That helps when evaluation returns to a caller's environment.
-    pub fn recall(&mut self, term: &Term) {
+    pub fn offer_as_basis(&mut self, term: &Term) {
         if is_large(self.solution.resolve(term))
             && let Some(index) = self.index_of(term)
         {

@@ -70,7 +70,7 @@ pub fn where_lines(
             (_, Some(Term::Map(basis)))
                 if let Some(index) = component
                     && is_large_map(basis)
-                    && map.count_changes_to(basis, usize::MAX).is_some() =>
+                    && map.count_changes_from(basis, usize::MAX).is_some() =>
             {
                 renamed[index] = true;
                 let name = Text::plain(format!("{}₀", components[index].name));
@@ -179,7 +179,7 @@ fn map_extension(
     sort: SortId,
     map: &Map,
 ) -> Text {
-    let changes = all_entries(presenter, sort, &map.changes_to(basis));
+    let changes = all_entries(presenter, sort, &map.changes_from(basis));
     let sign = if changes.to_string().starts_with('{') { " + " } else { ", " };
     basis_name.and(Role::Plain, sign).then(&changes)
 }

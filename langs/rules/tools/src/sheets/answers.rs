@@ -28,7 +28,7 @@ use crate::proofs::{LanguageLine, ProofFile, ProofReader, ProofVerdict, Refiner}
 const MOST_WARNINGS: usize = 10;
 
 /// One student's files.
-pub struct Answers<'s> {
+pub struct StudentFiles<'s> {
     sheet: &'s Sheet,
     files: Vec<AnswerFile>,
     /// A warning for each heading that means no exercise of the sheet.
@@ -69,10 +69,10 @@ impl SectionReader for BySheet<'_> {
     }
 }
 
-impl<'s> Answers<'s> {
-    pub fn read(sheet: &'s Sheet, sources: &[Source]) -> Result<Answers<'s>, Limit> {
+impl<'s> StudentFiles<'s> {
+    pub fn read(sheet: &'s Sheet, sources: &[Source]) -> Result<StudentFiles<'s>, Limit> {
         let mut answers =
-            Answers { sheet, files: Vec::new(), warnings: Vec::new(), notes: Vec::new() };
+            StudentFiles { sheet, files: Vec::new(), warnings: Vec::new(), notes: Vec::new() };
         let mut reader = BySheet { sheet, names: sheet.names() };
         for source in sources {
             let Ok(file) = ProofFile::read(source, &mut reader);

@@ -27,7 +27,7 @@ mod witness_messages;
 mod witnesses;
 
 pub use answer_forms::{AnswerForm, RunForm};
-pub use answers::Answers;
+pub use answers::StudentFiles;
 pub use grade::Grade;
 pub use grade::Review;
 pub use rule_files::{RulesTask, Standard};

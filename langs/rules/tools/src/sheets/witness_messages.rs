@@ -20,7 +20,7 @@ use lectern_kit::{Diagnostic, Settings, Span};
 use lectern_syntax::grammar::RelationStyle;
 use lectern_terms::rule::{Form, Operation, Premise, PremiseKind};
 
-use crate::check::Shortfall;
+use crate::check::FailedRefutation;
 use crate::language::RuleLanguage;
 use crate::proofs::outline::{Block, BlockKind};
 use crate::show::{LONGEST_QUOTED_TERM, Presenter};
@@ -42,7 +42,7 @@ pub fn no_such_terms_error(line: Span, question: &Block) -> Diagnostic {
 pub fn shortfall_error(
     claims: &RuleLanguage,
     theorem: usize,
-    shortfall: Shortfall,
+    shortfall: FailedRefutation,
     span: Span,
     question: &Block,
 ) -> Diagnostic {
@@ -56,14 +56,14 @@ pub fn shortfall_error(
     };
     let name = question.rest.quote();
     let (message, reason) = match &shortfall {
-        Shortfall::HypothesisFails(start) => {
+        FailedRefutation::HypothesisFails(start) => {
             let message = match question.kind {
                 BlockKind::Find => "this does not meet the conditions".into(),
                 _ => format!("this does not meet the `if` lines of {name}"),
             };
             (message, attempt(&moded.hypothesis, start).map(|it| why_failed(&engine, &it)))
         }
-        Shortfall::ConclusionHolds(scope) => {
+        FailedRefutation::ConclusionHolds(scope) => {
             // The judgments that the hypothesis has derived must not be told as the conclusion's.
             let scope = Scope { premises: Default::default(), ..scope.clone() };
             let mut attempts = moded.conclusions.iter().filter_map(|it| attempt(it, &scope));

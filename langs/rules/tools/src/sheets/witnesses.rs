@@ -305,7 +305,7 @@ impl WitnessTask {
                 let error = shortfall_error(&claims, theorem, shortfall, span, &self.block);
                 Grade::with_error(ProofVerdict::Wrong, error)
             }
-            Refutation::MetLimit => {
+            Refutation::Undecided => {
                 undecided("a search or a run did not end, or ended in an error")
             }
             Refutation::NothingFound(names) => {

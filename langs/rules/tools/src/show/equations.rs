@@ -23,11 +23,11 @@ use lectern_engine::{Goal, Interpreter, Scope};
 use lectern_kit::figure::{Above, DrawnTree, Figure, Node, Step};
 use lectern_kit::{Limit, Role, Text, deep};
 use lectern_terms::rule::{Form, Operation, Pattern};
-use lectern_terms::term::{Term, Terms};
+use lectern_terms::term::{TemplatePiece, Term, Terms};
 
 use super::presenter::{Presenter, default_if_halted};
 use super::source::typeset;
-use super::templates::{TemplatePiece, call_template, template_by_shape};
+use super::templates::{call_template, template_by_shape};
 
 /// A term that may still have computations in it.
 enum Calculation {

@@ -15,17 +15,18 @@
 use lectern_kit::Span;
 use lectern_syntax::written::{INFIX_OPERATIONS, NAMED_OPERATIONS};
 use lectern_terms::rule::{Apartness, Form, Metavariable, Operation, Pattern};
-use lectern_terms::term::{ConstructorId, SortId, Term};
+use lectern_terms::term::Looseness::{Closed, Infix, Open};
+use lectern_terms::term::{ConstructorId, SortId, TemplatePiece, Term};
 
 use super::presenter::Presenter;
-use super::templates::Looseness::{Closed, Infix, Open};
-use super::templates::{TemplatePiece, call_template, template, text_piece as text};
+use super::templates::{call_template, text_piece as text};
 
 impl Presenter<'_> {
     pub(super) fn pattern_as_term(&self, pattern: &Pattern) -> Term {
         let as_terms =
             |parts: &[Pattern]| parts.iter().map(|part| self.pattern_as_term(part)).collect();
-        let ellipsis = |repeated: &Pattern| template(Closed, [self.piece(repeated), text("...")]);
+        let ellipsis =
+            |repeated: &Pattern| Term::template(Closed, [self.piece(repeated), text("...")]);
         match &*pattern.form {
             Form::Variable(name) | Form::Indexed { element: name, .. } => metavariable(*name),
             Form::Literal(term) => term.clone(),
@@ -37,9 +38,10 @@ impl Presenter<'_> {
             // A whole list that is spliced into another list.
             Form::Splice(list) => self.pattern_as_term(list),
             // `E[e]`
-            Form::Plug(context, inner) => {
-                template(Closed, [self.piece(context), text("["), self.piece(inner), text("]")])
-            }
+            Form::Plug(context, inner) => Term::template(
+                Closed,
+                [self.piece(context), text("["), self.piece(inner), text("]")],
+            ),
             Form::Call(function, arguments) => {
                 call_template(&self.definition[*function], as_terms(arguments))
             }
@@ -50,9 +52,12 @@ impl Presenter<'_> {
     fn operation_as_term(&self, operation: Operation, operands: &[Pattern]) -> Term {
         let grammar = &self.definition.grammar;
         let operand = |index: usize| self.piece(&operands[index]);
-        let infix = |sign: &str| template(Infix, [operand(0), text(sign), operand(1)]);
+        let infix = |sign: &str| Term::template(Infix, [operand(0), text(sign), operand(1)]);
         let not_in = |open: &str, close: &str| {
-            template(Infix, [operand(0), text(&format!(" ∉ {open}")), operand(1), text(close)])
+            Term::template(
+                Infix,
+                [operand(0), text(&format!(" ∉ {open}")), operand(1), text(close)],
+            )
         };
         let is_name =
             |side: &Pattern| side.as_variable().is_some() && grammar.is_name_sort(side.sort);
@@ -67,11 +72,11 @@ impl Presenter<'_> {
             Operation::Elements => self.pattern_as_term(&operands[0]),
             Operation::Entries => self.named_operation("entries", &operands[..1]),
             Operation::Lookup | Operation::Entry => {
-                template(Closed, [operand(0), text("("), operand(1), text(")")])
+                Term::template(Closed, [operand(0), text("("), operand(1), text(")")])
             }
             Operation::Element => list_element(&operands[0], &operands[1]),
             Operation::Update => self.update_as_term(operands),
-            Operation::Override => template(Open, [operand(0), text(", "), operand(1)]),
+            Operation::Override => Term::template(Open, [operand(0), text(", "), operand(1)]),
             Operation::Substitute => self.substitution_as_term(operands),
             Operation::Within => self.call_with_components(&operands[0], &operands[1..]),
             // `Apart` is a freshness condition. Between two names, `x ∉ FV(y)` is just `x ≠ y`.
@@ -102,7 +107,7 @@ impl Presenter<'_> {
             pieces.push(self.piece(operand));
         }
         pieces.push(text(")"));
-        template(Closed, pieces)
+        Term::template(Closed, pieces)
     }
 
     /// A term that prints as `Γ, X` or `Γ, x:T` if the rules extend this kind of map so, and
@@ -116,9 +121,9 @@ impl Presenter<'_> {
         });
         // The sign stands between key and value, as `:` does. It is empty if there is no value.
         match entry_kind.and_then(|kind| kind.sign) {
-            Some("") => template(Open, [map, text(", "), key]),
-            Some(sign) => template(Open, [map, text(", "), key, text(sign), value()]),
-            None => template(Closed, [map, text("["), key, text(" ↦ "), value(), text("]")]),
+            Some("") => Term::template(Open, [map, text(", "), key]),
+            Some(sign) => Term::template(Open, [map, text(", "), key, text(sign), value()]),
+            None => Term::template(Closed, [map, text("["), key, text(" ↦ "), value(), text("]")]),
         }
     }
 
@@ -132,7 +137,7 @@ impl Presenter<'_> {
             pieces.extend([self.piece(&pair[1]), text("/"), self.piece(&pair[0])]);
         }
         pieces.push(text("]"));
-        template(Closed, pieces)
+        Term::template(Closed, pieces)
     }
 
     /// A term that prints as `f(x) in σ`, with only the components (environments and stores) that
@@ -144,7 +149,7 @@ impl Presenter<'_> {
                 pieces.extend([text(" in "), self.piece(component)]);
             }
         }
-        template(Infix, pieces)
+        Term::template(Infix, pieces)
     }
 
     /// A pattern as a piece of a template. A list that is just one ellipsis, such as the keys of

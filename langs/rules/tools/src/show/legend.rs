@@ -96,7 +96,7 @@ impl Presenter<'_> {
             });
         // This picks the earlier map that needs the fewest changes, if they are not `too_many`.
         match map.nearest_basis(earlier_maps, too_many) {
-            Some((name, old)) => self.printer.updated_map(entry.sort, name, &map.changes_to(old)),
+            Some((name, old)) => self.printer.updated_map(entry.sort, name, &map.changes_from(old)),
             None => self.printer.entries(entry.sort, map, initial_map),
         }
     }

@@ -7,10 +7,10 @@
 
 use lectern_kernel::Assumptions;
 use lectern_terms::rule::Operation;
-use lectern_terms::term::{SortId, Term, Unknown};
+use lectern_terms::term::{Looseness, SortId, TemplatePiece, Term, Unknown};
 
 use super::presenter::Presenter;
-use super::templates::{Looseness, TemplatePiece, template, text_piece as text};
+use super::templates::text_piece as text;
 
 /// The parameters of a derivation, each with the name that it was written with.
 #[derive(Clone, Default)]
@@ -56,24 +56,26 @@ fn as_operation(assumptions: &Assumptions, parameter: Unknown) -> Option<Term> {
         let sort = if index == 0 { parameter.sort() } else { SortId::ANY };
         TemplatePiece::Term(sort, operands[index].clone())
     };
-    let infix = |sign: &str| template(Looseness::Infix, [operand(0), text(sign), operand(1)]);
+    let infix = |sign: &str| Term::template(Looseness::Infix, [operand(0), text(sign), operand(1)]);
     Some(match operation {
         // The operands are the map, the key, a number for the key's sort, and the value.
-        Operation::Update => template(
+        Operation::Update => Term::template(
             Looseness::Closed,
             [operand(0), text("["), operand(1), text(" ↦ "), operand(3), text("]")],
         ),
         Operation::Lookup | Operation::Entry => {
-            template(Looseness::Closed, [operand(0), text("("), operand(1), text(")")])
+            Term::template(Looseness::Closed, [operand(0), text("("), operand(1), text(")")])
         }
         Operation::Substitute => {
             // After the term, each name is followed by the name's replacement.
             let substitutions = (1..operands.len()).step_by(2).flat_map(|name| {
                 [text("["), operand(name + 1), text("/"), operand(name), text("]")]
             });
-            template(Looseness::Open, [operand(0)].into_iter().chain(substitutions))
+            Term::template(Looseness::Open, [operand(0)].into_iter().chain(substitutions))
         }
-        Operation::FreeNames => template(Looseness::Closed, [text("FV("), operand(0), text(")")]),
+        Operation::FreeNames => {
+            Term::template(Looseness::Closed, [text("FV("), operand(0), text(")")])
+        }
         // A list such as `Γ, x:T` that is used as a map is shown as the list.
         Operation::AsMap => operands[0].clone(),
         Operation::Add => infix(" + "),

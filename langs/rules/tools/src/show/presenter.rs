@@ -125,9 +125,11 @@ impl<'a> Presenter<'a> {
         let other_conclusion = None;
         let result = match certifier.certify(proof, other_conclusion)? {
             Certificate::Proved(_) => KernelCheck::Passed,
-            // `is_labelled` says that no condition, such as `?n ≠ 0`, still waits for an unknown.
-            // Such a condition may cause a rejection, and the rule is then not blamed.
-            Certificate::MisusesRule(rule) if state.is_labelled() => KernelCheck::Failed(rule),
+            // `needs_no_labelling` says that no condition, such as `?n ≠ 0`, still waits for an
+            // unknown. Such a condition may cause a rejection, and the rule is then not blamed.
+            Certificate::MisusesRule(rule) if state.needs_no_labelling() => {
+                KernelCheck::Failed(rule)
+            }
             Certificate::MisusesRule(_) | Certificate::Unchecked => KernelCheck::Incomplete,
         };
         self.nodes_to_check = certifier.nodes_left;

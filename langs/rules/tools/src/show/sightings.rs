@@ -21,7 +21,7 @@ pub struct Sightings {
     pub notes_contexts: bool,
     /// By the index of the component.
     components: Vec<ComponentValues>,
-    contexts: Vec<Context>,
+    contexts: Vec<SeenContext>,
     /// Finds the index in `contexts` of a term.
     by_term: TermIndex,
     /// The indices of the contexts, in the order in which they arise.
@@ -42,7 +42,7 @@ pub enum ContextSite {
     InCondition,
 }
 
-pub struct Context {
+pub struct SeenContext {
     pub sort: SortId,
     pub term: Term,
     /// Whether it was seen twice, or in a condition, which reads well only with a name.
@@ -106,7 +106,7 @@ impl Sightings {
         results.0.into_iter().for_each(|index| self.let_arise(index));
     }
 
-    pub fn contexts_in_order(&self) -> impl Iterator<Item = &Context> {
+    pub fn contexts_in_order(&self) -> impl Iterator<Item = &SeenContext> {
         self.arisen.iter().map(|index| &self.contexts[*index])
     }
 
@@ -119,7 +119,7 @@ impl Sightings {
         let index = self.contexts.len();
         self.by_term.insert(sort, term, index);
         let term = term.clone();
-        self.contexts.push(Context { sort, term, deserves_name: false, has_arisen: false });
+        self.contexts.push(SeenContext { sort, term, deserves_name: false, has_arisen: false });
         index
     }
 

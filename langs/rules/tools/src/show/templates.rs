@@ -9,48 +9,22 @@
 //! ```
 
 use lectern_syntax::grammar::{Relation, RowSymbol};
-use lectern_terms::term::{SortId, Term, Terms};
-
-pub enum TemplatePiece {
-    Text(String),
-    Term(SortId, Term),
-}
-
-/// How loosely a template binds, which decides where the template needs brackets. The numbers are
-/// those that [`Term::template`] takes.
-#[derive(Clone, Copy)]
-pub enum Looseness {
-    /// The template never needs brackets, like `FV(e)`.
-    Closed = 0,
-    /// The template starts or ends with a term, but has no infix operator, like `Γ, x:T`.
-    Open = 1,
-    /// The template is an infix operation, like `n + 1`.
-    Infix = 2,
-}
+use lectern_terms::term::{Looseness, TemplatePiece, Term, Terms};
 
 pub fn text_piece(text: &str) -> TemplatePiece {
     TemplatePiece::Text(text.into())
 }
 
-pub fn template(looseness: Looseness, pieces: impl IntoIterator<Item = TemplatePiece>) -> Term {
-    // `Term::template` takes a term as `Ok` and text as `Err`. Neither is an error.
-    let pieces = pieces.into_iter().map(|piece| match piece {
-        TemplatePiece::Term(sort, term) => Ok((sort, term)),
-        TemplatePiece::Text(text) => Err(text),
-    });
-    Term::template(looseness as i64, pieces)
-}
-
 /// A template whose looseness follows from its ends: infix with a term at both ends and a sign
 /// after the first, open with a term at either end, and otherwise closed.
 pub fn template_by_shape(pieces: Vec<TemplatePiece>) -> Term {
-    use TemplatePiece::{Term, Text};
+    use TemplatePiece::{Term as Operand, Text};
     let looseness = match &pieces[..] {
-        [Term(..), Text(sign), .., Term(..)] if !sign.trim().is_empty() => Looseness::Infix,
-        [Term(..), ..] | [.., Term(..)] => Looseness::Open,
+        [Operand(..), Text(sign), .., Operand(..)] if !sign.trim().is_empty() => Looseness::Infix,
+        [Operand(..), ..] | [.., Operand(..)] => Looseness::Open,
         _ => Looseness::Closed,
     };
-    template(looseness, pieces)
+    Term::template(looseness, pieces)
 }
 
 /// A call of a function of the rule file, in the notation that the function was declared with.

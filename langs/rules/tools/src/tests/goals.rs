@@ -1,4 +1,5 @@
-//! Helpers for the tests: makes random goals for the engine, and prints terms and states for comparison.
+//! Helpers for the tests: makes random goals for the engine, and prints terms and states for
+//! comparison.
 
 use lectern_engine::modes::Mode;
 use lectern_engine::{Engine, Goal, State};
@@ -30,7 +31,8 @@ pub fn random_goal(
     // If the reference solver had to find a list, it would never finish.
     let would_guess_lists =
         relation.places[relation.left_places..].iter().any(|sort| grammar[*sort].list.is_some());
-    let gives_every_place = relation.style.is_searching() && (maker.one_in(3) || would_guess_lists);
+    let gives_every_place =
+        relation.style.is_typing_or_plain() && (maker.one_in(3) || would_guess_lists);
     let mode = if gives_every_place {
         Mode::giving(0..relation.places.len())
     } else {

@@ -258,7 +258,7 @@ impl JudgmentMaker<'_> {
         let relation = &definition[id];
         let form = self.terms.pick(&relation.forms)?;
         let unknown = state.new_unknown(relation.places[relation.places.len() - 1]);
-        let unknown = relation.style.is_searching().then_some(unknown);
+        let unknown = relation.style.is_typing_or_plain().then_some(unknown);
         let term_for_place = |(place, sort): (usize, &SortId)| {
             let is_written = form.groups().any(|group| group.places().any(|index| index == place));
             if is_written {

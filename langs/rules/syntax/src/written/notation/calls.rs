@@ -72,7 +72,7 @@ impl Parser<'_> {
 
     /// Adds the closed calls, such as `M*` and `S τ`, whose first argument is `computation`: a
     /// metavariable or another call, which starts at `at`.
-    pub fn add_calls_on(
+    pub fn add_calls_starting_with(
         &self,
         at: usize,
         computation: &Reading<ParsedTerm>,

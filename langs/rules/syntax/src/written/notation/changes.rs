@@ -11,7 +11,7 @@
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
 //! `a.then(b, value)` joins two readings, and `keep_best` keeps the cheapest reading of each text.
 //! A term's `edge` says whether it is *closed*, which is to need no brackets as an operand, and
-//! whether it is *generic*: in the notation that all sorts share. An *entry* is one `x ↦ v`.
+//! whether it is *shared*: in the notation that all sorts share. An *entry* is one `x ↦ v`.
 //! `self.word(at, w)` gives the position after `w`, if `w` comes next. For `touching_word`, no
 //! space may come between.
 
@@ -65,7 +65,7 @@ impl Parser<'_> {
                                 costs::SUBSTITUTION_WITHOUT_BINDERS,
                             );
                         let term = entries.then(target, changed).plus_cost(cost);
-                        keep_best(readings, term.into_generic());
+                        keep_best(readings, term.in_shared_notation());
                     }
                 }
             }
@@ -86,7 +86,7 @@ impl Parser<'_> {
         }
         let ParsedTerm { pattern, edge } = &target.value;
         // A keyword of the language, such as `skip`, has nothing in it to change.
-        let is_keyword = !edge.is_generic && pattern.parts().next().is_none();
+        let is_keyword = !edge.is_in_shared_notation && pattern.parts().next().is_none();
         // In `dom σ[x ↦ v]`, the change is to `σ`.
         let is_domain =
             self.is_prompt_text() && matches!(*pattern.form, Form::Apply(Operation::Domain, _));
@@ -99,7 +99,7 @@ impl Parser<'_> {
                         self.with_entries(sort, pattern, &entries.value, at, entries.end)
                     {
                         let term = target.then(&entries, changed).plus_cost(costs::CHANGE);
-                        keep_best(readings, term.into_generic());
+                        keep_best(readings, term.in_shared_notation());
                     }
                 }
             }
@@ -180,7 +180,7 @@ impl Parser<'_> {
                 let span = self.span(at, right.end);
                 let joined = Pattern::apply(self.grammar, Operation::Override, operands, span);
                 let term = left.then(right, joined).plus_cost(costs::JOINED_MAPS);
-                keep_best(readings, term.with_edge(Edge::loosest_generic()));
+                keep_best(readings, term.with_edge(Edge::loosest_in_shared_notation()));
             }
         }
         // Only a comma adds an entry without brackets, as in `Γ, x:T`.
@@ -191,7 +191,7 @@ impl Parser<'_> {
             {
                 keep_best(
                     readings,
-                    left.then(&entries, extended).with_edge(Edge::loosest_generic()),
+                    left.then(&entries, extended).with_edge(Edge::loosest_in_shared_notation()),
                 );
             }
         }

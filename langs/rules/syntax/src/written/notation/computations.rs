@@ -37,7 +37,8 @@ use crate::written::operators::{
 
 impl Parser<'_> {
     /// Returns every computation that starts at `at`. Calls of built-in operations by name, such as
-    /// `add(n1, n2)`, and no others, are marked `is_generic`, so that a caller can tell them apart.
+    /// `add(n1, n2)`, and no others, are marked `is_in_shared_notation`, so that a caller can tell
+    /// them apart.
     pub fn computations(&self, at: usize) -> SharedReadings {
         self.computed_operands(LOOSEST, at)
     }
@@ -70,7 +71,7 @@ impl Parser<'_> {
             }
             // Each reading may be the left operand of a longer one.
             self.extend_repeatedly(readings, |left, longer| {
-                self.add_calls_on(at, left, longer);
+                self.add_calls_starting_with(at, left, longer);
                 if self.may_compute() {
                     self.add_infix_signs(loosest, at, left, longer);
                 }
@@ -140,7 +141,7 @@ impl Parser<'_> {
         };
         let mut maps = Vec::new();
         let name = map_named_at(at);
-        maps.extend(name.clone().map(Reading::into_generic));
+        maps.extend(name.clone().map(Reading::in_shared_notation));
         if self.any_word(at, &["{", "["]).is_some() {
             self.add_map_literals(SortId::MAP, at, &mut maps);
         }
@@ -213,7 +214,7 @@ impl Parser<'_> {
             let operands = vec![map.value.clone()];
             let domain =
                 Pattern::apply(self.grammar, Operation::Domain, operands, self.span(at, map.end));
-            keep_best(readings, map.with_value(domain).into_generic());
+            keep_best(readings, map.with_value(domain).in_shared_notation());
         }
         !maps.is_empty()
     }
@@ -239,7 +240,7 @@ impl Parser<'_> {
                 Some((_, operation, order)) => {
                     let operands = order.iter().map(|index| arguments[*index].clone()).collect();
                     let call = Pattern::apply(self.grammar, *operation, operands, span);
-                    keep_best(readings, parts.with_value(call).into_generic());
+                    keep_best(readings, parts.with_value(call).in_shared_notation());
                 }
                 None => {
                     self.note_likely_error(wrong_arity(name, usual_arity, arguments.len(), span))

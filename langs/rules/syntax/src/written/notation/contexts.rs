@@ -7,7 +7,8 @@
 //! with the lowest cost wins.
 //!
 //! `at`, `inside` and `end` are byte positions. To *plug* a context is to fill its hole.
-//! `into_generic` marks a reading as notation that all sorts share, and not a form of the grammar.
+//! `in_shared_notation` marks a reading as notation that all sorts share, and not a form of the
+//! grammar.
 
 use lectern_terms::grammar::{Grammar, Shape};
 use lectern_terms::rule::{Form, Pattern, Syntax};
@@ -33,7 +34,7 @@ impl Parser<'_> {
         if let Some(end) = self.any_word(at, &signs::HOLES) {
             let form = Form::Node(ConstructorId::HOLE, Vec::new(), Syntax::Abstract);
             let hole = Pattern::new(form, sort, self.span(at, end));
-            keep_best(readings, Reading::new(hole, end, costs::CONTEXT_HOLE).into_generic());
+            keep_best(readings, Reading::new(hole, end, costs::CONTEXT_HOLE).in_shared_notation());
         }
         if let Some(context) = self.metavariable(at)
             && self.grammar.is_context(context.value.sort)
@@ -64,7 +65,7 @@ impl Parser<'_> {
         let plug = |filling: Reading<Pattern>, result_sort, end| {
             let span = self.span(at, end);
             let plug = |term| Pattern::new(Form::Plug(context.clone(), term), result_sort, span);
-            filling.map(plug).ending_at(end).into_generic()
+            filling.map(plug).ending_at(end).in_shared_notation()
         };
         for hole_sort in hole_sorts(grammar, context.sort, sort) {
             let result_sort = if grammar.admits_everything(sort) {

@@ -103,7 +103,7 @@ pub const ELLIPSIS: u32 = 1;
 /// `{a, b}` or `∅` as a list.
 pub const SET_AS_LIST: u32 = 2;
 /// `[a, b]` or `{a, b}` for a sort that has its own way to write lists.
-pub const GENERIC_LIST: u32 = 3;
+pub const LIST_IN_SHARED_NOTATION: u32 = 3;
 /// `x:T` or `Γ1, Γ2` as a context whose grammar is `"∅" | Γ "," x ":" T`. So the commas
 /// of `split(Γ, x:T, Γ1, x:T, Γ2)` divide it as the grammar does.
 pub const SHORTENED_CONTEXT: u32 = 1;

@@ -21,7 +21,7 @@
 //!
 //! Each reading has a *cost*, which grows with each unlikely choice, and `keep_best` keeps the
 //! cheapest reading of a stretch of text. `at` and `end` are byte positions. *Prompt text* is what
-//! a user types at the prompt or in a proof. It may have *unknowns*, such as `?x`. A *generic* term
+//! a user types at the prompt or in a proof. It may have *unknowns*, such as `?x`. A *shared* term
 //! is in the notation that all sorts share, as a metavariable or a built-in operation is.
 
 use lectern_terms::grammar::{Field, Fixity, Meaning, Production, SpecialRole, Symbol, TIGHTEST};
@@ -137,7 +137,7 @@ impl<'v> Parser<'v> {
         let edge = &left.value.edge;
         // A built-in operation, or `Γ, x:T`, needs brackets to be an operand of the language's
         // forms.
-        let is_built_in_operation = edge.is_generic && edge.level.is_some();
+        let is_built_in_operation = edge.is_in_shared_notation && edge.level.is_some();
         if is_built_in_operation {
             return;
         }
@@ -316,7 +316,7 @@ impl<'v> Parser<'v> {
             self.operands(field.sort, loosest, at).iter().filter(binds_tightly).cloned().collect();
         if is_enclosed {
             for call in self.loose_calls(field.sort, at) {
-                readings.push(call.plus_cost(costs::UNBRACKETED_CALL).into_generic());
+                readings.push(call.plus_cost(costs::UNBRACKETED_CALL).in_shared_notation());
             }
         }
         readings
@@ -329,7 +329,7 @@ impl<'v> Parser<'v> {
         elements: Reading<Vec<Pattern>>,
         at: usize,
     ) -> Reading<ParsedTerm> {
-        let mut edge = Edge::generic();
+        let mut edge = Edge::in_shared_notation();
         // As in a program, an operator after groups such as `(p "->" e)*` goes into the last `e`.
         if self.is_prompt_text()
             && self.grammar[element_sort].is_group
@@ -468,7 +468,7 @@ fn edge_of_form(fixity: Fixity, mut open_ends: OpenEnds) -> Edge {
     }
     let outer_level = fixity.outer_level();
     let level = (outer_level != TIGHTEST).then_some(outer_level);
-    Edge { level, is_operator: form.is_operator(), open_ends, is_generic: false }
+    Edge { level, is_operator: form.is_operator(), open_ends, is_in_shared_notation: false }
 }
 
 impl Comparable for PartialForm {

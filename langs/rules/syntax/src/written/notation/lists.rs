@@ -47,10 +47,11 @@ impl Parser<'_> {
         let grammar = self.grammar;
         if grammar.may_admit(sort, ConstructorId::LIST.head()) {
             // `[a, b]` costs extra if the sort has its own syntax for lists.
-            let cost = costs::when(grammar.list_sort_in(sort).is_some(), costs::GENERIC_LIST);
+            let cost =
+                costs::when(grammar.list_sort_in(sort).is_some(), costs::LIST_IN_SHARED_NOTATION);
             for list in self.collections(at) {
                 let list = list.map(|list| list.as_set(grammar, sort));
-                keep_best(readings, list.plus_cost(cost).into_generic());
+                keep_best(readings, list.plus_cost(cost).in_shared_notation());
             }
         }
         let Some(Field { sort: element_sort, list: Some(repetition), .. }) = grammar[sort].list
@@ -140,11 +141,11 @@ impl Parser<'_> {
         {
             finished.push(empty_sequence(end));
         }
-        // `try_look_at` charges for the work, and is false once the line has cost too much.
+        // `try_charge_for_readings` charges for the work, and is false once the line has cost too much.
         let mut all = Vec::new();
         let mut pending = vec![Reading::new(PartsSoFar::default(), at, 0)];
         while let Some(earlier) = take_shortest(&mut pending) {
-            if !self.try_look_at(1 + pending.len()) {
+            if !self.try_charge_for_readings(1 + pending.len()) {
                 return Vec::new();
             }
             let start = match separator {
@@ -167,7 +168,7 @@ impl Parser<'_> {
         self.thin_out(&mut all);
         for sequence in all {
             let sequence = sequence.map(|parts| parts.to_vec());
-            if !self.try_look_at(sequence.value.len()) {
+            if !self.try_charge_for_readings(sequence.value.len()) {
                 return Vec::new();
             }
             finished.push(sequence);

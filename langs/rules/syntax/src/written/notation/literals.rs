@@ -31,12 +31,14 @@ impl Parser<'_> {
     ) {
         for literal in self.literals(sort, at) {
             // An `Edge` is a term's precedence. A negative number has that of a prefix minus. Any
-            // other constant, like a term in parentheses, can be any operator's operand: `generic`.
-            let edge = self.edge_of_negative(sort, &literal.value).unwrap_or_else(Edge::generic);
+            // other constant, like a term in parentheses, can be any operator's operand.
+            let edge = self
+                .edge_of_negative(sort, &literal.value)
+                .unwrap_or_else(Edge::in_shared_notation);
             keep_best(readings, literal.with_edge(edge));
         }
         for term in self.parenthesised(sort, at) {
-            keep_best(readings, term.into_generic());
+            keep_best(readings, term.in_shared_notation());
         }
     }
 

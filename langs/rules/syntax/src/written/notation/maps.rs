@@ -15,7 +15,7 @@
 //! `self.prompt` is set if the text was typed by a user, and is not part of a rule.
 //!
 //! The reading of a term also has an *edge*, which says how tightly the term holds together next to
-//! an operator. A *generic* term is in the notation that all rule files share, not in a form of the
+//! an operator. A *shared* term is in the notation that all rule files share, not in a form of the
 //! language's own grammar.
 //!
 //! The parser has no cursor. `self.word(at, "{")` gives the position after a `{` that comes next,
@@ -63,7 +63,7 @@ impl Parser<'_> {
         for end in self.any_word(at, empty_signs).into_iter().chain(after_braces) {
             let map = Pattern { span: self.span(at, end), ..empty_map.clone() };
             let cost = 0;
-            keep_best(readings, Reading::new(map, end, cost).into_generic());
+            keep_best(readings, Reading::new(map, end, cost).in_shared_notation());
         }
 
         let map_of = |entries: MapEntries| {
@@ -77,12 +77,12 @@ impl Parser<'_> {
             }
         }
         for map in bracketed.into_iter().filter_map(map_of) {
-            keep_best(readings, map.into_generic());
+            keep_best(readings, map.in_shared_notation());
         }
         if must_be_map && self.format == Format::Two {
             for map in self.context_entries(at, sort).into_iter().filter_map(map_of) {
                 let map = map.plus_cost(costs::MAP_WITHOUT_BRACKETS);
-                keep_best(readings, map.with_edge(Edge::loosest_generic()));
+                keep_best(readings, map.with_edge(Edge::loosest_in_shared_notation()));
             }
         }
     }

@@ -45,7 +45,7 @@ pub struct Edge {
     /// Whether the term is in the notation that all sorts share, as a metavariable or `(t)` is.
     /// With `Term ::= Value | ...`, the parser reads `(v)` directly as a `Term`. This flag lets it
     /// skip the copy that it finds by reading a `Value`.
-    pub is_generic: bool,
+    pub is_in_shared_notation: bool,
 }
 
 /// The fields that a term ends with. `λx. a + b` ends with the body of the `λ`, and with `b`.
@@ -61,14 +61,14 @@ pub struct OpenEnd {
 
 impl Edge {
     /// The edge of a closed term in the notation that all sorts share.
-    pub fn generic() -> Edge {
-        Edge { is_generic: true, ..Edge::default() }
+    pub fn in_shared_notation() -> Edge {
+        Edge { is_in_shared_notation: true, ..Edge::default() }
     }
 
     /// The edge of a term in the shared notation, such as `Γ, x:T`, that binds more loosely than
     /// any of the language's forms.
-    pub fn loosest_generic() -> Edge {
-        Edge { level: Some(0), is_operator: true, ..Edge::generic() }
+    pub fn loosest_in_shared_notation() -> Edge {
+        Edge { level: Some(0), is_operator: true, ..Edge::in_shared_notation() }
     }
 
     /// Whether the term can be the operand of any operator without brackets.
@@ -93,8 +93,8 @@ impl Reading<Pattern> {
     }
 
     /// Returns the pattern as a closed term in the notation that all sorts share.
-    pub fn into_generic(self) -> Reading<ParsedTerm> {
-        self.with_edge(Edge::generic())
+    pub fn in_shared_notation(self) -> Reading<ParsedTerm> {
+        self.with_edge(Edge::in_shared_notation())
     }
 }
 

@@ -126,7 +126,7 @@ impl<'v> Parser<'v> {
         search: impl FnOnce() -> Vec<Reading<ParsedTerm>>,
     ) -> SharedReadings {
         match self.memo.borrow_mut().entry((at, sought)) {
-            Entry::Occupied(known) if self.try_look_at(known.get().len()) => {
+            Entry::Occupied(known) if self.try_charge_for_readings(known.get().len()) => {
                 return known.get().clone();
             }
             // A limit has been reached.
@@ -192,7 +192,7 @@ impl<'v> Parser<'v> {
     }
 
     /// Pays for going on from some readings, and returns whether the parser may do so.
-    pub fn try_look_at(&self, readings: usize) -> bool {
+    pub fn try_charge_for_readings(&self, readings: usize) -> bool {
         self.effort.try_spend(1 + readings as u64 * effort::PER_READING)
     }
 

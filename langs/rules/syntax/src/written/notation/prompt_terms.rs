@@ -283,7 +283,7 @@ impl Parser<'_> {
         };
         // The body is a type. Each `typing` or plain `relation` suggests a sort for types.
         for relation in self.relations {
-            let Some(place) = relation.type_place().filter(|_| relation.style.is_searching())
+            let Some(place) = relation.type_place().filter(|_| relation.style.is_typing_or_plain())
             else {
                 continue;
             };

@@ -2,7 +2,7 @@
 //!
 //! A *reading* is one way to parse the text from a byte position `at`: a value, an end and a cost.
 //! The cheapest reading wins, and `keep_best` drops the dearer of two rivals. A term's *edge* says
-//! how tightly the term binds at its ends. An edge is *generic* if the term is in the notation that
+//! how tightly the term binds at its ends. An edge is *shared* if the term is in the notation that
 //! all sorts share, as a metavariable or `(t)` is, and not in a *form* (production) of one sort.
 //! The parser also reads *prompt text*: a judgment that a user types at the prompt or in a proof.
 //!
@@ -112,8 +112,9 @@ impl Parser<'_> {
             // Abstract syntax, as in `App(t1, t2)`. A head is the number of a constructor.
             Form::Node(id, ..) if grammar.may_admit(sort, id.head()) => pattern.clone(),
             Form::Apply(..) | Form::Call(..) if self.may_give(pattern.sort, sort) => {
-                // `computations` sets `is_generic` only on a call such as `add(n1, n2)`.
-                let is_called_by_name = matches!(*pattern.form, Form::Apply(..)) && edge.is_generic;
+                // `computations` sets `is_in_shared_notation` only on a call such as `add(n1, n2)`.
+                let is_called_by_name =
+                    matches!(*pattern.form, Form::Apply(..)) && edge.is_in_shared_notation;
                 if is_called_by_name && sort != SortId::ANY {
                     cost += costs::BUILT_IN_CALL;
                 }
@@ -123,7 +124,11 @@ impl Parser<'_> {
         };
         // The built-in signs have levels of their own, and all bind more loosely than the
         // language's.
-        let edge = if edge.level.is_none() { Edge::generic() } else { Edge::loosest_generic() };
+        let edge = if edge.level.is_none() {
+            Edge::in_shared_notation()
+        } else {
+            Edge::loosest_in_shared_notation()
+        };
         Some(computation.with_value(adapted).with_edge(edge).plus_cost(cost))
     }
 
@@ -206,7 +211,7 @@ impl Parser<'_> {
                 let form = Form::Node(id, fields, Syntax::Concrete(0));
                 let term = Pattern::new(form, sort, self.span(at, end));
                 let term = Reading::new(term, end, costs::OPERATOR_AS_SIGN);
-                keep_best(readings, term.with_edge(Edge::loosest_generic()));
+                keep_best(readings, term.with_edge(Edge::loosest_in_shared_notation()));
             }
         }
     }
@@ -220,7 +225,8 @@ impl Parser<'_> {
             };
             let form = &self.grammar[*id];
             let starts_with_field = form.items.len() > 1 && form.first_word().is_none();
-            let is_form = starts_with_field && !form.is_operator() && !term.value.edge.is_generic;
+            let is_form =
+                starts_with_field && !form.is_operator() && !term.value.edge.is_in_shared_notation;
             // A first field in parentheses, which only prompt text allows, starts later.
             let first = self.source.bytes(fields.first().filter(|_| is_form)?.span);
             (first.start == self.skip(at) && first.end < term.end).then_some(first.end)
@@ -272,7 +278,7 @@ impl Parser<'_> {
             let mut later = Vec::new();
             for term in self.terms_of_included(narrower, sort, at).iter() {
                 // The notation that all sorts share has already been read for `sort` itself.
-                if term.value.edge.is_generic && narrower != SortId::ANY {
+                if term.value.edge.is_in_shared_notation && narrower != SortId::ANY {
                     continue;
                 }
                 // `n1 + n2` computes whichever sort's `+` it is, so one such reading is enough.
@@ -333,7 +339,7 @@ impl Parser<'_> {
                 let flaw = Some(Rc::new(Flaw::WrongSort { term: pattern.clone(), wanted: sort }));
                 let cost = costs::WRONG_SORT + (term.end - at) as u32;
                 let flawed = Reading { flaw, ..term.without_edge() };
-                keep_best(readings, flawed.plus_cost(cost).into_generic());
+                keep_best(readings, flawed.plus_cost(cost).in_shared_notation());
             }
         }
     }

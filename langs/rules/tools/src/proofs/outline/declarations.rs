@@ -31,8 +31,11 @@ impl ProofCursor<'_> {
             preamble.run_policy.may_skip_steps = true;
         } else if let Some((name, term)) = self.define_line(line) {
             end = term.end;
-            let definition =
-                DefineLine { name: self.span(name), term: self.span(term), is_foreign: false };
+            let definition = DefineLine {
+                name: self.span(name),
+                term: self.span(term),
+                is_from_other_language: false,
+            };
             preamble.definitions.push(definition);
         } else if let Some(names) =
             after_keyword(text, "for").and_then(|rest| after_keyword(rest, "all"))

@@ -101,8 +101,11 @@ impl ProofFile {
         let language = &section.language;
         let prompt = language.initial_prompt();
         let mut shared = top.map(SectionContents::shared_preamble).unwrap_or_default();
-        let is_foreign = !language.is_same_as(self.language());
-        shared.definitions.iter_mut().for_each(|line| line.is_foreign = is_foreign);
+        let is_from_other_language = !language.is_same_as(self.language());
+        shared
+            .definitions
+            .iter_mut()
+            .for_each(|line| line.is_from_other_language = is_from_other_language);
         let mut walk = SectionWalk {
             cursor: ProofCursor::new(section.body, language.definition(), &prompt),
             contents: SectionContents { preamble: shared.clone(), ..SectionContents::default() },

@@ -53,7 +53,7 @@ pub struct DefineLine {
     pub term: Span,
     /// Whether the line is from the top of the file, and this exercise has another language. The
     /// line is then ignored if it cannot be read.
-    pub is_foreign: bool,
+    pub is_from_other_language: bool,
 }
 
 /// What a *sheet*, a teacher's file of open exercises, asks of a run.
