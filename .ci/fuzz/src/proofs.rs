@@ -5,7 +5,7 @@
 use lectern_fuzz::{decode::TextReader, report};
 use lectern_kit::{Limit, Settings, Source, interrupt};
 use lectern_tools::{
-    Answers, Components, Extent, Grade, ProofFile, RuleLanguage, Sheet, Standard, Task,
+    Components, Extent, Grade, ProofFile, RuleLanguage, Sheet, Standard, StudentFiles, Task,
 };
 
 /// Far less than `--grade` allows, so that many inputs are tried.
@@ -71,7 +71,7 @@ fn read_as_sheet(sheet: &Sheet, source: &Source) -> Result<(), Limit> {
 }
 
 fn mark_as_proofs(sheet: &Sheet, source: &Source) -> Result<(), Limit> {
-    let answers = Answers::read(sheet, std::slice::from_ref(source))?;
+    let answers = StudentFiles::read(sheet, std::slice::from_ref(source))?;
     for index in 0..sheet.exercises.len() {
         report_errors(&answers.mark(index)?);
         answers.refine(index, |refiner| refiner.filled_holes())?;
