@@ -551,7 +551,7 @@ fn the_teachers_rules_are_read_once_for_the_whole_class() {
     for name in ["ann.proof", "bo.proof"] {
         folder.write(name, format!("exercise 1\n{TYPED}\n"));
     }
-    let rules = "language Mine\nextends stlc\n";
+    let rules = "lectern 2\nlanguage Mine\nextends stlc\n";
     let graded = folder.pipe(&["--grade", "sheet.proof", "ann.proof", "bo.proof"], rules);
     assert_eq!((graded.code, graded.out.matches("right").count()), (Some(0), 2), "{graded:?}");
 }

@@ -51,7 +51,7 @@ impl ModeAnalysis<'_> {
     pub fn match_or_compare(&mut self, value: Pattern, pattern: &Pattern) -> Analysed {
         if self.can_build(pattern) && pattern.is_computed() {
             let temporary = self.new_temporary(SortId::ANY, pattern.span);
-            // `with_registers` arranges that each call sees the right environments and stores.
+            // A call reads the current environments and stores, which are held in *registers*.
             let expected = self.with_registers(pattern)?;
             // The first match binds the temporary, so the second match compares.
             self.push(Task::Match { value: expected, pattern: temporary.clone() });

@@ -97,8 +97,8 @@ pub fn sort_of_unchanged_context(
         let variables = patterns.iter().flat_map(|pattern| pattern.variables());
         variables.filter(|(name, _)| *name == wanted).count()
     };
-    // `E` must be matched once and built once. The whole given term, which includes `E`, must be
-    // used only for that match.
+    // `E` must be matched once and built once. The term that the rule is applied to is held in
+    // `given_variable(0)`. It includes `E`, and so must be used only for that match.
     let is_unchanged = context == context_after
         && count_uses(context.as_variable()?) == 2
         && count_uses(given_variable(0)) == 1

@@ -5,7 +5,8 @@
 //! - `unify` solves unknowns, and `sorts` makes sure that each solution is of its unknown's sort.
 //! - `operations` applies a built-in operation, or puts it off: `?n + 1` waits for `?n`.
 //!   `demands` says which unknowns an operation must wait for.
-//! - `renaming`, `unknown_names` and `freshness` deal with bound names.
+//! - `renaming` equates two binders whose bound names differ, `unknown_names` deals with a bound
+//!   name that is itself unknown, and `freshness` keeps a name out of an unknown term.
 //! - `schemes` generalises and instantiates types.
 //! - `parameters` deals with an unknown that stands for every term, like the `n` of a proof "for
 //!   all `n`", and so is never solved.

@@ -68,7 +68,8 @@ impl ProofChecker<'_, '_, '_> {
         let root = &self.stated[0].as_ref()?.written;
         let line = &self.stated[index].as_ref()?.written;
         let definition = self.reader.engine.definition;
-        // A step of a run takes its left side from the line before.
+        // A line that starts with an arrow is a step of a run. It takes its left side from the line
+        // before.
         if self.reader.prompt.step_starting(&self.lines[index].text.quote()).is_some() {
             return None;
         }

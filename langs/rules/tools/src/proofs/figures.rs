@@ -36,8 +36,8 @@ impl Exercise {
 
     /// The tree of the top-level line with the index `root`.
     fn tree(&self, grammar: &Grammar, root: usize) -> DrawnTree {
-        // A line that could not be read counts as a side condition. It is a node all the same if it
-        // is the root, or has lines under it.
+        // `is_condition` is also true of an unreadable line with no `by`. Such a line is a node all the
+        // same if it is the root, or has lines under it.
         let is_node = |index: &usize| {
             let has_premises = !self.lines.premises_of(*index).is_empty();
             *index == root || has_premises || !self.lines[*index].is_condition

@@ -56,7 +56,8 @@ pub const WRAPPED_CAST: u32 = 2;
 pub const WRAPPED_UNDERSCORE: u32 = 10;
 /// A wrapper around the wildcard `_`, or an unknown such as `?a`.
 pub const WRAPPED_UNKNOWN: u32 = 1;
-/// A wrapper around a name from a `define` line, which has a meaning with the wrapper too.
+/// A wrapper around a name from a `define` line. After `define two = 2`, the name `two` can be read as
+/// `Num(2)` by itself, which is better than reading it as `2` and wrapping that.
 pub const WRAPPED_DEFINED_NAME: u32 = 1;
 /// A wrapper around a term of a sort whose forms are all sugar.
 pub const WRAPPED_SUGAR: u32 = 2;
