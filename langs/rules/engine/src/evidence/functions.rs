@@ -92,7 +92,8 @@ impl Engine<'_> {
             outputs = renaming.apply(&outputs);
             let mut unified = state.clone();
             if primitives.unify(&outputs.fields()[0], expected, &mut unified)? {
-                // Unifying may have solved unknowns that postponed tests were waiting for.
+                // Unifying may have solved unknowns that postponed tests were waiting for. One way
+                // to pass those tests is enough to show that the call may have this value.
                 let mut woken = Interpreter::new(self).wake(unified).map_err(|_| Waits)?;
                 state = woken.pop().ok_or(Waits)?;
             } else if renaming.is_one_of_several() {

@@ -181,6 +181,9 @@ impl<'a> Remainder<'a> {
 /// Whether `later` may run before `earlier`. That is so if `earlier` is a test, and `later` is
 /// either pure or a call that cannot affect the test. A call may change a component, such as the
 /// store, but changes no slot that exists.
+///
+/// `later` cannot depend on `earlier` having passed: an earlier rule already runs `later` at this
+/// point of the tree, without that test.
 fn may_overtake(later: &Instruction, earlier: &Instruction) -> bool {
     let Instruction::Test(test) = earlier else { return false };
     let is_call = matches!(later, Instruction::Effect(Op::Call(_)));

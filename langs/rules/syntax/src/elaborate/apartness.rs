@@ -3,6 +3,15 @@
 //! `binders.rs` and `new_names.rs` decide which names must be apart from which terms. This file
 //! writes the condition, and leaves it out where the sorts make it certain: a term variable cannot
 //! be free in a type if types never contain term variables.
+//!
+//! An [`Apartness`] says which uses of the name are forbidden:
+//!
+//! ```text
+//!                      x is apart from      but not from
+//! NotFree              {x ↦ y}              {y ↦ x}
+//! NotFreeInEntries     [x:Nat]              [y:x]
+//! Unused               {y ↦ z}              {x ↦ y}
+//! ```
 
 use std::cmp::Reverse;
 
@@ -71,15 +80,16 @@ fn may_contain(grammar: &Grammar, sort: SortId, name_sort: SortId, apartness: Ap
     // sort.
     let spaces = grammar[name_sort].name_spaces | grammar[name_sort].also_binds_spaces;
     let has_such_names = |sort: SortId| grammar[sort].inner_spaces & spaces != 0;
-    // Of these sorts the grammar does not say what is inside. `grammar.maps.values` has the sorts
-    // of the values that maps may hold.
-    let is_collection = grammar.is_subsort(sort, SortId::MAP)
-        || (grammar.admits_everything(sort) && sort != SortId::ANY);
+    // A sort of maps, or of type schemes, has no forms that say what its terms hold. So its
+    // `inner_spaces` is only a safe guess, and `grammar.maps.values` is more exact: it has the sorts
+    // of the values that the rules put in maps. The sort of schemes admits every term, as `ANY` does.
+    let is_scheme = grammar.admits_everything(sort) && sort != SortId::ANY;
+    let is_map_or_scheme = grammar.is_subsort(sort, SortId::MAP) || is_scheme;
     match (apartness, grammar[sort].list) {
-        // `Unused` forbids the name even as a key of a map.
+        // Keys count too, so the safe guess is kept: a map may hold names of every sort.
         (Apartness::Unused, _) => has_such_names(sort),
         // A key is not a free name, so only the values count.
-        _ if is_collection => grammar.maps.values.iter().copied().any(has_such_names),
+        _ if is_map_or_scheme => grammar.maps.values.iter().copied().any(has_such_names),
         // Likewise, in a list of entries such as `x : T`, the `x` does not count.
         (Apartness::NotFreeInEntries, Some(element)) => {
             let has_them_after_key = |entry: &Production| {

@@ -28,7 +28,8 @@ pub fn check_parsable(
         for (index, id) in forms.iter().enumerate() {
             let form = &grammar[*id];
             let annotation = &annotations[id.index()];
-            // A form that only picks out terms of a wider sort, as `"cons" v v` may, is not parsed.
+            // With `Term t ::= "cons" t t`, the form `"cons" v v` of values only picks out some of
+            // those terms. Such a form is not parsed.
             if matches!(form.meaning, Meaning::Pattern(_)) {
                 continue;
             }

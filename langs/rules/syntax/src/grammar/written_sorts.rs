@@ -38,7 +38,8 @@ pub struct WrittenForm {
     pub sugar: Option<Span>,
     pub format: Format,
     /// Which file introduced the form. Files that extend each other are numbered from 0, parents
-    /// first. A form that repeats the quoted words of an earlier form keeps the earlier number.
+    /// first. An inherited rule is read with the forms that its own file knew, by preference. So a
+    /// form that only repeats the quoted words of an earlier form keeps the earlier number.
     pub generation: usize,
 }
 

@@ -1,7 +1,8 @@
 //! Goes through the proof of one theorem, and gathers its faults and the kernel's evidence.
 //!
 //! After a line that does not follow, the line is taken for a fact all the same. So one slip gives
-//! one fault, and the rest is still checked.
+//! one fault, and the rest is still checked. A fault is *in doubt*, and so not marked wrong, if a
+//! second try with the benefit of the doubt succeeds. That try grants conditions such as `n + 0 = n`.
 //!
 //! The kernel is the trusted checker. [`Evidence`] is its proof of one goal, or `None` if the goal
 //! is unproved, and a [`Lemma`] is its proof of a whole theorem. A [`Context`] has the goal, the
