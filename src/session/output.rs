@@ -42,10 +42,13 @@ impl Output {
         !self.is_muted && self.screen.shows_notices()
     }
 
+    pub fn draws_pictures(&self) -> bool {
+        self.screen.draws_pictures()
+    }
+
     /// Says whether it was drawn: the screen may draw none, or the figure may be too large.
     pub fn picture(&self, explanation: &Explanation, span: Span) -> Result<bool, Diagnostic> {
         let picture = self
-            .screen
             .draws_pictures()
             .then(|| self.figure(explanation, Extent::Page, self.width(), span));
         let Some(picture) = picture.transpose()?.filter(Figure::is_drawable) else {

@@ -81,7 +81,12 @@ impl Session {
         });
         (self.run.is_interactive, self.output.is_muted, self.files.is_replaying) =
             (was_interactive, false, false);
-        (self.output.appearance.color, self.output.appearance.ascii) = (before.color, before.ascii);
+        // A session may be resumed in another terminal, whose own flags then decide these. The page
+        // has no flags, and keeps what was set.
+        if !self.output.draws_pictures() {
+            self.output.appearance.color = before.color;
+            self.output.appearance.ascii = before.ascii;
+        }
         (self.progress, self.run.status) = (Progress::default(), Status::Success);
         is_whole.then_some(diverged)
     }

@@ -1,7 +1,7 @@
 // `:set ascii on` in the trees of proofs and sheets.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { linkTo, sheetLink, withBrowser } from "./driver.js";
+import { linkTo, sheetLink, withBrowser, withTab } from "./driver.js";
 
 const ASCII = /^[\n -~]+$/;
 const QUESTION = "language stlc\n\nexercise 1\n⊢ λx:Nat. iszero x : Nat → Bool   by ?\n";
@@ -62,4 +62,12 @@ test("a sheet's tree and rules follow the setting of its prompt", () =>
     for (const figure of [tree, rules]) assert.match(await figure.textContent(), ASCII);
     await tab.enter(":set ascii off");
     await waitForSign("⊢");
+  }));
+
+test("the setting outlasts a reload", () =>
+  withTab(async (tab) => {
+    await tab.enter(":load stlc", ":set ascii on");
+    await tab.reload();
+    await tab.enter(":derive-type \\x:Nat. x");
+    assert.match(await tab.answer.textContent(), /\|- \\x:Nat\. x : Nat -> Nat/);
   }));
