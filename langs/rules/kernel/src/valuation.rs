@@ -311,7 +311,8 @@ impl Builder for ValuationBuilder<'_, '_> {
         operands: &[Pattern],
     ) -> Checked<Term> {
         match operation {
-            // `E[e]` puts `e` in the hole of `E`. It has no special case in `build_with`.
+            // `E[e]` puts `e` in the hole of `E`. It is no `Form::Apply`, so `build_with` would only
+            // hand it back here.
             Operation::Plug => self.valuation.apply(operation, operands, self.components),
             _ => self.valuation.build_with(part, self.components, None),
         }

@@ -210,7 +210,8 @@ impl TargetGroup<'_> {
         Ok(())
     }
 
-    /// Makes a case that a program could write. Returns `None` if this attempt came to nothing.
+    /// Makes a case whose terms could all be typed as source text. Returns `None` if this attempt
+    /// came to nothing.
     fn next_case(&mut self, property: &dyn Property) -> Option<Case> {
         let generator = property.generator();
         generator.start_case();

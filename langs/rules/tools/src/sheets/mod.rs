@@ -6,7 +6,7 @@
 //! | `find`, `refute` | `witnesses` | A test of a theorem on the student's terms, or `:check` |
 //! | `theorem`, `prove` | `theorems` | The checker of proofs by induction |
 //! | `rules` | `rule_files` | `:compare` and `:check` |
-//! | `program` | The caller, which has the languages written in Rust | The sheet's unit tests |
+//! | `program` | The caller, since Impcore and others also have interpreters outside this engine | The sheet's unit tests |
 //!
 //! `sheet` reads the exercises, `answers` finds the answer to each in a student's files, and the
 //! result is a `grade`. `review` tells a teacher whether the exercises can be answered. `standalone`

@@ -231,7 +231,8 @@ fn theorem_tasks<'f>(
 ) -> Result<Vec<NamedTask>, Diagnostic> {
     let mut questions =
         questions_among(&contents.theorems, section.heading.is_some(), file.sections.len() > 1);
-    // Beside another question, a theorem with no `by ?` is only there for that question to name.
+    // Beside another question, a theorem with no proof, not even `by ?`, is only there for that
+    // question to name.
     let has_other_question = contents.question().is_some() || !contents.derivations.is_empty();
     questions.retain(|index| !has_other_question || !contents.theorems[*index].has_no_proof());
     let heading_name = section.name().filter(|_| questions.len() == 1 && !has_other_question);

@@ -18,8 +18,7 @@ use super::source::{SourceReplacement, typeset_with};
 /// Each is *typeset*: copied from the file, with a sign such as `->` written as `→`.
 pub fn written_rule(definition: &Definition, rule: &Rule) -> DrawnTree {
     let grammar = &definition.grammar;
-    // `typeset_with` also takes the parts of the span that are terms (by default all of it), and
-    // pieces of the text to replace.
+    // With two empty lists, the whole span counts as a term, and no piece of it is replaced.
     let typeset = |span| typeset_with(grammar, span, &[], &[]);
     let node = |rule, conclusion| Node { rule, conclusion, ..Node::default() };
     // A function's equation on one line, such as `f(x) = 0 otherwise`, is quoted whole. A tree has

@@ -67,8 +67,8 @@ impl Parser<'_> {
                 [only] if let Form::Splice(list) = &*only.form => list.clone(),
                 all => Pattern::new(Form::List(all.to_vec()), sort, self.span(at, parts.end)),
             };
-            // The edge says whether an operator after the term could belong to the term's last
-            // part. That is so for a list without brackets, and for an operator of any level.
+            // In a list without brackets, such as `a, b`, an operator that follows belongs to `b`.
+            // `loosest: 0` says that this holds of an operator of any level.
             let mut edge = Edge::default();
             if parts.value.len() > 1 && style.brackets.is_none() {
                 edge.open_ends.push(OpenEnd { sort, loosest: 0 });

@@ -46,7 +46,7 @@ pub struct Preamble {
     pub run_policy: RunPolicy,
 }
 
-/// An abbreviation under any name, written `define NAME = TERM`.
+/// An abbreviation, written `define NAME = TERM`. Its name need not be that of a metavariable.
 #[derive(Clone, Copy)]
 pub struct DefineLine {
     pub name: Span,
