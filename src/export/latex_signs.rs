@@ -52,6 +52,7 @@ const SIGNS: &[(char, &str)] = &[
     ('⇓', r"\Downarrow"),
     ('⇕', r"\Updownarrow"),
     ('⟶', r"\longrightarrow"),
+    ('—', r"\relbar\joinrel\relbar"),
     ('⟵', r"\longleftarrow"),
     ('⟷', r"\longleftrightarrow"),
     ('⟹', r"\Longrightarrow"),

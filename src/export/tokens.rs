@@ -92,7 +92,7 @@ pub fn with_signs(name: &str, lettering: &Lettering) -> String {
     let runs = characters.chunk_by(|a, b| is_operator(*a) && is_operator(*b));
     runs.map(String::from_iter)
         .map(|run| match entry(&lettering.faces, &run) {
-            Some(Face::Sign(sign)) => sign.into(),
+            Some(Face::Sign(sign) | Face::BinderOrInfix { binder: sign, .. }) => sign.into(),
             _ => run,
         })
         .collect()
@@ -157,6 +157,12 @@ impl<'a> Cutter<'a, '_> {
                 Some(Face::StarOrTimes) if self.ends_operand() => self.add_raised_star(tex),
                 Some(Face::Keyword) => self.add(TokenKind::Code(word), tex, word.len()),
                 Some(Face::Sign(sign)) => self.add(TokenKind::Sign(sign), tex, word.len()),
+                Some(Face::BinderOrInfix { infix, .. }) if self.is_infix(word) => {
+                    self.add(TokenKind::Sign(infix), None, word.len())
+                }
+                Some(Face::BinderOrInfix { binder, .. }) => {
+                    self.add(TokenKind::Sign(binder), tex, word.len())
+                }
                 _ if word.len() == first.len_utf8() && !first.is_ascii_alphanumeric() => {
                     self.add(TokenKind::Sign(first), tex, word.len())
                 }
@@ -190,7 +196,9 @@ impl<'a> Cutter<'a, '_> {
     /// The TeX for a word, or else for the sign that the word spells.
     fn tex_of(&self, word: &str) -> Option<&'static str> {
         entry(&self.lettering.tex, word).or_else(|| match entry(&self.lettering.faces, word)? {
-            Face::Sign(sign) => entry(&self.lettering.tex, sign.encode_utf8(&mut [0; 4])),
+            Face::Sign(sign) | Face::BinderOrInfix { binder: sign, .. } => {
+                entry(&self.lettering.tex, sign.encode_utf8(&mut [0; 4]))
+            }
             _ => None,
         })
     }
@@ -198,6 +206,18 @@ impl<'a> Cutter<'a, '_> {
     fn follows_arrow(&self) -> bool {
         let is_arrow = |sign| matches!(sign, '←'..='⇿' | '⟵'..='⟿' | '⤀'..='⥿');
         self.tokens.last().is_some_and(|it| matches!(it.kind, TokenKind::Sign(c) if is_arrow(c)))
+    }
+
+    /// Whether the next word follows an operand, with a space on both sides or on neither. That is
+    /// so of `S \ T` and `S\{x}`, and not of `f \x. e`.
+    fn is_infix(&self, word: &str) -> bool {
+        let is_blank = |token: &&Token| self.line[token.bytes.clone()].trim().is_empty();
+        let follows_operand = self.tokens.iter().rfind(|it| !is_blank(it)).is_some_and(|token| {
+            matches!(token.kind, TokenKind::Metavariable(_))
+                || self.line[token.bytes.clone()].trim_end().ends_with([')', ']', '}'])
+        });
+        let after = &self.line[self.start + word.len()..];
+        follows_operand && self.line[..self.start].ends_with(' ') == after.starts_with(' ')
     }
 
     /// Whether the next character touches an operand before it, and no operand follows it.

@@ -1,6 +1,6 @@
 //! `:syntax`, the choice of judgments by `:rules`, and how both are set in print.
 
-use crate::support::{Folder, assert_in_order, check, project, typed};
+use crate::support::{Folder, assert_in_order, check, files_in, project, typed};
 
 /// What `:export` writes after some lines.
 #[track_caller]
@@ -272,4 +272,49 @@ fn a_rewriting_that_never_ends_is_not_exported() {
         assert_in_order(&ran.out, ["f(1)", "cut here, since it does not end"]);
         assert!(!folder.path("a.tex").exists());
     }
+}
+
+#[test]
+fn a_word_with_two_uses_is_set_as_each_use_asks() {
+    let rules = "lectern 2\nlanguage Mine\nInt n ::= integer\nId x ::= name\nIds S ::= \"{\" x* by \",\" \"}\" {set}\n\
+        Type T ::= \"Int\"\nExp e ::= x | n | \"\\\" x \".\" e {binds x in e} | e e {left 5}\n\
+        relation e has T with S\n\
+        (Lam) e' \\x. e has Int with S \\ {x}   if e has Int with S\n";
+    let set = exported(&Folder::with("mine.lang", rules), "mine.lang", ":rules Lam", "a.tex");
+    assert_in_order(&set, [r"{\lambda}{x}", r"\texttt{Int}", r"{S}\;{\setminus}"]);
+    assert_in_order(&latex("ccs", ":rules Act"), [r"\relbar", r"\alpha", r"\longrightarrow"]);
+}
+
+#[test]
+fn every_shipped_language_can_be_shown_in_ascii() {
+    let library = ["langs/library", "langs/library/copl"].into_iter().flat_map(files_in);
+    let library = library.filter(|path| path.extension().is_some_and(|it| it == "lang"));
+    let built_in = [
+        "simple",
+        "calc",
+        "while",
+        "impcore",
+        "uscheme",
+        "typed-impcore",
+        "typed-uscheme",
+        "nano-ml",
+    ];
+    for language in library.map(|path| path.display().to_string()).chain(built_in.map(String::from))
+    {
+        let shown = typed(&language, ":set ascii on\n:syntax\n:rules").out;
+        let signs: String = shown.chars().filter(|c| !c.is_ascii()).collect();
+        assert!(shown.contains("::=") && signs.is_empty(), "{language} has {signs}");
+    }
+}
+
+#[test]
+fn abstract_syntax_shows_where_a_list_ends() {
+    let tree = typed("uscheme", ":set syntax abstract\n:derive (lambda (x y) (f x y))").out;
+    assert_in_order(&tree, ["Lambda([x, y], Apply(f, x, y))"]);
+}
+
+#[test]
+fn a_named_context_gets_no_brackets_in_a_condition() {
+    let tree = typed("copl/EvalRefML3", ":derive let r = ref 1 in r := !r").out;
+    assert_in_order(&tree, [" E(r) = @l"]);
 }

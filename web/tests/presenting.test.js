@@ -113,7 +113,7 @@ function inspectSlides(keys) {
   inspect();
   if (keys) keys.forEach(press);
   else while (press("PageDown"));
-  if (!keys && !/ (\d+) of \1$/.test(status())) seen.faults.push(`${status()} is not the end`);
+  if (!keys && !/ (\d+) of \1(, part \d+ \(last\))?$/.test(status())) seen.faults.push(`${status()} is not the end`);
   return seen;
 }
 
@@ -203,7 +203,7 @@ function followFoldedSubtrees() {
   const opened = new Set();
   for (let before = ""; screen.textContent !== before; ) {
     before = screen.textContent;
-    const step = screen.querySelector(".status").textContent;
+    const [step] = screen.querySelector(".status").textContent.split(",");
     for (const { textContent } of screen.querySelectorAll(".slide button")) {
       const [, name, heading] = textContent.match(/^(𝒟\S+)( =)?$/) ?? [];
       if (name) (heading ? opened : named).add(`${step}: ${name}`);
@@ -282,4 +282,36 @@ test("`:set ascii on` holds in figures and on slides", () =>
       }
       await leave(tab.page);
     }
+  }, PROJECTOR));
+
+test("the position counts the parts of a step, and a key skips them", () =>
+  withBrowser(async (_, context) => {
+    const page = await openExport(context, "while", `:step x := ${numbers(14).join(" + ")}`);
+    await present(page);
+    const positions = [await position(page)];
+    for (const key of ["PageDown", "n", "p"]) {
+      await page.keyboard.press(key);
+      positions.push(await position(page));
+    }
+    const stepsAndParts = positions.map((text) => text.match(/^step (\d+) of \d+, part (\d+)/).slice(1).join("."));
+    assert.deepEqual(stepsAndParts, ["1.1", "1.2", "2.1", "1.1"]);
+  }, PROJECTOR));
+
+test("the steps that leave a state of a large graph are shown as alternatives", () =>
+  withBrowser(async (_, context) => {
+    const page = await openExport(context, "ccs", ":graph a.b.0 | 'a.c.0 | 'b.'c.0");
+    await present(page);
+    const rows = await page.locator(".slide .term").allTextContents();
+    assert.deepEqual(
+      rows.slice(1, 4).map((row) => row.trim().startsWith("or →")),
+      [false, true, true],
+    );
+  }, PROJECTOR));
+
+test("the page keeps the redex at the end of a long term", () =>
+  withTab(async (tab) => {
+    const fields = numbers(80).map((n) => `f${n}=${n}`);
+    await tab.enter(":load stlc", `:step {${fields.join(", ")}, last=(\\x:Nat. x) 7}`);
+    await present(tab.page);
+    assert.match(await tab.page.locator(".slide .term").first().textContent(), /\(λx:Nat\.\s*x\)\s*7/);
   }, PROJECTOR));

@@ -49,6 +49,8 @@ pub enum Face {
     Keyword,
     /// As the sign or letter that the word spells: ⟶ for `-->`, and Γ for `Gamma`.
     Sign(char),
+    /// As the λ of `\x. e`, but as the ∖ of `S \ T` where the word stands between two operands.
+    BinderOrInfix { binder: char, infix: char },
     /// Raised, as in `r*`.
     Star,
     /// Raised in `r*`, but not in `m * n` or `m*n`.

@@ -84,14 +84,15 @@ export class Parts {
   }
 
   /**
-   * The parts before and after the part at a spot, if each is followed by those that it has folded.
-   * @param {Spot} spot @returns {{ previous?: Spot, next?: Spot }}
+   * The number of the part at a spot, and the parts before and after it, if each is followed by those that it has folded.
+   * @param {Spot} spot @returns {{ number?: number, previous?: Spot, next?: Spot }}
    */
   neighbours(spot) {
     const { nodes } = this.tree;
     const present = this.holding(spot.node, spot.place);
     const pending = [{ node: 0, place: 0 }];
     let previous;
+    let number = 1;
     for (let start = pending.pop(); start; start = pending.pop()) {
       const part = this.at(start.node, start.place);
       const { root, to, opened } = part.excerpt;
@@ -101,8 +102,9 @@ export class Parts {
       pending.push(...folded.sort((a, b) => b - a).map((node) => ({ node, place: 0 })));
       if (part === present) break;
       previous = start;
+      number++;
     }
-    return { previous, next: pending.pop() };
+    return { number, previous, next: pending.pop() };
   }
 
   /** @param {number} node */

@@ -85,6 +85,8 @@ export class Presentation {
     const isSpace = key === " " && !(event.target instanceof HTMLButtonElement);
     if (BACK_KEYS.includes(key) || (isSpace && event.shiftKey)) this.back();
     else if (FORWARD_KEYS.includes(key) || isSpace) this.forward();
+    else if (key === "n") this.go(this.view.next(this.position));
+    else if (key === "p") this.go(this.view.previous(this.position));
     else if (key === "Home") this.go(0);
     else if (key === "End") this.go(Math.max(0, this.view.count - 1));
     else if (key === "f" || key === "Escape") this.dialog.close();
@@ -169,7 +171,10 @@ export class Presentation {
     slide.style.transform = `scale(${scale})`;
     box.draw(slide, SLIDE_MARGIN.side + (width - box.width) / 2, SLIDE_MARGIN.top);
     this.markProgress(isWhole);
-    this.status.textContent = this.view.describe(this.position);
+    // Counting all the parts would lay them all out, which takes too long for a large tree.
+    const { number, next } = this.fitted.slides.neighbouringParts(this.position, this.detour);
+    const part = number === undefined ? "" : `, part ${number}${next ? "" : " (last)"}`;
+    this.status.textContent = this.view.describe(this.position) + part;
   }
 
   /** What is yet to come is hidden in a whole tree. In a part it is only grey, since it shows where the part leads. @param {boolean} isWhole */

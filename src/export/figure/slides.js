@@ -177,8 +177,9 @@ export class Slides {
     const source = chosen?.from ?? 0;
     const leaving = transitions.filter(({ from }) => from === source);
     /** @type {Row[]} */
-    const targets = leaving.map(({ to, caption }) => [
-      [`${signs.forward} `, ...states[to][0], "  ", ...states[to][1]],
+    const targets = leaving.map(({ to, caption }, index) => [
+      // Without the word, the steps would read as one run.
+      [["faint", index === 0 ? "   " : "or "], `${signs.forward} `, ...states[to][0], "  ", ...states[to][1]],
       caption,
     ]);
     const linksOf = (/** @type {typeof transitions} */ steps) =>

@@ -37,10 +37,10 @@ impl<'g> Printer<'g> {
     /// Prints `name(field, ...)`, or only the name if the constructor has no fields.
     pub(super) fn write_abstract(&mut self, name: Name, id: ConstructorId, fields: &[Term]) {
         let shown = self.shown_items(id).iter().filter_map(Item::field);
-        // `Apply(f, [a, b])` is shortened to `Apply(f, a, b)`, but only if the form has one list.
-        // With two lists, only brackets would tell where the first ends.
+        // `Apply(f, [a, b])` is shortened to `Apply(f, a, b)`, but only if the list comes last.
+        // In `Lambda([x, y], y)`, only the brackets tell where the list ends.
         let splices_list = self.notation == TermNotation::Constructors
-            && shown.clone().filter(|field| field.list.is_some()).count() == 1;
+            && shown.clone().skip_while(|field| field.list.is_none()).count() == 1;
         let mut arguments = Vec::new();
         for (field, term) in shown.zip(fields) {
             let term = self.solution.resolve(term);

@@ -43,6 +43,8 @@ pub struct Printer<'g> {
     pub(super) notation: TermNotation,
     /// The bytes that one term may take before it is cut short.
     pub(super) most_bytes: usize,
+    /// How many bytes the terms may take beyond that, all told.
+    spare_bytes: usize,
     pub(super) unknowns: UnknownNames,
     /// How many terms enclose the term that is being printed.
     pub(super) depth: usize,
@@ -83,6 +85,7 @@ impl<'g> Printer<'g> {
             spacing,
             notation: TermNotation::Concrete,
             most_bytes,
+            spare_bytes: 0,
             unknowns: UnknownNames::default(),
             depth: 0,
             output: Output::new(most_bytes, &spacing.joining_pairs),
@@ -93,6 +96,12 @@ impl<'g> Printer<'g> {
     pub fn for_echo(grammar: &'g Grammar, spacing: &'g Spacing, solution: Solution) -> Self {
         let printer = Printer::new(grammar, spacing, solution, LONGEST_ECHO);
         Printer { notation: TermNotation::Echo, ..printer }
+    }
+
+    /// Lets terms be longer than `most_bytes`, until they have used up these further bytes.
+    pub fn share_among_long_terms(&mut self, spare_bytes: usize) {
+        self.spare_bytes = spare_bytes;
+        self.take_output();
     }
 
     /// From now on, prints the language's forms by their constructors.
@@ -202,7 +211,12 @@ impl<'g> Printer<'g> {
     }
 
     fn take_output(&mut self) -> Text {
-        let empty = Output::new(self.most_bytes, &self.spacing.joining_pairs);
-        std::mem::replace(&mut self.output, empty).into_text()
+        let new_output = |bytes| Output::new(bytes, &self.spacing.joining_pairs);
+        let text = std::mem::replace(&mut self.output, new_output(0)).into_text();
+        let length: usize = text.pieces().map(|piece| piece.text.len()).sum();
+        self.spare_bytes = self.spare_bytes.saturating_sub(length.saturating_sub(self.most_bytes));
+        // One term gets only a share, so that the terms after it are not all cut short.
+        self.output = new_output(self.most_bytes + self.spare_bytes / 16);
+        text
     }
 }

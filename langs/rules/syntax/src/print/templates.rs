@@ -83,7 +83,8 @@ impl Printer<'_> {
     fn write_operand_of_template(&mut self, sort: SortId, term: &Term, outer: Looseness) {
         // The term may be an unknown (a logic variable) that has been solved.
         let term = &self.solution.resolve(term).clone();
-        let needs_brackets = self.is_open_operand(sort, term, outer);
+        let needs_brackets =
+            self.is_open_operand(sort, term, outer) && self.abbreviation_for(term, sort).is_none();
         if needs_brackets {
             self.output.token(Role::Plain, "(");
         }

@@ -48,13 +48,19 @@ pub fn lettering(signature: &Signature) -> Lettering {
     let judgments =
         signature.relations.iter().filter(|relation| relation.style != RelationStyle::Function);
     let keywords = judgments
+        .clone()
         .flat_map(|relation| &relation.forms)
         .flat_map(|form| form.row.iter().filter_map(RowItem::word))
         .filter(|word| word.starts_with(|c: char| c.is_ascii_alphabetic()));
 
     let rows = rows(signature);
+    // The first half of a labelled arrow, as in `P --α--> P'`.
+    let has_shaft = judgments
+        .flat_map(|it| &it.forms)
+        .any(|form| form.row.iter().any(|it| it.word() == Some("--")));
     let faces = (keywords.map(|word| (word, Face::Keyword)))
-        .chain(signs.map(|(spelling, sign)| (spelling, Face::Sign(sign))))
+        .chain(signs.map(|(spelling, sign)| (spelling, face_of_sign(spelling, sign))))
+        .chain(has_shaft.then_some(("--", Face::Sign('—'))))
         .chain([("*", face_of_star(&rows))]);
     // A file's declaration overrides that of a file which it extends.
     let tex_words = signature.options.tex_words.iter().rev();
@@ -114,6 +120,16 @@ fn rows(signature: &Signature) -> Vec<Row> {
     (productions.map(|form| form.items.iter().map(Item::word).collect()))
         .chain(judgments.map(|form| form.row.iter().map(RowItem::word).collect()))
         .collect()
+}
+
+/// Even in a language whose `\` is a λ, a rule may take the difference of two sets.
+fn face_of_sign(spelling: &str, sign: char) -> Face {
+    match USUAL_SIGNS.into_iter().find(|(usual, _)| *usual == spelling) {
+        Some((_, infix)) if BINDERS.contains(&(spelling, sign)) => {
+            Face::BinderOrInfix { binder: sign, infix }
+        }
+        _ => Face::Sign(sign),
+    }
 }
 
 /// A `*` is always raised if the language has it only as in `r*`, and never as a product.

@@ -165,7 +165,11 @@ fn role_of_name(grammar: &Grammar, name: &str, word_length: usize) -> Option<Rol
     let stem = name.trim_end_matches(['\'', '′']).trim_end_matches(INDEX_LETTERS);
     let is_metavariable = grammar.sort_of(name).is_some()
         || (grammar.sort_of(stem).is_some() && word_length < name.len());
-    if is_metavariable {
+    // With `Int n ::= integer` and `Type T ::= "Int"`, the `Int` of a rule is the keyword.
+    let names_a_sort = grammar
+        .sort_of(name)
+        .is_some_and(|sort| grammar[sort].letter != name && grammar[sort].name == name);
+    if is_metavariable && !(names_a_sort && word_length == name.len()) {
         Some(Role::Meta)
     } else {
         (word_length == name.len()).then_some(Role::Keyword)

@@ -24,6 +24,8 @@ use super::sightings::ContextSite;
 
 /// The most bytes of a term on a screen or a page.
 const LONGEST_TERM_ON_SCREEN: usize = 600;
+/// A page has room for a few much longer terms, but not for thousands of them.
+const SPARE_BYTES_ON_A_PAGE: usize = 300_000;
 
 /// What a second drawing is to do differently. One survey serves both [`Components::All`] and
 /// [`Components::Changing`], whose first drawings are the same.
@@ -66,6 +68,9 @@ impl<'a> Presenter<'a> {
         };
         let mut presenter = Presenter::new(engine, Solution::default(), longest_term);
         presenter.lines_left = most_lines;
+        if extent == Extent::Page {
+            presenter.printer.share_among_long_terms(SPARE_BYTES_ON_A_PAGE);
+        }
         // `Named` is for the `.json` export, which leaves out nothing. Any other figure is for a person.
         if style.components != Components::Named {
             presenter.printer.is_for_reader = true;
