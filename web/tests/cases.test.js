@@ -35,7 +35,9 @@ for (const folder of [
         );
         const files = Object.fromEntries(sources.map((name) => [name, read(name)]));
         // The page has no folders, so a rule file of another folder is opened with the rest.
-        for (const [, other] of Object.values(files).join("\n").matchAll(/^language "(\.\.\/.*)"/gm)) {
+        for (const [, other] of Object.values(files)
+          .join("\n")
+          .matchAll(/^language "(\.\.\/.*)"/gm)) {
           files[basename(other)] = read(other);
         }
         const faults = [];

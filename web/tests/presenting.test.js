@@ -293,7 +293,12 @@ test("the position counts the parts of a step, and a key skips them", () =>
       await page.keyboard.press(key);
       positions.push(await position(page));
     }
-    const stepsAndParts = positions.map((text) => text.match(/^step (\d+) of \d+, part (\d+)/).slice(1).join("."));
+    const stepsAndParts = positions.map((text) =>
+      text
+        .match(/^step (\d+) of \d+, part (\d+)/)
+        .slice(1)
+        .join("."),
+    );
     assert.deepEqual(stepsAndParts, ["1.1", "1.2", "2.1", "1.1"]);
   }, PROJECTOR));
 
