@@ -285,6 +285,8 @@ fn one_reason_may_give_each_part_of_a_line() {
                 "n plus Z is n and Z plus Z is Z  by P-Zero",
                 "wrong",
             ),
+            ("for all n, n1;; then Z plus n is n and Z plus n1 is n1", "by P-Zero", "right"),
+            ("for all n;; then Z plus n is n and n plus Z is n", "by P-Zero", "wrong"),
             (
                 "if Z plus n1 is n2;; and Z plus n3 is n4;; then n1 = n2 and n3 = n4",
                 "n1 = n2 and n3 = n4  by inversion",
@@ -321,4 +323,29 @@ fn a_missing_condition_is_worded_with_the_terms_of_the_line() {
         let proof = format!("language {language}\nlemma L\n  {statement}\nby {rule}\n");
         Folder::with("a.proof", proof).run(&["a.proof"]).complained(&[needed]);
     }
+}
+
+#[test]
+fn a_stores_own_name_is_an_ordinary_metavariable_among_written_stores() {
+    let assigned =
+        "⟨1, σ⟩ → 1 by number\n⟨X := 1, σ⟩ → σ[1/X] by assign\n⟨X, σ[1/X]⟩ → 1 by location";
+    assert_verdicts(
+        "imp",
+        &[
+            ("if ⟨c, σ1⟩ → σ2;; and σ(X) = 0;; then σ2(X) = 0", "by assumption", "wrong"),
+            ("if ⟨c, σ1⟩ → σ;; and σ(X) = 0;; then σ(X) = 0", "by assumption", "right"),
+            ("if ⟨c0; c1, σ1⟩ → σ2;; then ⟨c1, σ⟩ → σ2", "by inversion", "right"),
+            ("for all X;; then ⟨X := 1, σ⟩ → σ1 and ⟨X, σ1⟩ → 1", assigned, "right"),
+            ("for all X;; then ⟨X := 1, σ⟩ → σ1 and ⟨X, σ⟩ → 1", assigned, "wrong"),
+        ],
+    );
+}
+
+#[test]
+fn a_hypothesis_that_fails_is_shown_with_what_it_lacks() {
+    let proof = "language copl/Nat\nlemma L\n  if n1 plus Z is n2\n  and n1 times Z is n3\n  then n4 plus n1 is n2\n\
+        induction on n1 plus Z is n2\ncase P-Succ: S(n5) plus Z is S(n6)\n  n7 plus n5 is n6  by induction\nby ?\n";
+    Folder::with("a.proof", proof)
+        .run(&["a.proof"])
+        .complained(&["needs `n5 times Z is", "for some n4`"]);
 }

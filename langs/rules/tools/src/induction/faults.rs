@@ -106,7 +106,9 @@ pub fn unsupported(obstacle: Obstacle, span: Span, owner: &str) -> Fault {
         Obstacle::TwoBinders => format!(
             "the case of {owner} matches one binder against another, and their bound names may differ"
         ),
-        Obstacle::ListPattern => format!("{owner} has a list of any length"),
+        Obstacle::ListPattern => {
+            format!("{owner} has a list of any length, as in `e...` or in a context `Γ, A`")
+        }
         Obstacle::EvaluationContext => {
             format!("{owner} has an evaluation context, which can match a term in many ways")
         }

@@ -282,7 +282,7 @@ impl TheoremChecker<'_> {
             &claim.names,
         );
         let hypotheses = wording.conjunction(&claim.hypotheses);
-        let conclusion = wording.formula(&claim.conclusion);
+        let conclusion = wording.with_witnesses(&claim.conclusion);
         if hypotheses.is_empty() {
             format!("`{conclusion}`")
         } else {

@@ -12,7 +12,7 @@
 //!   S(n1) plus Z is S(n1)   by P-Succ
 //! ```
 //!
-//! Nothing here is trusted but `claims`, which says what the theorem means. The rest proposes steps
+//! Nothing here is trusted but `claims` and `stores`, which say what the theorem means. The rest proposes steps
 //! to `lectern_kernel::induction`, and a theorem is right only if the kernel makes a lemma of it.
 //!
 //! | File | Its job |
@@ -45,6 +45,7 @@ mod reasons;
 mod skeleton;
 mod splits;
 mod steps;
+mod stores;
 mod tactics;
 mod testing;
 mod theorems;

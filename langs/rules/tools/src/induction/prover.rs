@@ -10,6 +10,7 @@ use lectern_syntax::written::{Abbreviation, ProgramNames, Theorem, TheoremReader
 use super::checked::Situation;
 use super::claims::{StatedClaim, claim_of, logic_of};
 use super::faults::{Fault, unsupported};
+use super::stores::make_store_names_ordinary;
 use crate::language::{RuleLanguage, unknown_theorem};
 use crate::proofs::LineMark;
 use crate::proofs::outline::{TheoremKind, WrittenTheorem};
@@ -92,13 +93,14 @@ impl Prover<'_> {
 
     /// Translates a theorem's statement. For `prove NAME`, the statement is in the rule file.
     pub(super) fn claim(&self, written: &WrittenTheorem) -> Result<StatedClaim, Fault> {
-        let stated;
+        let mut stated;
         let theorem = if written.kind == TheoremKind::OfLanguage {
             self.language.theorem_named(&written.name(), written.name).map_err(Fault::unreadable)?
         } else {
             let read =
                 |it: &TheoremReader| it.theorem(written.line, written.name, &written.statement);
             stated = self.with_reader(written, read)?.map_err(Fault::unreadable)?;
+            make_store_names_ordinary(self.engine.definition, &mut stated);
             &stated
         };
         claim_of(self.logic, self.language, theorem)

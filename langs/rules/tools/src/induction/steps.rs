@@ -9,7 +9,9 @@
 //! the fact and the reason may have several meanings, and the first pair that works is taken.
 
 use lectern_kernel::Statement;
-use lectern_kernel::induction::{Atom, Authority, ProofGoal, Split, Substitution, variables_in};
+use lectern_kernel::induction::{
+    Atom, Authority, Formula, ProofGoal, Split, Substitution, variables_in,
+};
 use lectern_kit::Span;
 use lectern_syntax::written::Fact;
 use lectern_terms::rule::{Metavariable, PremiseKind};
@@ -28,6 +30,12 @@ use crate::proofs::outline::WrittenStep;
 /// What a line may assert, with its own copy of the context. That copy has gained a fact such as
 /// `n + 1 = y` for the value of each operation in the line.
 type Meaning = (Context, Assertion);
+
+/// The `A` or the `B` of a line `A and B by REASON`.
+enum Part {
+    Written(PremiseKind),
+    OfGoal(Assertion),
+}
 
 /// A line that has been made a fact.
 struct Cut {
@@ -59,11 +67,10 @@ impl TheoremChecker<'_> {
         let cuts = self.first_cut(&meanings, step).map(|cut| vec![cut]).or_else(|fault| {
             let fault = self.with_benefit_of_the_doubt(fault, &meanings, step);
             let mut faults = vec![fault];
-            for reading in &readings {
-                match self.cut_for_each_part(context, reading, step) {
-                    Some(Ok(cuts)) => return Ok(cuts),
-                    Some(Err(fault)) => faults.push(fault),
-                    None => {}
+            for parts in parts_of_line(&readings, &meanings[0].1) {
+                match self.cut_for_each_part(context, &parts, step) {
+                    Ok(cuts) => return Ok(cuts),
+                    Err(fault) => faults.push(fault),
                 }
             }
             Err(mildest(faults))
@@ -110,25 +117,27 @@ impl TheoremChecker<'_> {
         Err(mildest(faults))
     }
 
-    /// Reads `A and B by REASON` as two lines with that reason. `None` if the fact has no such parts.
+    /// Reads `A and B by REASON` as two lines with that reason.
     fn cut_for_each_part(
         &mut self,
         context: &Context,
-        fact: &Fact,
+        parts: &[Part],
         step: &WrittenStep,
-    ) -> Option<Result<Vec<Cut>, Fault>> {
-        let [parts @ [_, _, ..]] = &fact.iter().map(Vec::as_slice).collect::<Vec<_>>()[..] else {
-            return None;
-        };
+    ) -> Result<Vec<Cut>, Fault> {
         let mut context = context.clone();
-        let cut_for = |part: &PremiseKind| {
-            let meanings = self.meanings_of(&context, &[vec![vec![part.clone()]]], step.line)?;
+        let cut_for = |part: &Part| {
+            let meanings = match part {
+                Part::Written(premise) => {
+                    self.meanings_of(&context, &[vec![vec![premise.clone()]]], step.line)?
+                }
+                Part::OfGoal(assertion) => vec![(context.clone(), assertion.clone())],
+            };
             let cut = self.first_cut(&meanings, step);
             let cut = cut.map_err(|it| self.with_benefit_of_the_doubt(it, &meanings, step))?;
             context = cut.after.clone();
             Ok(cut)
         };
-        Some(parts.iter().map(cut_for).collect())
+        parts.iter().map(cut_for).collect()
     }
 
     /// The fault of a line that has failed: no longer wrong, if the line passes a lenient check.
@@ -324,4 +333,26 @@ impl TheoremChecker<'_> {
 /// Of the faults of several ways to take a line, "unfinished" in preference to "wrong".
 fn mildest(faults: Vec<Fault>) -> Fault {
     faults.into_iter().min_by_key(|fault| fault.verdict).expect("the line was tried in some way")
+}
+
+/// Each way to take a line as several parts joined by `and`. A line with no `readings` is about the
+/// `goal`, whose parts can be shown one by one only if no witness joins them.
+fn parts_of_line(readings: &[Fact], goal: &Assertion) -> Vec<Vec<Part>> {
+    let mut ways: Vec<Vec<Part>> = Vec::new();
+    for reading in readings {
+        if let [premises] = &reading[..] {
+            ways.push(premises.iter().cloned().map(Part::Written).collect());
+        }
+    }
+    if let ([], [], [atoms]) =
+        (readings, &goal.formula.witnesses[..], &goal.formula.alternatives[..])
+    {
+        let part = |atom: &Atom| {
+            let formula = Formula { witnesses: Vec::new(), alternatives: vec![vec![atom.clone()]] };
+            Part::OfGoal(Assertion { formula, new_names: Vec::new() })
+        };
+        ways.push(atoms.iter().map(part).collect());
+    }
+    ways.retain(|parts| parts.len() > 1);
+    ways
 }

@@ -98,7 +98,15 @@ impl FactMatcher<'_> {
             match guess.goal.apply(logic, authority, &values) {
                 Ok(after) => return self.without_noting_misses(|| self.close(&after)),
                 Err(RefusedStep::DoesNotFollow) => {}
-                Err(other) => refusal = Some(other),
+                // A refusal explains the failure only if this use would have given the target.
+                Err(other) => {
+                    let unchecked = guess.goal.apply(logic, Authority::Conjecture(claim), &values);
+                    if unchecked
+                        .is_ok_and(|it| self.without_noting_misses(|| self.close(&it)).is_some())
+                    {
+                        refusal = Some(other);
+                    }
+                }
             }
             None
         };

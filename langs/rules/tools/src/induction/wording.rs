@@ -108,15 +108,23 @@ impl<'w> Wording<'w> {
 
     /// What is to be shown.
     pub fn goal(&mut self) -> String {
-        let (text, names) = self.goal_and_witnesses();
+        self.with_witnesses(self.target)
+    }
+
+    /// A formula, and then "for some" and the names of its witnesses, if it has any.
+    pub fn with_witnesses(&mut self, formula: &Formula) -> String {
+        let (text, names) = self.formula_and_witnesses(formula);
         if names.is_empty() { text } else { format!("{text}, for some {}", names.join(", ")) }
     }
 
     /// What is to be shown, and the names that it is to hold for some values of.
     pub fn goal_and_witnesses(&mut self) -> (String, Vec<String>) {
-        let target = self.target;
-        let text = self.formula(target);
-        let names = target.witnesses.iter().filter_map(|witness| self.name_if_any(*witness));
+        self.formula_and_witnesses(self.target)
+    }
+
+    fn formula_and_witnesses(&mut self, formula: &Formula) -> (String, Vec<String>) {
+        let text = self.formula(formula);
+        let names = formula.witnesses.iter().filter_map(|witness| self.name_if_any(*witness));
         (text, names.map(|name| name.to_string()).collect())
     }
 

@@ -76,7 +76,15 @@ impl Presenter<'_> {
             }
             Operation::Element => list_element(&operands[0], &operands[1]),
             Operation::Update => self.update_as_term(operands),
-            Operation::Override => Term::template(Open, [operand(0), text(", "), operand(1)]),
+            Operation::Override => {
+                let is_store = grammar[operands[0].sort]
+                    .component
+                    .is_some_and(|index| !grammar.components[index].is_environment);
+                Term::template(
+                    Open,
+                    [operand(0), text(if is_store { " + " } else { ", " }), operand(1)],
+                )
+            }
             Operation::Substitute => self.substitution_as_term(operands),
             Operation::Within => self.call_with_components(&operands[0], &operands[1..]),
             // `Apart` is a freshness condition. Between two names, `x ∉ FV(y)` is just `x ≠ y`.
