@@ -216,6 +216,7 @@ fn assert_verdicts(language: &str, cases: &[(&str, &str, &str)]) {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_step_that_lacks_only_arithmetic_is_unfinished_and_not_wrong() {
     assert_verdicts(
         "\"numbers.lang\"",
@@ -247,6 +248,7 @@ fn a_step_that_lacks_only_arithmetic_is_unfinished_and_not_wrong() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_right_step_with_a_set_a_context_or_a_substitution_is_never_wrong() {
     assert_verdicts(
         "natural-deduction",
@@ -326,6 +328,7 @@ fn a_missing_condition_is_worded_with_the_terms_of_the_line() {
 }
 
 #[test]
+#[ignore = "long: .ci/long-tests runs it"]
 fn a_stores_own_name_is_an_ordinary_metavariable_among_written_stores() {
     let assigned =
         "⟨1, σ⟩ → 1 by number\n⟨X := 1, σ⟩ → σ[1/X] by assign\n⟨X, σ[1/X]⟩ → 1 by location";

@@ -26,7 +26,9 @@ use super::prover::Prover;
 use super::testing::TestResult;
 
 /// After so many searches for one step, every further condition is granted.
-const MOST_SEARCHES: usize = 12;
+const MOST_SEARCHES: usize = 60;
+/// Conditions alone are quick to test, so they get far less than a whole line does.
+const BUDGET_FOR_CONDITIONS: u64 = 1_000_000;
 
 /// How a matcher treats a condition that it cannot show.
 #[derive(Clone, Copy)]
@@ -61,7 +63,10 @@ impl Prover<'_> {
         }
         let known = |facts: &Facts| conditions_bearing_on(&formula, facts);
         let assertion = Assertion { formula: formula.clone(), new_names: Vec::new() };
-        !matches!(self.test_assuming(context, &known, &assertion), TestResult::Refuted(_))
+        !matches!(
+            self.test_assuming(context, &known, &assertion, BUDGET_FOR_CONDITIONS),
+            TestResult::Refuted(_)
+        )
     }
 }
 

@@ -54,7 +54,12 @@ impl Prover<'_> {
 
     /// Searches for values that make the context's facts true and the assertion false.
     pub(super) fn test(&self, context: &Context, assertion: &Assertion) -> TestResult {
-        self.test_assuming(context, &|facts| facts.atoms().cloned().collect(), assertion)
+        self.test_assuming(
+            context,
+            &|facts| facts.atoms().cloned().collect(),
+            assertion,
+            self.budget_for_a_search,
+        )
     }
 
     /// Like `test`, but only the facts that `assumed` picks need be true.
@@ -63,6 +68,7 @@ impl Prover<'_> {
         context: &Context,
         assumed: &dyn Fn(&Facts) -> Vec<Atom>,
         assertion: &Assertion,
+        budget: u64,
     ) -> TestResult {
         let mut result = TestResult::NotTested;
         for goal in without_disjunctions(self.logic, &context.goal) {
@@ -71,8 +77,7 @@ impl Prover<'_> {
                 continue;
             };
             let Ok(language) = self.language.with_theorems(|_| Ok(vec![theorem])) else { continue };
-            let Some(counterexample) = counterexample_within(&language, self.budget_for_a_search)
-            else {
+            let Some(counterexample) = counterexample_within(&language, budget) else {
                 result = TestResult::NoCounterexample;
                 continue;
             };
