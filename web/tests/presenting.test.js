@@ -286,20 +286,16 @@ test("`:set ascii on` holds in figures and on slides", () =>
 
 test("the position counts the parts of a step, and a key skips them", () =>
   withBrowser(async (_, context) => {
-    const page = await openExport(context, "while", `:step x := ${numbers(14).join(" + ")}`);
+    const sum = numbers(14).join(" + ");
+    const page = await openExport(context, "while", `:step x := ${sum}; y := ${sum}`);
     await present(page);
     const positions = [await position(page)];
     for (const key of ["PageDown", "n", "p"]) {
       await page.keyboard.press(key);
       positions.push(await position(page));
     }
-    const stepsAndParts = positions.map((text) =>
-      text
-        .match(/^step (\d+) of \d+, part (\d+)/)
-        .slice(1)
-        .join("."),
-    );
-    assert.deepEqual(stepsAndParts, ["1.1", "1.2", "2.1", "1.1"]);
+    const withoutTotal = positions.map((text) => text.replace(/ of \d+/, ""));
+    assert.deepEqual(withoutTotal, ["step 1, part 1", "step 1, part 2", "step 2", "step 1, part 1"]);
   }, PROJECTOR));
 
 test("the steps that leave a state of a large graph are shown as alternatives", () =>
