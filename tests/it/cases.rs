@@ -6,10 +6,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::{Folder, Ran, command_in, files_in, finish, read};
-
-const LANGUAGES: [&str; 8] =
-    ["simple", "calc", "impcore", "while", "uscheme", "typed-impcore", "typed-uscheme", "nano-ml"];
+use crate::support::{BUILT_IN_LANGUAGES, Folder, Ran, command_in, files_in, finish, read};
 
 fn programs(folder: &str) -> Vec<PathBuf> {
     let is_program = |path: &PathBuf| {
@@ -53,7 +50,7 @@ fn every_program_gives_its_output() {
         "theorems",
     ]
     .map(|folder| programs(&format!("tests/cases/{folder}")));
-    for program in LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
+    for program in BUILT_IN_LANGUAGES.into_iter().flat_map(all).chain(textbooks.concat()) {
         let ran = run(&program, &[]);
         let expected = read(program.with_extension("out"));
         let errors = program.with_extension("err");
@@ -76,7 +73,7 @@ fn every_program_gives_its_output() {
 #[test]
 #[ignore = "long: .ci/long-tests runs it"]
 fn a_printed_rule_file_gives_the_same_output() {
-    for language in LANGUAGES {
+    for language in BUILT_IN_LANGUAGES {
         let folder = Folder::with("mine.lang", Folder::new().run(&["--print-lang", language]).out);
         // These two recurse a million deep, which takes the rules some seconds.
         let is_quick = |program: &PathBuf| {
@@ -117,7 +114,7 @@ fn as_saved(text: &str, comment: &str) -> Vec<(&'static str, Vec<u8>)> {
 #[ignore = "long: .ci/long-tests runs it"]
 fn examples_run_however_they_are_saved() {
     for (language, comment) in
-        LANGUAGES.into_iter().zip(["--", "//", ";", "//", ";", ";", ";", ";"])
+        BUILT_IN_LANGUAGES.into_iter().zip(["--", "//", ";", "//", ";", ";", ";", ";"])
     {
         for example in examples(language) {
             let expected = read(example.with_extension("out"));

@@ -2,7 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::support::{Folder, Ran, assert_in_order, files_in, project, read, seed, typed};
+use crate::support::{
+    BUILT_IN_LANGUAGES, Folder, Ran, assert_in_order, files_in, project, read, seed, typed,
+};
 
 /// Mistakes that show only in a program which writes to a reference and then uses that reference at
 /// another type. `:check` seldom finds them.
@@ -190,17 +192,8 @@ fn the_theorems_of_every_language_hold_and_reach_every_rule() {
     assert!(rows.clone().count() > 10, "{listing}");
     let names: Vec<_> = rows
         .map(|row| row.split_whitespace().next().unwrap())
-        .chain([
-            "simple",
-            "calc",
-            "while",
-            "impcore",
-            "uscheme",
-            "typed-impcore",
-            "typed-uscheme",
-            "nano-ml",
-            "copl/While",
-        ])
+        .chain(BUILT_IN_LANGUAGES)
+        .chain(["copl/While"])
         .collect();
     let longer_searches = AtomicUsize::new(0);
     in_two_threads(&names, |name| {

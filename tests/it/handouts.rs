@@ -1,6 +1,8 @@
 //! `:syntax`, the choice of judgments by `:rules`, and how both are set in print.
 
-use crate::support::{Folder, assert_in_order, check, files_in, project, typed};
+use crate::support::{
+    BUILT_IN_LANGUAGES, Folder, assert_in_order, check, files_in, project, typed,
+};
 
 /// What `:export` writes after some lines.
 #[track_caller]
@@ -289,18 +291,8 @@ fn a_word_with_two_uses_is_set_as_each_use_asks() {
 fn every_shipped_language_can_be_shown_in_ascii() {
     let library = ["langs/library", "langs/library/copl"].into_iter().flat_map(files_in);
     let library = library.filter(|path| path.extension().is_some_and(|it| it == "lang"));
-    let built_in = [
-        "simple",
-        "calc",
-        "while",
-        "impcore",
-        "uscheme",
-        "typed-impcore",
-        "typed-uscheme",
-        "nano-ml",
-    ];
-    for language in library.map(|path| path.display().to_string()).chain(built_in.map(String::from))
-    {
+    let built_in = BUILT_IN_LANGUAGES.map(String::from);
+    for language in library.map(|path| path.display().to_string()).chain(built_in) {
         let shown = typed(&language, ":set ascii on\n:syntax\n:rules").out;
         let signs: String = shown.chars().filter(|c| !c.is_ascii()).collect();
         assert!(shown.contains("::=") && signs.is_empty(), "{language} has {signs}");

@@ -26,6 +26,9 @@ pub fn seed() -> u64 {
     std::env::var("PROPTEST_RNG_SEED").map_or(1, |seed| seed.parse().expect("a seed is a number"))
 }
 
+pub const BUILT_IN_LANGUAGES: [&str; 8] =
+    ["simple", "calc", "impcore", "while", "uscheme", "typed-impcore", "typed-uscheme", "nano-ml"];
+
 /// A path in the checkout.
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -7,7 +7,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use crate::support::{Folder, files_in, project, read};
+use crate::support::{BUILT_IN_LANGUAGES, Folder, files_in, project, read};
 use crate::terminal::Terminal;
 
 /// The language's name and the input.
@@ -60,17 +60,7 @@ fn renewed(page: &str) -> String {
 fn pages() -> Vec<PathBuf> {
     let docs = ["docs", "docs/rule-files"].into_iter().flat_map(files_in);
     let docs = docs.filter(|file| file.extension().is_some_and(|extension| extension == "md"));
-    let languages = [
-        "simple",
-        "calc",
-        "impcore",
-        "while",
-        "uscheme",
-        "typed-impcore",
-        "typed-uscheme",
-        "nano-ml",
-    ]
-    .map(|name| project(&format!("langs/{name}/README.md")));
+    let languages = BUILT_IN_LANGUAGES.map(|name| project(&format!("langs/{name}/README.md")));
     docs.chain(languages).chain(["README.md", "langs/library/README.md"].map(project)).collect()
 }
 
