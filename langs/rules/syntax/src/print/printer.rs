@@ -43,7 +43,7 @@ pub struct Printer<'g> {
     pub(super) notation: TermNotation,
     /// The bytes that one term may take before it is cut short.
     pub(super) most_bytes: usize,
-    /// How many bytes the terms may take beyond that, all told.
+    /// How many bytes beyond `most_bytes` are left for all the long terms together.
     spare_bytes: usize,
     pub(super) unknowns: UnknownNames,
     /// How many terms enclose the term that is being printed.
@@ -101,6 +101,7 @@ impl<'g> Printer<'g> {
     /// Lets terms be longer than `most_bytes`, until they have used up these further bytes.
     pub fn share_among_long_terms(&mut self, spare_bytes: usize) {
         self.spare_bytes = spare_bytes;
+        // This starts a new output, which has the higher limit.
         self.take_output();
     }
 
@@ -213,10 +214,14 @@ impl<'g> Printer<'g> {
     fn take_output(&mut self) -> Text {
         let new_output = |bytes| Output::new(bytes, &self.spacing.joining_pairs);
         let text = std::mem::replace(&mut self.output, new_output(0)).into_text();
-        let length: usize = text.pieces().map(|piece| piece.text.len()).sum();
-        self.spare_bytes = self.spare_bytes.saturating_sub(length.saturating_sub(self.most_bytes));
+        if self.spare_bytes > 0 {
+            let length: usize = text.pieces().map(|piece| piece.text.len()).sum();
+            let excess = length.saturating_sub(self.most_bytes);
+            self.spare_bytes = self.spare_bytes.saturating_sub(excess);
+        }
         // One term gets only a share, so that the terms after it are not all cut short.
-        self.output = new_output(self.most_bytes + self.spare_bytes / 16);
+        const SHARES: usize = 16;
+        self.output = new_output(self.most_bytes + self.spare_bytes / SHARES);
         text
     }
 }

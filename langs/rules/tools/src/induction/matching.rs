@@ -34,7 +34,7 @@ pub struct FactMatcher<'l> {
     named: Vec<Unknown>,
     steps_left: Cell<usize>,
     nearest_miss: RefCell<Option<Miss>>,
-    /// If there is one, conditions that are no facts get the benefit of the doubt.
+    /// Decides which unproved conditions get the benefit of the doubt. `None` in a strict matcher.
     may_hold: Option<Box<MayHold<'l>>>,
 }
 
@@ -48,7 +48,8 @@ pub struct Guess {
     pub goal: ProofGoal,
     open: Vec<Unknown>,
     values: Substitution,
-    /// The conditions that this guess needs and cannot show. `None` if it may have none.
+    /// The conditions that this guess needs and cannot show. `None` in a strict matcher, which
+    /// allows no such conditions.
     doubtful: Option<Vec<Atom>>,
 }
 
@@ -122,7 +123,7 @@ impl Guess {
         // With nothing left to guess, the equation must follow from the facts.
         if a == b || (self.is_known(&a) && self.is_known(&b)) {
             let is_fact = self.goal.facts().contains(logic, &Atom::Equal(a.clone(), b.clone()));
-            if is_fact || self.doubtful.is_none() {
+            if is_fact || !self.may_doubt() {
                 return is_fact;
             }
         }
@@ -137,7 +138,7 @@ impl Guess {
             (Term::Unknown(x), term) | (term, Term::Unknown(x)) if self.open.contains(x) => {
                 self.bind(logic, *x, term)
             }
-            _ if self.doubtful.is_some() && self.may_be_equal_unseen(logic, &a, &b) => {
+            _ if self.may_doubt() && self.may_be_equal_despite_form(logic, &a, &b) => {
                 self.doubt(Atom::Equal(a, b))
             }
             _ => {
@@ -156,7 +157,8 @@ impl Guess {
         let has_sort = Atom::HasSort(term.clone(), variable.sort());
         let fits = if self.is_known(term) {
             self.goal.facts().contains(logic, &has_sort)
-                || (variables_in([term]).iter().any(|it| self.is_constrained(*it))
+                || (self.may_doubt()
+                    && variables_in([term]).iter().any(|it| self.is_constrained(*it))
                     && self.doubt(has_sort))
         } else {
             !variables_in([term]).contains(&variable)
@@ -167,6 +169,10 @@ impl Guess {
         fits
     }
 
+    fn may_doubt(&self) -> bool {
+        self.doubtful.is_some()
+    }
+
     /// Notes a condition that cannot be shown, and returns whether that is allowed.
     fn doubt(&mut self, condition: Atom) -> bool {
         self.doubtful.as_mut().map(|doubtful| doubtful.push(condition)).is_some()
@@ -174,7 +180,7 @@ impl Guess {
 
     /// Whether two terms that look different may be equal: a term is a constrained variable, or
     /// both are binders, which may differ only in their bound names.
-    fn may_be_equal_unseen(&self, logic: &Logic, a: &Term, b: &Term) -> bool {
+    fn may_be_equal_despite_form(&self, logic: &Logic, a: &Term, b: &Term) -> bool {
         let is_constrained =
             |term: &Term| matches!(term, Term::Unknown(it) if self.is_constrained(*it));
         let is_known_binder =
@@ -258,7 +264,7 @@ impl<'l> FactMatcher<'l> {
         let mut rest = wanted.to_vec();
         let atom = rest.remove(next).map(|term| guess.value(term));
         let mut ways = self.ways_to_meet(&guess, &atom);
-        if ways.is_empty() && matches!(atom, Atom::Result(..)) {
+        if ways.is_empty() && guess.may_doubt() && matches!(atom, Atom::Result(..)) {
             let mut doubting = guess.clone();
             ways.extend(doubting.doubt(atom.clone()).then_some(doubting));
         }

@@ -158,7 +158,7 @@ impl TheoremChecker<'_> {
                     Wording::new(self.prover.engine, self.prover.logic, &context, &atoms, &names);
                 format!(
                     "{title} needs `{}`, which is no fact",
-                    wording.first_with_its_user(&atoms[..=miss.remaining.len()])
+                    wording.missing_hypothesis(&atoms[..=miss.remaining.len()])
                 )
             }
             Shortfall::Refused(RefusedStep::NotSmaller) => {

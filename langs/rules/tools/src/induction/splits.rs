@@ -239,22 +239,21 @@ impl TheoremChecker<'_> {
         if !assertion.new_names.is_empty() {
             return Err(self.unknown_term(text));
         }
+        let test_of_equality = |operands: [&Term; 2], written: [&Pattern; 2]| Application {
+            operator: Operator::Primitive(Operation::Equal),
+            operands: operands.map(Term::clone).into(),
+            sorts: written.map(|side| side.sort).into(),
+        };
         let test = match (premise, assertion.formula.atoms().last()) {
-            (PremiseKind::Equal(a, b), Some(Atom::Equal(left, right))) => Application {
-                operator: Operator::Primitive(Operation::Equal),
-                operands: vec![left.clone(), right.clone()],
-                sorts: vec![a.sort, b.sort],
-            },
+            (PremiseKind::Equal(a, b), Some(Atom::Equal(left, right))) => {
+                test_of_equality([left, right], [a, b])
+            }
             (_, Some(Atom::Result(test, value))) if value.as_boolean().is_some() => test.clone(),
             // `n + 1 = m` is one atom, which gives the value of the operation on the left.
             (PremiseKind::Equal(a, b), Some(Atom::Result(computed, value))) => {
                 let result = context.goal.define(self.prover.logic, computed);
                 let result = result.ok_or_else(|| self.test_without_value(text))?;
-                Application {
-                    operator: Operator::Primitive(Operation::Equal),
-                    operands: vec![result, value.clone()],
-                    sorts: vec![a.sort, b.sort],
-                }
+                test_of_equality([&result, value], [a, b])
             }
             _ => return Err(self.unknown_term(text)),
         };
@@ -418,8 +417,6 @@ impl TheoremChecker<'_> {
             self.proof(context, &written.proof, written.line);
             return;
         }
-        // The heading fits no case, so `cut` assumes it in each case in turn. It may be *meant* for
-        // a possible case whose rule it names, or whose facts it does not contradict.
         // `case S(n)` in a split on `n` contradicts every case, and is meant for that of `S`.
         let reuses_name = |case: &SplitCase| {
             let (Heading::Form(form), Subject::Term(term)) = (heading, subject) else {
@@ -431,6 +428,8 @@ impl TheoremChecker<'_> {
             matches!(*form.form, Form::Node(written, ..) if Some(written) == constructor)
                 && form.variables().iter().any(is_subject)
         };
+        // The heading fits no case, so `cut` assumes it in each case in turn. It may be *meant* for
+        // a possible case whose rule it names, or whose facts it does not contradict.
         let assumed_in = |(index, case): (usize, &SplitCase)| {
             let (mut context, said) =
                 self.said_of(outer, subject, case, heading).into_iter().next()?;

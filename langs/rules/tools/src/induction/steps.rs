@@ -64,18 +64,7 @@ impl TheoremChecker<'_> {
             // `by REASON` alone is about the goal.
             None => vec![(context.clone(), context.goal_as_assertion())],
         };
-        let cuts = self.first_cut(&meanings, step).map(|cut| vec![cut]).or_else(|fault| {
-            let fault = self.with_benefit_of_the_doubt(fault, &meanings, step);
-            let mut faults = vec![fault];
-            for parts in parts_of_line(&readings, &meanings[0].1) {
-                match self.cut_for_each_part(context, &parts, step) {
-                    Ok(cuts) => return Ok(cuts),
-                    Err(fault) => faults.push(fault),
-                }
-            }
-            Err(mildest(faults))
-        });
-        match cuts {
+        match self.cuts_for_line(context, &readings, &meanings, step) {
             Ok(cuts) => {
                 let take = |Cut { after, split, shown }| {
                     *context = after;
@@ -92,6 +81,30 @@ impl TheoremChecker<'_> {
                 Ok(vec![(split, None)])
             }
         }
+    }
+
+    /// Shows a line as a whole, or else part by part.
+    fn cuts_for_line(
+        &mut self,
+        context: &Context,
+        readings: &[Fact],
+        meanings: &[Meaning],
+        step: &WrittenStep,
+    ) -> Result<Vec<Cut>, Fault> {
+        let fault_of_whole = match self.first_cut(meanings, step) {
+            Ok(cut) => return Ok(vec![cut]),
+            Err(fault) => fault,
+        };
+        let mut faults = Vec::new();
+        for parts in parts_of_line(readings, &meanings[0].1) {
+            match self.cut_for_each_part(context, &parts, step) {
+                Ok(cuts) => return Ok(cuts),
+                Err(fault) => faults.push(fault),
+            }
+        }
+        // The benefit of the doubt takes searches, so it waits until the parts have failed too.
+        faults.insert(0, self.with_benefit_of_the_doubt(fault_of_whole, meanings, step));
+        Err(mildest(faults))
     }
 
     /// Shows the first meaning of a line that follows by a meaning of its reason.

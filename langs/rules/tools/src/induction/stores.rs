@@ -19,6 +19,9 @@ pub fn make_store_names_ordinary(definition: &Elaborated, theorem: &mut Theorem)
     for (index, store) in definition.grammar.components.iter().enumerate() {
         let name = Metavariable::written(store.name);
         let has_name = |pattern: &Pattern| pattern.variables().iter().any(|(it, _)| *it == name);
+        if store.is_environment || theorem.quantified.iter().any(has_name) {
+            continue;
+        }
         let bodies = || [&theorem.hypothesis].into_iter().chain(&theorem.conclusions);
         let uses_store = |judgment: &&Judgment| {
             let access = definition.core.access[judgment.relation.0];
@@ -28,14 +31,12 @@ pub fn make_store_names_ordinary(definition: &Elaborated, theorem: &mut Theorem)
             let input = judgment.inputs.iter().find(|(component, _)| *component == index);
             input.map(|(_, pattern)| pattern.clone()).filter(|it| !is_filled_in(it, theorem))
         };
+        // `None` if some judgment leaves the store out. The name then keeps its meaning in rules.
         let starts: Option<Vec<Pattern>> =
             bodies().flat_map(Body::judgments).filter(uses_store).map(starting_store).collect();
         let Some(first_start) = starts.and_then(|starts| starts.into_iter().next()) else {
             continue;
         };
-        if store.is_environment || theorem.quantified.iter().any(has_name) {
-            continue;
-        }
         if has_name(&first_start) || theorem.hypothesis.patterns().any(has_name) {
             theorem.quantified.push(Pattern::variable(name, store.sort, Span::default()));
             continue;

@@ -157,9 +157,10 @@ impl<'w> Wording<'w> {
         atoms.iter().filter_map(|atom| self.atom(atom)).collect::<Vec<_>>().join(" and ")
     }
 
-    /// The first of the atoms. If that only defines a result, such as `n + 1`, the first atom that
-    /// uses the result is given, such as `n + 1 < m`.
-    pub fn first_with_its_user(&mut self, atoms: &[Atom]) -> String {
+    /// Words the hypothesis that was missed, which is the first of the `atoms`. If that atom only
+    /// defines a result, such as `n + 1`, the first atom that uses the result is worded in its place,
+    /// such as `n + 1 < m`.
+    pub fn missing_hypothesis(&mut self, atoms: &[Atom]) -> String {
         let mut results = Vec::new();
         for (index, atom) in atoms.iter().enumerate() {
             if index == 0 || variables_in(atom.terms()).iter().any(|it| results.contains(it)) {

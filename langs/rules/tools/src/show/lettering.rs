@@ -55,12 +55,12 @@ pub fn lettering(signature: &Signature) -> Lettering {
 
     let rows = rows(signature);
     // The first half of a labelled arrow, as in `P --α--> P'`.
-    let has_shaft = judgments
+    let has_labelled_arrow = judgments
         .flat_map(|it| &it.forms)
         .any(|form| form.row.iter().any(|it| it.word() == Some("--")));
     let faces = (keywords.map(|word| (word, Face::Keyword)))
         .chain(signs.map(|(spelling, sign)| (spelling, face_of_sign(spelling, sign))))
-        .chain(has_shaft.then_some(("--", Face::Sign('—'))))
+        .chain(has_labelled_arrow.then_some(("--", Face::Sign('—'))))
         .chain([("*", face_of_star(&rows))]);
     // A file's declaration overrides that of a file which it extends.
     let tex_words = signature.options.tex_words.iter().rev();
